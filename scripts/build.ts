@@ -1,0 +1,16 @@
+import { execFileSync } from "node:child_process";
+import { globSources, root } from "./build/files.js";
+import { compileKernels } from "./build/kernels.js";
+import { transpile } from "./build/transpile.js";
+import { writeVersion } from "./build/version.js";
+
+writeVersion();
+await compileKernels();
+await transpile(globSources());
+
+if (process.argv.includes("--types")) {
+  execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck"], {
+    cwd: root,
+    stdio: "inherit",
+  });
+}

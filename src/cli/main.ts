@@ -1,0 +1,46 @@
+import { CommanderError } from "commander";
+import { HpgeError } from "../core/errors.js";
+import { explainFileError } from "../core/node/file-errors.js";
+import { createProgram } from "./program.js";
+import { clearProgress, note } from "./terminal.js";
+
+const REFUSED = 1;
+const WRONG_USAGE = 2;
+const INTERNAL_ERROR = 70;
+
+// Leaving through `exit` stops the workers and removes unfinished outputs.
+for (const [signal, status] of [
+  ["SIGHUP", 129],
+  ["SIGINT", 130],
+  ["SIGTERM", 143],
+] as const) {
+  process.on(signal, () => {
+    clearProgress();
+    process.exit(status);
+  });
+}
+
+// `hpge lh5 show ... | head` closes the pipe early.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  process.exit(error.code === "EPIPE" ? 0 : report(error));
+});
+
+function report(thrown: unknown): number {
+  if (thrown instanceof CommanderError) return thrown.exitCode === 0 ? 0 : WRONG_USAGE;
+  const error = explainFileError(thrown);
+  if (error instanceof HpgeError) {
+    note(`error: ${error.message}`);
+    return REFUSED;
+  }
+  const detail = process.env.HPGE_DEBUG && error instanceof Error ? error.stack : String(error);
+  note(`internal error: ${detail}\nThis is a bug in hpge. Set HPGE_DEBUG=1 to see where it arose.`);
+  return INTERNAL_ERROR;
+}
+
+try {
+  const [first, second] = process.argv.slice(2);
+  const program = await createProgram((name) => name === (first === "help" ? second : first));
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = report(error);
+}

@@ -1,0 +1,18 @@
+import { type FaultContext, HpgeError } from "./errors.js";
+
+/** The largest inputs accepted. `docs/limits.md` explains each. */
+export const LIMITS = {
+  textFileBytes: 8 * 2 ** 20,
+  nestingDepth: 64,
+  yamlAliases: 100,
+  threads: 256,
+  profilePoints: 2000,
+  meshNodes: 1_000_000,
+  waveformSamples: 2 ** 20,
+  events: 2 ** 31 - 1,
+} as const;
+
+/** Refuses a count above its limit, before anything of that size is allocated. */
+export function checkLimit(count: number, limit: number, what: string, context: FaultContext = {}): void {
+  if (count > limit) throw new HpgeError(`${count} ${what} exceed the limit of ${limit}`, context);
+}

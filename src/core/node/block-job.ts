@@ -1,0 +1,32 @@
+import { pathToFileURL } from "node:url";
+import { packagePath } from "./package-files.js";
+
+/**
+ * Work that is set up once in each thread and then applied to blocks. Set-up, blocks and results
+ * must be plain data (typed arrays are fine), and a block's result must depend on nothing else.
+ */
+export interface BlockJob<Setup, Block, Result> {
+  /** The module that exports this object as `job`, as a path from `src/` that ends in `.js`. */
+  readonly module: string;
+  prepare(setup: Setup): ((block: Block) => Result) | Promise<(block: Block) => Result>;
+}
+
+/** Workers always load compiled modules, also when the caller runs from source. */
+export function compiledUrl(module: string): string {
+  return pathToFileURL(packagePath(`dist/${module}`)).href;
+}
+
+/** The buffers inside a message that can be moved, not copied: those that one view covers whole. */
+export function movableBuffers(value: unknown, found = new Set<ArrayBuffer>()): Set<ArrayBuffer> {
+  if (ArrayBuffer.isView(value)) {
+    const { buffer } = value;
+    if (buffer instanceof ArrayBuffer && buffer.byteLength === value.byteLength && buffer.byteLength > 0) {
+      found.add(buffer);
+    }
+  } else if (typeof value === "object" && value !== null) {
+    for (const member of value instanceof Map ? value.values() : Object.values(value)) {
+      movableBuffers(member, found);
+    }
+  }
+  return found;
+}
