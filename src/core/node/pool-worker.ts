@@ -1,4 +1,4 @@
-import { Tinypool, workerData } from "tinypool";
+import { Tinypool } from "tinypool";
 import { type FaultContext, HpgeError } from "../errors.js";
 import { type BlockJob, compiledUrl, movableBuffers } from "./block-job.js";
 
@@ -10,7 +10,7 @@ type Handler = (block: unknown) => unknown;
 let handler: Promise<Handler> | undefined;
 
 async function prepare(): Promise<Handler> {
-  const { module, setup } = workerData as { module: string; setup: unknown };
+  const { module, setup } = Tinypool.workerData as { module: string; setup: unknown };
   const { job } = (await import(compiledUrl(module))) as { job: BlockJob<unknown, unknown, unknown> };
   return job.prepare(setup);
 }
