@@ -1,0 +1,62 @@
+/**
+ * The energy deposits of consecutive events in one detector.
+ *
+ * ```ts
+ * import type { DepositBlock } from "hpge/signal";
+ * const oneEventOfTwoSteps: DepositBlock = {
+ *   eventNumbers: Float64Array.of(0),
+ *   offsets: Uint32Array.of(0, 2),
+ *   x: Float64Array.of(10, 20),
+ *   y: Float64Array.of(0, 5),
+ *   z: Float64Array.of(15, 40),
+ *   energy: Float64Array.of(600, 400),
+ *   time: Float64Array.of(0, 0),
+ * };
+ * ```
+ *
+ * Positions are in the detector's frame: z runs along the axis from the face with the p+ contact.
+ */
+export interface DepositBlock {
+  /** Each event's number in its source. With the seed, it fixes the event's random numbers. */
+  eventNumbers: Float64Array;
+  /** Event `i` holds the steps from `offsets[i]` up to `offsets[i + 1]`; `offsets[0]` is 0. */
+  offsets: Uint32Array;
+  /** mm */
+  x: Float64Array;
+  /** mm */
+  y: Float64Array;
+  /** mm */
+  z: Float64Array;
+  /** keV */
+  energy: Float64Array;
+  /** ns. Only differences within an event matter: its signal starts at its earliest step. */
+  time: Float64Array;
+}
+
+/** A block of zeros with room for the given numbers of events and steps. */
+export function allocateDepositBlock(events: number, steps: number): DepositBlock {
+  return {
+    eventNumbers: new Float64Array(events),
+    offsets: new Uint32Array(events + 1),
+    x: new Float64Array(steps),
+    y: new Float64Array(steps),
+    z: new Float64Array(steps),
+    energy: new Float64Array(steps),
+    time: new Float64Array(steps),
+  };
+}
+
+/** A copy of the events from `start` up to `end`. */
+export function sliceDepositBlock(block: DepositBlock, start: number, end: number): DepositBlock {
+  const first = block.offsets[start];
+  const last = block.offsets[end];
+  return {
+    eventNumbers: block.eventNumbers.slice(start, end),
+    offsets: block.offsets.slice(start, end + 1).map((offset) => offset - first),
+    x: block.x.slice(first, last),
+    y: block.y.slice(first, last),
+    z: block.z.slice(first, last),
+    energy: block.energy.slice(first, last),
+    time: block.time.slice(first, last),
+  };
+}
