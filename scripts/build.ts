@@ -1,10 +1,12 @@
 import { execFileSync } from "node:child_process";
 import { globSources, root } from "./build/files.js";
 import { compileKernels } from "./build/kernels.js";
+import { compileSchemas } from "./build/schemas.js";
 import { transpile } from "./build/transpile.js";
 import { writeVersion } from "./build/version.js";
 
 writeVersion();
+compileSchemas();
 await compileKernels();
 await transpile(globSources());
 

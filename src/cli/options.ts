@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { LIMITS } from "../core/limits.js";
+import { plainNumber } from "../core/written-numbers.js";
 
 export interface Range {
   readonly min?: number;
@@ -11,7 +12,7 @@ export interface Range {
 /** A parser for a numeric flag; `1e6` is a whole number too. */
 export function numberIn({ min, above, max, whole }: Range = {}): (text: string) => number {
   return (text) => {
-    const value = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text.trim()) ? Number(text) : Number.NaN;
+    const value = plainNumber(text.trim());
     const tooLow = value < (min ?? -Infinity) || value <= (above ?? -Infinity);
     const wellFormed = whole ? Number.isSafeInteger(value) : Number.isFinite(value);
     if (wellFormed && !tooLow && value <= (max ?? Infinity)) return value;

@@ -3,6 +3,7 @@ import { type FaultContext, HpgeError } from "./errors.js";
 /** The largest inputs accepted. `docs/limits.md` explains each. */
 export const LIMITS = {
   textFileBytes: 8 * 2 ** 20,
+  textLineCharacters: 65_536,
   nestingDepth: 64,
   yamlAliases: 100,
   threads: 256,

@@ -17,6 +17,12 @@ export function sniffEncoding(bytes: Uint8Array): Encoding {
   return "utf-8";
 }
 
+export function checkIsText(text: string, file?: string): void {
+  if (text.includes("\0")) {
+    throw new HpgeError("this is not a text file", { file, remedy: "Save it as UTF-8 text." });
+  }
+}
+
 /** Text from bytes in UTF-8, UTF-16 or Latin-1, without byte-order mark, and with `\n` line ends. */
 export function decodeText(bytes: Uint8Array, file?: string): string {
   const encoding = sniffEncoding(bytes);
@@ -26,8 +32,6 @@ export function decodeText(bytes: Uint8Array, file?: string): string {
   } catch {
     text = new TextDecoder("windows-1252").decode(bytes);
   }
-  if (text.includes("\0")) {
-    throw new HpgeError("this is not a text file", { file, remedy: "Save it as UTF-8 text." });
-  }
+  checkIsText(text, file);
   return text.replace(/\r\n?/g, "\n");
 }

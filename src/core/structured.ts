@@ -1,0 +1,20 @@
+import { HpgeError } from "./errors.js";
+import { parseJson } from "./json.js";
+import { parseYaml } from "./yaml.js";
+
+export interface StructuredOptions {
+  /** Let the last of two equal keys win, as Python does; otherwise they are refused. */
+  readonly allowRepeatedKeys?: boolean;
+}
+
+/** Parses JSON if `file` ends in `.json`, and YAML otherwise. Faults name their line and column. */
+export function parseStructured(text: string, file: string, options: StructuredOptions = {}): unknown {
+  const parse = /\.json$/i.test(file) ? parseJson : parseYaml;
+  const data = text.trim() === "" ? null : parse(text, file, options.allowRepeatedKeys ?? false);
+  if (data === null) throw new HpgeError("the file is empty", { file, remedy: "Check that it was saved." });
+  return data;
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}

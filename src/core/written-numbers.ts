@@ -1,0 +1,38 @@
+export type DecimalMark = "." | ",";
+
+const PLAIN = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+// "1,234" is a thousand and more to some, and little more than one to others.
+const AMBIGUOUS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+const GROUPED = {
+  ".": /^[+-]?[1-9]\d{0,2}([, '\u00a0\u202f]\d{3})+(\.\d*)?$/,
+  ",": /^[+-]?[1-9]\d{0,2}([. '\u00a0\u202f]\d{3})+(,\d*)?$/,
+};
+
+/** A finite number in plain decimal or exponent notation; NaN for anything else, such as "" or "0x10". */
+export function plainNumber(text: string): number {
+  const value = PLAIN.test(text) ? Number(text) : Number.NaN;
+  return Number.isFinite(value) ? value : Number.NaN;
+}
+
+/** The decimal mark that some cells of a table prove; a point if none does. */
+export function decimalMarkOf(cells: Iterable<string>): DecimalMark {
+  for (const cell of cells) {
+    const mark = /([.,])\d+(e[+-]?\d+)?$/i.exec(cell)?.[1] as DecimalMark | undefined;
+    if (mark && !AMBIGUOUS.test(cell) && cell.indexOf(mark) === cell.lastIndexOf(mark)) return mark;
+  }
+  return ".";
+}
+
+/** A number as spreadsheets write it, with thousands grouped or a typographic minus; NaN if in doubt. */
+export function writtenNumber(cell: string, mark: DecimalMark): number {
+  if (mark === ".") {
+    const value = plainNumber(cell);
+    if (!Number.isNaN(value)) return value;
+  }
+  const text = cell.replace("\u2212", "-");
+  const hasOtherMark = text.includes(mark === "." ? "," : ".");
+  if (GROUPED[mark].test(text) && !(hasOtherMark && AMBIGUOUS.test(text))) {
+    return Number(text.replace(mark === "." ? /[^\d.-]/g : /[^\d,-]/g, "").replace(",", "."));
+  }
+  return hasOtherMark ? Number.NaN : plainNumber(text.replace(",", "."));
+}
