@@ -94,7 +94,10 @@ export async function* readCsvColumns<Required extends string, Optional extends 
     mark ??= decimalMarkOf(rows.flatMap(({ cells }) => positions.map(([, at]) => cells[at] ?? "")));
     const columns: Record<string, Float64Array> = {};
     for (const [name, at] of positions) columns[name] = numberColumn(rows, name, at, mark, path);
-    yield { columns, lines: rows.map(({ line }) => line) } as CsvBlock<Required, Optional>;
+    yield {
+      columns: columns as CsvBlock<Required, Optional>["columns"],
+      lines: rows.map(({ line }) => line),
+    };
   }
   if (mark === undefined) {
     const remedy = `Give the header ${required.join(",")} and at least one row.`;
