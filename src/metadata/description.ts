@@ -1,0 +1,53 @@
+import type { Impurity } from "./impurity.js";
+import type { Cut, Shape } from "./shape.js";
+
+export type DetectorType = "bege" | "icpc" | "ppc" | "coax" | "custom";
+
+/** What a siggen config says about fields and signals. Keys that it leaves out are absent. */
+export interface SiggenSettings {
+  /** K. */
+  readonly temperature?: number;
+  /** The drift velocity table; `loadDetector` makes it a path if the file exists, else drops it. */
+  readonly driftTable?: string;
+  /** The preamplifier's rise time constant, in ns. */
+  readonly preampTau?: number;
+  /** The output's sampling period, in ns. */
+  readonly period?: number;
+  readonly samples?: number;
+  /** The charge cloud's initial FWHM, in mm. */
+  readonly cloudSize?: number;
+  readonly diffusion?: boolean;
+  /** The deposit for which the cloud repels itself, in keV. */
+  readonly cloudEnergy?: number;
+  readonly surfaceDriftFactor?: number;
+}
+
+/** A checked detector as plain data: it survives JSON, and `createDetector` rebuilds all else from it. */
+export interface DetectorDescription {
+  readonly name: string;
+  readonly type: DetectorType;
+  /** The files it came from: the diode or config, then any crystal. */
+  readonly inputs: readonly string[];
+  readonly shape: Shape;
+  /** A crack. Fields and profiles ignore it. */
+  readonly cut?: Cut;
+  /** The fraction of germanium-76; absent for natural germanium. */
+  readonly enrichment?: number;
+  /** The weighed mass, in g. */
+  readonly measuredMass?: number;
+  /** The outer contact's potential in V, with the read-out contact at 0: negative for n-type. */
+  readonly bias: number;
+  /** The measured depletion voltage, in V. */
+  readonly depletionVoltage?: number;
+  /** The thickness of the n+ layer, in mm. */
+  readonly deadLayer: number;
+  /** In n-type crystals `pplus` still labels the read-out contact, and `nplus` the biased one. */
+  readonly polarity: "p" | "n";
+  readonly impurity: Impurity;
+  /** What stands in for missing data. Whatever solves fields passes these on as warnings. */
+  readonly assumptions: { readonly impurity?: string; readonly bias?: string; readonly deadLayer?: string };
+  /** Present only for a siggen config. */
+  readonly siggen?: SiggenSettings;
+  /** The diode file's contents, with keys that we do not use; for a config, its keys and values. */
+  readonly metadata: Readonly<Record<string, unknown>>;
+}

@@ -1,0 +1,66 @@
+/** The read-out contact, the biased contact, and bare germanium. */
+export type Surface = "pplus" | "nplus" | "passive";
+
+export const SURFACES: readonly Surface[] = ["pplus", "nplus", "passive"];
+
+/**
+ * An outline in r-z, in mm, anticlockwise: the germanium lies to the left of each edge. Edge i runs
+ * from point i to the next. With one surface fewer than points the outline closes along the axis;
+ * with as many it is a ring.
+ */
+export interface Profile {
+  readonly r: readonly number[];
+  readonly z: readonly number[];
+  readonly surfaces: readonly Surface[];
+}
+
+/** A cone that takes `width` off the radius over `height`. */
+export interface Taper {
+  readonly height: number;
+  readonly width: number;
+}
+
+/** A radius of its own over `height` from one face, then a cone of length `transition`. */
+export interface Step {
+  readonly radius: number;
+  readonly height: number;
+  readonly transition: number;
+}
+
+/** A cylindrical hollow on the axis, with its floor's edge rounded by `rounding`. */
+export interface Hollow {
+  readonly radius: number;
+  readonly depth: number;
+  readonly rounding: number;
+}
+
+/** A cylinder and the features on it. Absent features are left out. Lengths are mm. */
+export interface FeatureShape {
+  readonly radius: number;
+  readonly height: number;
+  /** A disc, or with a depth a dimple. */
+  readonly contact: Hollow;
+  readonly groove?: { readonly inner: number; readonly outer: number; readonly depth: number };
+  /** Where the n+ contact begins on a bottom without a groove; by default that bottom is bare. */
+  readonly wrapAround?: number;
+  /** From the top it is n+; from the bottom, as in a coax, p+. */
+  readonly borehole?: Hollow & { readonly from: "top" | "bottom" };
+  readonly topTaper?: Taper;
+  readonly bottomTaper?: Taper;
+  readonly boreholeTaper?: Taper;
+  /** A counterbore in the top face. */
+  readonly topGroove?: { readonly radius: number; readonly depth: number };
+  readonly topStep?: Step;
+  readonly bottomStep?: Step;
+  /** Radii on the outer edges of the two faces. */
+  readonly topRounding?: number;
+  readonly bottomRounding?: number;
+}
+
+export type Shape = FeatureShape | { readonly profile: Profile };
+
+/** A plane that removes all of x > `x0` + `slope`·z. The face it leaves is n+. */
+export interface Cut {
+  readonly x0: number;
+  readonly slope: number;
+}
