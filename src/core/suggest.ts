@@ -6,7 +6,8 @@ export function likelySpelling(word: string, candidates: Iterable<string>): stri
   let bestDistance = Math.max(2, Math.floor(word.length / 3)) + 1;
   for (const candidate of candidates) {
     const apart = distance(word.toLowerCase(), candidate.toLowerCase());
-    if (apart < bestDistance) [best, bestDistance] = [candidate, apart];
+    const sharesEnough = apart <= Math.max(word.length, candidate.length) / 2;
+    if (sharesEnough && apart < bestDistance) [best, bestDistance] = [candidate, apart];
   }
   return best;
 }
