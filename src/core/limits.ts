@@ -11,6 +11,7 @@ export const LIMITS = {
   meshNodes: 1_000_000,
   waveformSamples: 2 ** 20,
   events: 2 ** 31 - 1,
+  stepsPerEvent: 2 ** 21,
 } as const;
 
 /** Refuses a count above its limit, before anything of that size is allocated. */

@@ -1,0 +1,59 @@
+import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { HpgeError } from "../../core/errors.js";
+import { explainFileError } from "../../core/node/file-errors.js";
+import { sniffEncoding } from "../../core/text.js";
+import { openCsv } from "./csv.js";
+import { openGeant4Csv } from "./geant4-csv.js";
+import { openMage } from "./mage.js";
+import {
+  pickRows,
+  rowsByValue,
+  type StepDetector,
+  type StepFile,
+  type Steps,
+  type StepTable,
+} from "./steps.js";
+import { wholeEvents } from "./whole-events.js";
+
+const SNIFFED_BYTES = 4096;
+
+function firstText(path: string): string {
+  let descriptor: number | undefined;
+  try {
+    // What is read from a pipe cannot be read again, so a pipe is known by its name alone.
+    if (statSync(path).isFIFO()) return "";
+    descriptor = openSync(path, "r");
+    const buffer = new Uint8Array(SNIFFED_BYTES);
+    const bytes = buffer.subarray(0, readSync(descriptor, buffer));
+    return new TextDecoder(sniffEncoding(bytes)).decode(bytes);
+  } catch (error) {
+    throw explainFileError(error, path);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}
+
+/** Opens a file of steps in any format we read, which its first bytes tell. */
+export async function openStepFile(path: string): Promise<StepFile> {
+  const start = firstText(path);
+  if (start.startsWith("root\0")) {
+    const remedy = "Have the simulation write LH5, HDF5 or CSV.";
+    throw new HpgeError("ROOT files cannot be read", { file: path, remedy });
+  }
+  if (/^\s*#column\s/im.test(start)) return openGeant4Csv(path);
+  return /\.hits$/i.test(path) ? openMage(path) : openCsv(path);
+}
+
+/** A table's steps in blocks of whole events, each block from one detector. */
+export async function* stepsByDetector(
+  table: StepTable,
+  file: string,
+): AsyncGenerator<[StepDetector, Steps]> {
+  for await (const { detector, ...steps } of wholeEvents(table.rows(), file)) {
+    if (!detector || detector.every((id) => id === detector[0])) {
+      yield [table.detectorOf(detector?.[0]), steps];
+    } else {
+      for (const [id, rows] of rowsByValue(detector)) yield [table.detectorOf(id), pickRows(steps, rows)];
+    }
+  }
+}

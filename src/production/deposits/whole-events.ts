@@ -1,0 +1,92 @@
+import { HpgeError } from "../../core/errors.js";
+import { checkLimit, LIMITS } from "../../core/limits.js";
+import { joinRows, pickRows, rowsByValue, type Steps, sliceRows } from "./steps.js";
+
+/** Rows that are gathered before events are formed; within so many, they may come in any order. */
+export const BLOCK_STEPS = 2 ** 16;
+
+const PAGE_EVENTS = 2 ** 10;
+
+/** The event numbers met so far, at one bit each. */
+class SeenEvents {
+  readonly #pages = new Map<number, Int32Array>();
+
+  /** Records an event, and tells whether it is new. */
+  add(event: number): boolean {
+    const key = Math.floor(event / PAGE_EVENTS);
+    let page = this.#pages.get(key);
+    if (!page) {
+      page = new Int32Array(PAGE_EVENTS / 32);
+      this.#pages.set(key, page);
+    }
+    const place = event - key * PAGE_EVENTS;
+    const before = page[place >> 5];
+    page[place >> 5] |= 1 << place;
+    return page[place >> 5] !== before;
+  }
+}
+
+function checkValues(steps: Steps, file: string): void {
+  const { event, x, y, z, energy, time } = steps;
+  for (let row = 0; row < event.length; row++) {
+    const refuse = (problem: string): HpgeError =>
+      new HpgeError(problem, { file, field: `event ${event[row]}`, remedy: "Correct or remove the step." });
+    if (!(Number.isSafeInteger(event[row]) && event[row] >= 0)) {
+      throw refuse("an event's number must be a whole number, from 0 up");
+    }
+    if (energy[row] < 0) throw refuse(`a step has the negative energy ${energy[row]} keV`);
+    if (!Number.isFinite(x[row] + y[row] + z[row] + energy[row] + time[row])) {
+      throw refuse("a step's position, energy or time is not a finite number");
+    }
+  }
+}
+
+function ascends(event: Float64Array): boolean {
+  for (let row = 1; row < event.length; row++) if (event[row] < event[row - 1]) return false;
+  return true;
+}
+
+function gatherEvents(steps: Steps, seen: SeenEvents, file: string): Steps {
+  checkValues(steps, file);
+  const gathered = ascends(steps.event)
+    ? steps
+    : pickRows(steps, [...rowsByValue(steps.event).values()].flat());
+  const { event } = gathered;
+  for (let row = 0; row < event.length; row++) {
+    if (event[row] === event[row - 1] || seen.add(event[row])) continue;
+    throw new HpgeError("the steps of this event lie far apart in the file", {
+      file,
+      field: `event ${event[row]}`,
+      remedy: "Sort the rows by event; if the file joins several runs, give their events distinct numbers.",
+    });
+  }
+  return gathered;
+}
+
+/** Checks rows, and cuts them into blocks in which each event is whole and its steps are together. */
+export async function* wholeEvents(
+  rows: AsyncIterable<Steps> | Iterable<Steps>,
+  file: string,
+): AsyncGenerator<Steps> {
+  const seen = new SeenEvents();
+  let held: Steps[] = [];
+  let count = 0;
+  for await (const part of rows) {
+    held.push(part);
+    count += part.event.length;
+    if (count <= BLOCK_STEPS) continue;
+    const steps = joinRows(held);
+    const last = steps.event[count - 1];
+    let cut = count - 1;
+    while (cut > 0 && steps.event[cut - 1] === last) cut--;
+    if (cut > 0) yield gatherEvents(sliceRows(steps, 0, cut), seen, file);
+    held = [sliceRows(steps, cut)];
+    count -= cut;
+    checkLimit(count, LIMITS.stepsPerEvent, "steps in one event", {
+      file,
+      field: `event ${last}`,
+      remedy: "Check that the event column numbers the events.",
+    });
+  }
+  if (count > 0) yield gatherEvents(joinRows(held), seen, file);
+}

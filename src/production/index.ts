@@ -1,0 +1,1 @@
+export { type DepositOptions, readDeposits } from "./deposits/read-deposits.js";
