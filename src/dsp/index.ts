@@ -1,0 +1,1 @@
+export type { Block, BlockProcessor, Column, Numbers, TimeAxis } from "./block.js";

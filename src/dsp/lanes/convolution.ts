@@ -1,0 +1,70 @@
+import type { Piecewise, Taps } from "./taps.js";
+import type { Lanes, Workspace } from "./workspace.js";
+
+// A recursion costs about as much as this many taps applied directly.
+const TAPS_PER_RECURSION = 12;
+
+/** Fills `target` with outputs `first` onward of y[k] = sum of h[j] x[k - j], where x is 0 outside `source`. */
+export type Convolver = (source: Lanes, target: Lanes, first: number) => void;
+
+/** Prepares taps for traces of one width. The valid part of a convolution starts at `first` = taps - 1. */
+export function convolver(workspace: Workspace, { values, form }: Taps, wide: boolean): Convolver {
+  if (form && values.length > TAPS_PER_RECURSION * form.pieces.length) {
+    return (source, target, first) => convolvePiecewise(form, source, target, first);
+  }
+  const taps = workspace.kernel.copyIn(wide ? values : Float32Array.from(values));
+  return ({ address, length }, target, first) =>
+    workspace.run.convolveDirect(
+      wide,
+      address,
+      length,
+      taps,
+      values.length,
+      target.address,
+      first,
+      target.length,
+    );
+}
+
+function convolvePiecewise({ pieces, decay }: Piecewise, source: Lanes, target: Lanes, first: number): void {
+  const { workspace, wide, address, length } = source;
+  const { run } = workspace;
+  const count = target.length + 1;
+  const sums = workspace.scratch(count, true);
+  sums.values.fill(0);
+  for (const { start, span, polynomial, exponential } of pieces) {
+    const from = first - 1 - start;
+    if (polynomial)
+      run.addPolynomialTaps(wide, address, length, sums.address, from, count, span, ...polynomial);
+    if (!exponential) continue;
+    const { ratio, falling, rising } = exponential;
+    const across = ratio ** span;
+    run.addExponentialTaps(
+      wide,
+      address,
+      length,
+      sums.address,
+      from,
+      count,
+      span,
+      falling,
+      ratio,
+      across,
+      false,
+    );
+    run.addExponentialTaps(
+      wide,
+      address,
+      length,
+      sums.address,
+      from,
+      count,
+      span,
+      rising,
+      ratio,
+      across,
+      true,
+    );
+  }
+  run.finishSums(wide, sums.address, target.address, target.length, decay);
+}

@@ -1,0 +1,45 @@
+import type { Lanes } from "./workspace.js";
+
+// Source and target have one length and one width. Only `recursive` may work in place.
+
+/** y[i] = b0 x[i] + b1 x[i-1] + b2 x[i-2] - a1 y[i-1] - a2 y[i-2] - a3 y[i-3]; missing ones are 0. */
+export interface Recursion {
+  readonly b: readonly number[];
+  /** From a1 on. */
+  readonly a: readonly number[];
+  /** Leading samples that pass unchanged and start the recursion; with none it starts from zeros. */
+  readonly passed?: number;
+}
+
+/** A recursive filter whose state is float64 at either width. */
+export function recursive(source: Lanes, target: Lanes, { b, a, passed = 0 }: Recursion): void {
+  const { workspace, wide, address, length } = source;
+  const [b0, b1 = 0, b2 = 0] = b;
+  const [a1 = 0, a2 = 0, a3 = 0] = a;
+  workspace.run.recursive(wide, address, target.address, length, b0, b1, b2, a1, a2, a3, passed);
+}
+
+/** Mean of the newest `rise` samples less that of the `fall` before the gap. Valid from their sum less 1. */
+export function trapezoid(source: Lanes, target: Lanes, rise: number, flat: number, fall: number): void {
+  source.workspace.run.trapezoid(
+    source.wide,
+    source.address,
+    target.address,
+    source.length,
+    rise,
+    flat,
+    fall,
+  );
+}
+
+/** Trailing mean of `width` >= 1 samples, the history filled with the first; or the same from the end. */
+export function movingMean(source: Lanes, target: Lanes, width: number, backward: boolean): void {
+  source.workspace.run.movingMean(
+    source.wide,
+    source.address,
+    target.address,
+    source.length,
+    width,
+    backward,
+  );
+}

@@ -1,0 +1,100 @@
+import type { Kernel } from "../../core/kernel.js";
+import { type Exports, kernel } from "../../generated/kernels/dsp.js";
+import type { Numbers } from "../block.js";
+
+/** Waveforms that are processed together, one in each SIMD lane. */
+export const LANES = 4;
+
+export type Samples = Float32Array | Float64Array;
+
+/** Four traces in kernel memory, interleaved: sample `i` of lane `l` is `values[4 * i + l]`. */
+export class Lanes {
+  #values: Samples = new Float32Array(0);
+
+  constructor(
+    readonly workspace: Workspace,
+    readonly address: number,
+    readonly length: number,
+    /** float64 instead of float32. */
+    readonly wide: boolean,
+  ) {}
+
+  /** Do not keep this: it goes stale when the workspace grows. */
+  get values(): Samples {
+    if (this.#values.length === 0) {
+      const type = this.wide ? Float64Array : Float32Array;
+      this.#values = this.workspace.kernel.view<Samples>(type, this.address, LANES * this.length);
+    }
+    return this.#values;
+  }
+
+  /** The samples from `start` up to `end`, in the same memory. */
+  slice(start: number, end: number): Lanes {
+    return new Lanes(this.workspace, this.address + start * sampleBytes(this.wide), end - start, this.wide);
+  }
+
+  /** Sets every sample of the lanes whose bits are in `mask`. */
+  fillLanes(mask: number, value: number): void {
+    const { values } = this;
+    for (let lane = 0; lane < LANES; lane++) {
+      if (mask & (1 << lane)) for (let i = lane; i < values.length; i += LANES) values[i] = value;
+    }
+  }
+}
+
+/** The bytes of one sample of all lanes. */
+export function sampleBytes(wide: boolean): number {
+  return LANES * (wide ? 8 : 4);
+}
+
+/** An instance of the DSP kernels with its memory. Allocate once, then run any number of rows through. */
+export class Workspace {
+  readonly kernel: Kernel<Exports> = kernel.instantiate();
+  readonly run: Exports = this.kernel.exports;
+  #scratch: Lanes = this.lanes(0, true);
+
+  lanes(length: number, wide: boolean): Lanes {
+    return new Lanes(this, this.kernel.allocate(length * sampleBytes(wide)), length, wide);
+  }
+
+  /** Memory that the next call of `scratch`, `load`, `store` or a convolution overwrites. */
+  scratch(length: number, wide: boolean): Lanes {
+    const needed = wide ? length : Math.ceil(length / 2);
+    if (needed > this.#scratch.length) {
+      this.#scratch = this.lanes(Math.max(needed, 2 * this.#scratch.length), true);
+    }
+    return new Lanes(this, this.#scratch.address, length, wide);
+  }
+
+  /** Fills the lanes with rows from `firstRow` on; lanes beyond the last row repeat it. */
+  load(rows: Numbers, firstRow: number, target: Lanes): void {
+    const { length, wide } = target;
+    const staging = this.scratch(length, wide);
+    const signed = rows instanceof Int16Array;
+    const shorts = !wide && (signed || rows instanceof Uint16Array);
+    const view = shorts
+      ? this.kernel.view<Int16Array | Uint16Array>(
+          signed ? Int16Array : Uint16Array,
+          staging.address,
+          LANES * length,
+        )
+      : staging.values;
+    const taken = rows.subarray(firstRow * length, (firstRow + LANES) * length);
+    view.set(
+      taken instanceof BigInt64Array || taken instanceof BigUint64Array ? Array.from(taken, Number) : taken,
+    );
+    for (let filled = taken.length; filled < view.length; filled += length) {
+      view.copyWithin(filled, filled - length, filled);
+    }
+    if (shorts) this.run.interleaveShorts(signed, staging.address, target.address, length);
+    else this.run.interleave(wide, staging.address, target.address, length);
+  }
+
+  /** Writes the lanes to rows from `firstRow` on, as far as `rows` reaches. */
+  store(source: Lanes, rows: Exclude<Numbers, BigInt64Array | BigUint64Array>, firstRow: number): void {
+    const { length, wide } = source;
+    const staging = this.scratch(length, wide);
+    this.run.separate(wide, source.address, staging.address, length);
+    rows.set(staging.values.subarray(0, rows.length - firstRow * length), firstRow * length);
+  }
+}
