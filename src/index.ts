@@ -4,3 +4,4 @@ export type { ThreadOptions } from "./core/node/pool.js";
 export type { Observer, Progress } from "./core/observer.js";
 export type { Provenance } from "./core/provenance.js";
 export { version } from "./generated/version.js";
+export { type SaveFigureOptions, saveFigure } from "./jobs/plot/save-figure.js";

@@ -12,6 +12,9 @@ export const LIMITS = {
   waveformSamples: 2 ** 20,
   events: 2 ** 31 - 1,
   stepsPerEvent: 2 ** 21,
+  figurePixels: 2400,
+  figureBins: 1_000_000,
+  pngPixels: 8000,
 } as const;
 
 /** Refuses a count above its limit, before anything of that size is allocated. */

@@ -1,0 +1,114 @@
+import {
+  interpolateCividis,
+  interpolateGreys,
+  interpolateInferno,
+  interpolateMagma,
+  interpolatePlasma,
+  interpolateRdBu,
+  interpolateViridis,
+} from "d3-scale-chromatic";
+import { HpgeError } from "../core/errors.js";
+import { suggestFrom } from "../core/suggest.js";
+
+// All but the diverging map rise steadily in lightness, so they read without colour vision and in grey print.
+const MAPS = {
+  viridis: interpolateViridis,
+  cividis: interpolateCividis,
+  inferno: interpolateInferno,
+  magma: interpolateMagma,
+  plasma: interpolatePlasma,
+  grey: (fraction: number): string => interpolateGreys(1 - fraction),
+  diverging: (fraction: number): string => interpolateRdBu(1 - fraction),
+};
+
+export type ColourMap = keyof typeof MAPS;
+export const COLOUR_MAPS = Object.keys(MAPS) as ColourMap[];
+
+/** Red, green and blue, each from 0 to 255. */
+export type Rgb = readonly [number, number, number];
+
+/** Okabe and Ito's colours for lines, which all common kinds of colour blindness tell apart. */
+export const SERIES = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1a1a1a"] as const;
+
+export const COLOURS = {
+  pplus: "#d55e00",
+  nplus: "#0072b2",
+  passive: "#009e73",
+  germanium: "#e3e6ea",
+  deadLayer: "#a9cfe8",
+  undepleted: "#bdbdbd",
+  holes: "#ff8a3d",
+  electrons: "#56c4ff",
+} as const;
+
+export const SURFACE_NAMES = { pplus: "p⁺ contact", nplus: "n⁺ contact", passive: "passivated" } as const;
+
+/** Reads `#rgb`, `#rrggbb` or `rgb(r, g, b)`. */
+export function parseColour(colour: string): Rgb {
+  const long = colour.trim().replace(/^#?(\w)(\w)(\w)$/, "#$1$1$2$2$3$3");
+  const hex = /^#?([\da-f]{2})([\da-f]{2})([\da-f]{2})$/i.exec(long);
+  const match = hex ?? /^rgb\((\d{1,3}), *(\d{1,3}), *(\d{1,3})\)$/.exec(long);
+  if (!match) throw new HpgeError(`"${colour}" is not a colour`, { remedy: "Write it in hex, as #0072b2." });
+  const [red, green, blue] = match
+    .slice(1)
+    .map((part) => Math.min(255, Number.parseInt(part, hex ? 16 : 10)));
+  return [red, green, blue];
+}
+
+/** Steps of a colour map; an indexed image keeps one more for "nothing here". */
+export const COLOUR_STEPS = 255;
+
+const tables = new Map<ColourMap, Rgb[]>();
+
+/** The colours of a map, from its lower limit to its upper. */
+export function colourTable(map: ColourMap): readonly Rgb[] {
+  if (!Object.hasOwn(MAPS, map)) {
+    throw new HpgeError(`unknown colour map "${map}"`, { remedy: suggestFrom(String(map), COLOUR_MAPS) });
+  }
+  const table =
+    tables.get(map) ??
+    Array.from({ length: COLOUR_STEPS }, (_, step) => parseColour(MAPS[map](step / (COLOUR_STEPS - 1))));
+  tables.set(map, table);
+  return table;
+}
+
+/** How values become colours. Values beyond the limits take the end colours. */
+export interface ColourScale {
+  readonly map: ColourMap;
+  readonly limits: readonly [number, number];
+  readonly log?: boolean;
+}
+
+/** Each value's place in the colour table; `COLOUR_STEPS` for NaN. */
+export function colourSteps(
+  values: ArrayLike<number>,
+  { limits: [low, high], log }: ColourScale,
+): Uint8Array {
+  const steps = new Uint8Array(values.length);
+  const start = log ? Math.log(low) : low;
+  const perUnit = COLOUR_STEPS / ((log ? Math.log(high) : high) - start);
+  for (let index = 0; index < steps.length; index++) {
+    const value = values[index];
+    if (Number.isNaN(value)) steps[index] = COLOUR_STEPS;
+    else if (value > low)
+      steps[index] = Math.min(COLOUR_STEPS - 1, ((log ? Math.log(value) : value) - start) * perUnit);
+  }
+  return steps;
+}
+
+/**
+ * Values as RGBA bytes for a canvas; NaN is transparent.
+ *
+ * ```ts
+ * const rgba = colourise([0, 0.5, 1], { map: "viridis", limits: [0, 1] });
+ * ```
+ */
+export function colourise(values: ArrayLike<number>, scale: ColourScale): Uint8ClampedArray<ArrayBuffer> {
+  const palette = new Uint8Array(4 * (COLOUR_STEPS + 1));
+  palette.set(colourTable(scale.map).flatMap((colour) => [...colour, 255]));
+  const words = new Uint32Array(palette.buffer);
+  const steps = colourSteps(values, scale);
+  const pixels = new Uint32Array(steps.length);
+  for (let index = 0; index < steps.length; index++) pixels[index] = words[steps[index]];
+  return new Uint8ClampedArray(pixels.buffer);
+}

@@ -1,0 +1,118 @@
+import { SERIES } from "../colours.js";
+import { chosenLimits, drawFigure, type FigureOptions } from "../frame/figure.js";
+import { filled, type Layer, pathData, stroked } from "../frame/layer.js";
+import { checkLimits, formatNumber, type Limits, padded, rangeOf } from "../frame/scale.js";
+import { unitOf } from "../frame/units.js";
+import { type BinnedCounts, binEdges, binOf, checkEdges } from "./histogram.js";
+import { thinned } from "./traces.js";
+
+/** Energies in keV, one by one or already in bins. */
+export type Spectrum = (BinnedCounts | { readonly energies: ArrayLike<number> }) & {
+  readonly label?: string;
+};
+
+export interface SpectrumOptions extends FigureOptions {
+  /** In keV, for energies that are not yet in bins. */
+  readonly binWidth?: number;
+  /** A logarithmic count axis (default: true). */
+  readonly log?: boolean;
+  /** Replaces "Energy" and its unit, for values that are not in keV. */
+  readonly xLabel?: string;
+  readonly yLabel?: string;
+}
+
+export const SPECTRUM_BINS = 500;
+
+function inBins(energies: ArrayLike<number>, edges: Float64Array): BinnedCounts {
+  const counts = new Float64Array(edges.length - 1);
+  for (let index = 0; index < energies.length; index++) {
+    const bin = binOf(energies[index], edges);
+    if (bin >= 0) counts[bin]++;
+  }
+  return { edges, counts };
+}
+
+/** The width that all bins share, if they do. */
+function commonWidth(histograms: readonly BinnedCounts[]): number | undefined {
+  const widths = histograms.map(({ edges, counts }) =>
+    Array.from(counts, (_, bin) => edges[bin + 1] - edges[bin]),
+  );
+  const [least, most] = rangeOf(...widths);
+  return most - least < 1e-3 * most ? (least + most) / 2 : undefined;
+}
+
+function countLimits(histograms: readonly BinnedCounts[], [left, right]: Limits, log: boolean): Limits {
+  const visible = histograms.map(({ edges, counts }) =>
+    Array.from(counts).filter(
+      (count, bin) => edges[bin + 1] > left && edges[bin] < right && (count > 0 || !log),
+    ),
+  );
+  const [least, most] = rangeOf(...visible);
+  if (!log) return [Math.min(0, 1.05 * least), most > 0 ? 1.06 * most : 1];
+  return most > 0 ? [Math.max(least / 2, most * 1e-12), Math.max(2 * most, 10 * least)] : [0.5, 10];
+}
+
+function stepLayer({ edges, counts }: BinnedCounts, colour: string, shaded: boolean, label?: string): Layer {
+  return {
+    legend: label ? [{ label, colour, mark: "line" }] : [],
+    draw(view) {
+      const floor = Math.min(0, view.yLimits[0]);
+      const steps = thinned(
+        2 * counts.length,
+        (index) => edges[(index + 1) >> 1],
+        (index) => counts[index >> 1] || 0,
+        view,
+      );
+      const data = pathData([[steps[0], floor, ...steps, steps[steps.length - 2], floor]], view);
+      if (!shaded) return stroked(data, colour, 1);
+      return filled(data, colour, { "fill-opacity": 0.15, stroke: colour, "stroke-width": 1 });
+    },
+  };
+}
+
+/**
+ * Energy spectra as SVG.
+ *
+ * ```ts
+ * const svg = plotSpectrum({ energies: [583.2, 583.0, 2614.5] }, { binWidth: 5 });
+ * const fromBins = plotSpectrum({ edges: [0, 10, 20], counts: [4, 7] });
+ * ```
+ */
+export function plotSpectrum(spectra: Spectrum | readonly Spectrum[], options: SpectrumOptions = {}): string {
+  const all = [spectra].flat();
+  const { log = true } = options;
+  if (options.xRange) checkLimits(options.xRange, "x range");
+  const unit = options.xLabel === undefined ? unitOf("energy", options.units) : undefined;
+  const unbinned = rangeOf(...all.flatMap((each) => ("energies" in each ? [each.energies] : [])));
+  const histograms = all.map((each) => {
+    if (!("energies" in each)) return each;
+    return inBins(
+      each.energies,
+      binEdges(chosenLimits(options.xRange, unit, unbinned), SPECTRUM_BINS, options.binWidth),
+    );
+  });
+  for (const { edges, counts } of histograms) checkEdges(edges, counts.length);
+  const limits = chosenLimits(
+    options.xRange,
+    unit,
+    padded(rangeOf(...histograms.map(({ edges }) => edges)), 0.015),
+  );
+  const width = commonWidth(histograms);
+  const perBin =
+    width === undefined ? "bin" : `${formatNumber(width * (unit?.factor ?? 1), 3)} ${unit?.symbol ?? ""}`;
+  return drawFigure(
+    {
+      title: "Energy spectrum",
+      x: { name: options.xLabel ?? "Energy", unit, limits },
+      y: {
+        name: options.yLabel ?? `Counts / ${perBin.trim()}`,
+        limits: countLimits(histograms, limits, log),
+        log,
+      },
+      layers: histograms.map((each, index) =>
+        stepLayer(each, SERIES[index % SERIES.length], index === 0, all[index].label),
+      ),
+    },
+    options,
+  );
+}
