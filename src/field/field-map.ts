@@ -16,9 +16,11 @@ export interface FieldMap {
   readonly potential: Float64Array;
   /** Of the p+ contact. */
   readonly weightingPotential: Float64Array;
+  /** Of the n+ contact. The two add up to less than 1 in open space, or near a can or holder. */
+  readonly nplusWeightingPotential: Float64Array;
   /** The electric field, recovered at the nodes so that it is continuous. */
   readonly fieldR: Float64Array;
   readonly fieldZ: Float64Array;
-  /** 1 at nodes in undepleted germanium. */
+  /** 1 at nodes in undepleted germanium or on its boundary, which the triangles follow. */
   readonly undepleted: Uint8Array;
 }

@@ -1,0 +1,120 @@
+import { HpgeError } from "../core/errors.js";
+import type { Observer } from "../core/observer.js";
+import type { Detector } from "../geometry/detector.js";
+
+export const SURROUNDINGS = ["vacuum", "argon", "mirror"] as const;
+export const ACCURACIES = ["draft", "normal", "high", "highest"] as const;
+
+/** `vacuum` and `argon` are open space; `mirror` is siggen's box, whose walls no field crosses. */
+export type Surroundings = (typeof SURROUNDINGS)[number];
+export type Accuracy = (typeof ACCURACIES)[number];
+
+/** A closed metal cylinder around the detector, in mm in the detector's frame. */
+export interface Can {
+  readonly radius: number;
+  readonly bottom: number;
+  readonly top: number;
+  /** V; grounded by default. */
+  readonly potential?: number;
+}
+
+/** A metal ring of rectangular section; an inner radius of 0 makes it a disc or a pin. */
+export interface Holder extends Can {
+  readonly innerRadius: number;
+}
+
+export interface FieldSettings {
+  /** V on the n+ contact. Default: the detector's. */
+  readonly bias: number;
+  /** mm. Default: the detector's. */
+  readonly deadLayer: number;
+  /** Default: `mirror` for a siggen config, else `vacuum`. */
+  readonly surroundings: Surroundings;
+  /** Default: `normal`. */
+  readonly accuracy: Accuracy;
+  readonly can?: Can;
+  readonly holders?: readonly Holder[];
+  /** A factor on the detector's impurities. */
+  readonly impurityScale?: number;
+  /** Scales the impurities to give this depletion voltage, in V. */
+  readonly matchDepletionVoltage?: number;
+  /** Charge on every passivated surface, in 1e10 e/cm². It replaces the detector's own. */
+  readonly surfaceCharge?: number;
+}
+
+export interface FieldOptions extends Partial<Omit<FieldSettings, "matchDepletionVoltage">>, Observer {
+  /** Scales the impurities to give this depletion voltage, in V, or the one in the metadata. */
+  readonly matchDepletionVoltage?: number | "measured";
+}
+
+const HIGHEST_VOLTAGE = 1e6;
+
+/** Checks the options and fills in defaults, warning of whatever had to be assumed. */
+export function fieldSettings(detector: Detector, options: FieldOptions): FieldSettings {
+  const { siggen, assumptions } = detector.description;
+  const given = {
+    bias: options.bias ?? detector.bias,
+    deadLayer: options.deadLayer ?? detector.deadLayer,
+    surroundings: options.surroundings ?? (siggen ? "mirror" : "vacuum"),
+    accuracy: options.accuracy ?? "normal",
+    can: options.can,
+    holders: options.holders?.length ? options.holders : undefined,
+    impurityScale: options.impurityScale,
+    matchDepletionVoltage: voltageToMatch(detector, options.matchDepletionVoltage),
+    surfaceCharge: options.surfaceCharge,
+  };
+  checkSettings(detector, given);
+  const warnings = [
+    assumptions.impurity,
+    options.bias === undefined && assumptions.bias,
+    options.deadLayer === undefined && assumptions.deadLayer,
+    detector.cut && `${detector.name} is solved without its crack, as if it were symmetric about its axis`,
+  ];
+  for (const warning of warnings) if (warning) options.onWarning?.(warning);
+  const defined = Object.entries(given).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(defined) as unknown as FieldSettings;
+}
+
+function voltageToMatch(detector: Detector, wanted: number | "measured" | undefined): number | undefined {
+  if (wanted !== "measured") return wanted;
+  if (detector.description.depletionVoltage) return detector.description.depletionVoltage;
+  throw new HpgeError(`${detector.name} has no measured depletion voltage`, {
+    remedy: "Give the voltage to match.",
+  });
+}
+
+function checkSettings(detector: Detector, settings: FieldSettings): void {
+  const { bias, surroundings, accuracy, can, holders = [], impurityScale, matchDepletionVoltage } = settings;
+  const refuse = (field: string, problem: string, remedy?: string): never => {
+    throw new HpgeError(problem, { field, remedy });
+  };
+  const isVoltage = (value: number): boolean => Number.isFinite(value) && Math.abs(value) <= HIGHEST_VOLTAGE;
+  if (!isVoltage(bias) || bias === 0)
+    refuse("bias", `${bias} V cannot be solved`, `Give a voltage other than 0, up to ${HIGHEST_VOLTAGE} V.`);
+  if (bias < 0 && detector.polarity === "p")
+    refuse("bias", `${bias} V would drive the p-type ${detector.name} forwards`, "Give a positive voltage.");
+  if (!SURROUNDINGS.includes(surroundings))
+    refuse("surroundings", `"${surroundings}" is unknown`, `Choose from ${SURROUNDINGS.join(", ")}.`);
+  if (!ACCURACIES.includes(accuracy))
+    refuse("accuracy", `"${accuracy}" is unknown`, `Choose from ${ACCURACIES.join(", ")}.`);
+  if (impurityScale !== undefined && !(Number.isFinite(impurityScale) && impurityScale >= 0))
+    refuse("impurity scale", `${impurityScale} is not a number of 0 or more`);
+  if (matchDepletionVoltage !== undefined) {
+    if (!isVoltage(matchDepletionVoltage) || matchDepletionVoltage === 0)
+      refuse("depletion voltage", `${matchDepletionVoltage} V cannot be matched`);
+    if (impurityScale !== undefined)
+      refuse("impurity scale", "it is both given and to be fitted", "Give a scale or a voltage to match.");
+  }
+  if (!Number.isFinite(settings.surfaceCharge ?? 0)) refuse("surface charge", "it is not a number");
+  for (const metal of can ? [can, ...holders] : holders) {
+    const name = metal === can ? "can" : "holder";
+    const innerRadius = metal === can ? 0 : (metal as Holder).innerRadius;
+    if (surroundings === "mirror")
+      refuse(name, "the mirror leaves no room for it", "Choose the surroundings vacuum or argon.");
+    const finite = [metal.radius, metal.bottom, metal.top].every(Number.isFinite);
+    if (!(finite && innerRadius >= 0 && metal.radius > innerRadius && metal.top > metal.bottom))
+      refuse(name, "it has no volume", "Give the smaller radius and the bottom first.");
+    if (!isVoltage(metal.potential ?? 0))
+      refuse(name, `its potential of ${metal.potential} V cannot be solved`);
+  }
+}
