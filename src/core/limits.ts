@@ -15,6 +15,7 @@ export const LIMITS = {
   figurePixels: 2400,
   figureBins: 1_000_000,
   pngPixels: 8000,
+  jobsPerSimulation: 100_000,
 } as const;
 
 /** Refuses a count above its limit, before anything of that size is allocated. */

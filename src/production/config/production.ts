@@ -1,0 +1,195 @@
+import { dirname, join, resolve } from "node:path";
+import { HpgeError } from "../../core/errors.js";
+import { readStructured } from "../../core/node/read-structured.js";
+import type { Observer } from "../../core/observer.js";
+import { checkSchema } from "../../core/schema.js";
+import { isRecord } from "../../core/structured.js";
+import { plainNumber } from "../../core/written-numbers.js";
+import { validate } from "../../generated/schemas/production.js";
+import { countOf, expandPath, findStructured, overlay, wholeName } from "./config-file.js";
+import { listEntries } from "./lists.js";
+import { DEFAULT_SETTINGS, type Settings } from "./settings.js";
+import { forEachTier, type SimulationTier, TIERS, type Tier, tierCalled, tierEntry } from "./tiers.js";
+
+export const CONFIG_STEM = "simflow-config";
+
+const BENCHMARK_PRIMARIES = 10_000;
+
+type Words = string | string[];
+type ByName<T> = Record<string, T>;
+
+/** The config as written, once it has met the schema. */
+interface Written {
+  experiment: string;
+  simlist?: Words;
+  runlist?: Words;
+  make_tiers?: string[];
+  make_steps?: string[];
+  seed?: number;
+  simflow_rng_seed?: number;
+  array?: string;
+  gdml?: string;
+  paths?: ByName<string> & { tier?: ByName<string> };
+  filetypes?: { input?: ByName<string>; output?: ByName<string> };
+  runcmd?: ByName<string>;
+  execenv?: Words | { prefix?: Words; env?: ByName<string | number | boolean> };
+  benchmark?: { enabled?: boolean; n_primaries?: ByName<number | string> };
+}
+
+type Folder = "metadata" | "config" | "macros" | "log" | "timing" | "plots" | "geom" | "fields" | "dtmaps";
+
+/** A production's config with defaults filled in. Paths are absolute. */
+export interface Production extends Settings {
+  readonly file: string;
+  readonly folder: string;
+  readonly experiment: string;
+  readonly simlist: readonly string[];
+  readonly runlist: readonly string[];
+  /** The tier up to which a simlist of `all` goes. */
+  readonly lastTier: Tier;
+  readonly seed: number;
+  readonly array?: string;
+  readonly gdml?: string;
+  readonly paths: Readonly<Record<Folder | Tier, string>> & { readonly runs?: string };
+  readonly macroTypes: Readonly<Record<Tier, string>>;
+  readonly fileTypes: Readonly<Record<Tier, string>>;
+  readonly runcmd: Readonly<Partial<Record<Tier, string>>>;
+  readonly execenv: { readonly prefix: string; readonly env: Readonly<ByName<string>> };
+  /** The primaries of each simulation's single job, in benchmark mode. */
+  readonly benchmark?: Readonly<Record<SimulationTier, number>>;
+}
+
+export interface ProductionOptions extends Observer {
+  /** Default: `simflow-config.yaml` or `.json` in the working folder. */
+  readonly file?: string;
+  /** Laid over the file's contents. */
+  readonly overrides?: unknown;
+  /** Go on with the defaults if the working folder holds no config. */
+  readonly optional?: boolean;
+}
+
+/** Snakemake hands over the nested values of `--config` as text, whatever they look like. */
+function retype(value: unknown, key = ""): unknown {
+  if (isRecord(value) && key !== "env") {
+    return Object.fromEntries(Object.entries(value).map(([name, inner]) => [name, retype(inner, name)]));
+  }
+  if (typeof value !== "string") return value;
+  if (/^(true|false)$/i.test(value)) return value.toLowerCase() === "true";
+  return Number.isNaN(plainNumber(value)) ? value : plainNumber(value);
+}
+
+function resolvePaths({ paths = {}, benchmark }: Written, folder: string, file: string): Production["paths"] {
+  const expand = (key: string, text?: string): string | undefined =>
+    text && expandPath(text, folder, { file, field: `paths.${key}` });
+  const given = (key: string): string | undefined => expand(key, paths[key]);
+  const generated = given("generated") ?? join(folder, "generated");
+  const metadata = given("metadata") ?? join(folder, "inputs");
+  const pars = given("pars") ?? join(generated, "pars");
+  const benchmarks = given("benchmarks") ?? join(generated, "benchmarks");
+  // A benchmark must not replace the files of the production that it prepares.
+  const apart = (name: string, usual: string): string =>
+    benchmark?.enabled ? join(benchmarks, "trial", name) : usual;
+  const flat = Object.fromEntries(
+    Object.entries(paths).map(([key, text]) => [key.replace(/^tier_/, ""), text]),
+  );
+  return {
+    metadata,
+    config: given("config") ?? join(metadata, "simprod", "config"),
+    runs: given("runs"),
+    geom: given("geom") ?? join(pars, "geom"),
+    fields: given("fields") ?? join(pars, "fields"),
+    dtmaps: given("dtmaps") ?? join(pars, "dtmaps"),
+    macros: apart("macros", given("macros") ?? join(generated, "macros")),
+    log: apart("log", given("log") ?? join(generated, "log")),
+    plots: apart("plots", given("plots") ?? join(generated, "plots")),
+    timing: apart("timing", join(benchmarks, "timing")),
+    ...forEachTier((tier) => {
+      const text = tierEntry(paths.tier, tier) ?? tierEntry(flat as ByName<string>, tier);
+      return apart(tier, expand(`tier.${tier}`, text) ?? join(generated, "tier", tier));
+    }),
+  };
+}
+
+function resolveSettings(written: Written & Partial<Settings>, folder: string, file: string): Settings {
+  const { field = {}, hit = {}, evt = {}, pdf = {} } = written;
+  const settings = overlay(DEFAULT_SETTINGS, { field, hit, evt, pdf }) as Settings;
+  const refuse = (key: string, problem: string, remedy: string): HpgeError =>
+    new HpgeError(problem, { file, field: key, remedy });
+  if (settings.pdf.max_in_keV <= settings.pdf.min_in_keV) {
+    throw refuse("pdf.max_in_keV", "the range of energies is empty", "Give more than min_in_keV.");
+  }
+  if ((settings.evt.aoe_below ?? Infinity) <= settings.evt.aoe_above) {
+    throw refuse("evt.aoe_below", "no A/E would pass", "Give more than aoe_above.");
+  }
+  for (const [group, pattern] of Object.entries(settings.pdf.detector_groups)) {
+    const key = `pdf.detector_groups.${group}`;
+    if (group === "all") throw refuse(key, "this group always holds every detector", "Choose another name.");
+    wholeName(pattern, { file, field: key });
+  }
+  const { electronics } = settings.hit;
+  if (electronics === undefined) return settings;
+  const path = expandPath(electronics, folder, { file, field: "hit.electronics" });
+  return { ...settings, hit: { ...settings.hit, electronics: path } };
+}
+
+function resolveExecenv({ execenv = {} }: Written): Production["execenv"] {
+  const { prefix = [], env = {} } =
+    typeof execenv === "string" || Array.isArray(execenv) ? { prefix: execenv } : execenv;
+  return {
+    prefix: [prefix].flat().join(" ").trim(),
+    env: Object.fromEntries(Object.entries(env).map(([name, value]) => [name, String(value)])),
+  };
+}
+
+function resolveCommands({ runcmd }: Written): Production["runcmd"] {
+  const remage = runcmd?.remage && `${runcmd.remage} --ignore-warnings -g {gdml} -o {output} -- {macro}`;
+  return { ver: tierEntry(runcmd, "ver"), raw: tierEntry(runcmd, "raw") ?? remage };
+}
+
+function readWritten({ file: named, overrides = {}, optional }: ProductionOptions): [string, Written] {
+  const found = named ?? findStructured(["."], CONFIG_STEM);
+  if (found === undefined && !optional) {
+    throw new HpgeError("no such file in this folder", {
+      file: `${CONFIG_STEM}.yaml`,
+      remedy: "Go to the production's folder, or start one with `hpge flow init DIR`.",
+    });
+  }
+  const file = found ?? "the settings";
+  if (!isRecord(overrides)) {
+    const remedy = "Write them as in {seed: 2, hit: {pulses: false}}.";
+    throw new HpgeError("overrides must be keys and values", { remedy });
+  }
+  const stored = found === undefined ? { experiment: "none" } : readStructured(found);
+  const written = isRecord(stored) ? overlay(stored, retype(overrides)) : stored;
+  checkSchema(validate, written, Object.keys(overrides).length > 0 ? `${file} (with overrides)` : file);
+  return [file, written as Written];
+}
+
+/** Reads and checks a production's config. */
+export function loadProduction(options: ProductionOptions = {}): Production {
+  const [file, written] = readWritten(options);
+  const folder = resolve(dirname(file));
+  const path = (field: "array" | "gdml"): string | undefined =>
+    written[field] && expandPath(written[field], folder, { file, field });
+  const wanted = (written.make_steps ?? written.make_tiers ?? TIERS).map(tierCalled);
+  const trial = (tier: Tier): number =>
+    countOf(tierEntry(written.benchmark?.n_primaries, tier) ?? BENCHMARK_PRIMARIES);
+  return {
+    ...resolveSettings(written, folder, file),
+    file,
+    folder,
+    experiment: written.experiment,
+    simlist: listEntries(written.simlist ?? "all", folder, { file, field: "simlist" }),
+    runlist: listEntries(written.runlist ?? [], folder, { file, field: "runlist" }),
+    lastTier: TIERS.filter((tier) => wanted.includes(tier)).at(-1) ?? "ver",
+    seed: written.seed ?? written.simflow_rng_seed ?? 1,
+    array: path("array"),
+    gdml: path("gdml"),
+    paths: resolvePaths(written, folder, file),
+    macroTypes: forEachTier((tier) => tierEntry(written.filetypes?.input, tier) ?? ".mac"),
+    fileTypes: forEachTier((tier) => tierEntry(written.filetypes?.output, tier) ?? ".lh5"),
+    runcmd: resolveCommands(written),
+    execenv: resolveExecenv(written),
+    benchmark: written.benchmark?.enabled ? { ver: trial("ver"), raw: trial("raw") } : undefined,
+  };
+}
