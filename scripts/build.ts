@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { writeExamples } from "./build/examples.js";
 import { globSources, root } from "./build/files.js";
 import { compileKernels } from "./build/kernels.js";
 import { compileSchemas } from "./build/schemas.js";
@@ -6,6 +7,7 @@ import { transpile } from "./build/transpile.js";
 import { writeVersion } from "./build/version.js";
 
 writeVersion();
+writeExamples();
 compileSchemas();
 await compileKernels();
 await transpile(globSources());

@@ -58,3 +58,20 @@ export interface Impurity {
   /** Charge on the passivated part of the plane z = 0, in 1e10 e/cm², with its physical sign. */
   readonly surfaceCharge?: number;
 }
+
+/** siggen's parabola, whose terms are space charges in 1e10 e/cm³, with the gradient per cm. */
+export function siggenParabola(
+  z0: number,
+  gradient: number,
+  quadratic: number,
+  length: number,
+): ImpurityParabola {
+  // Subtracting from 0 keeps out −0, which JSON would lose.
+  return {
+    model: "parabola",
+    z0: 0 - 10 * z0,
+    gradient: 0 - gradient,
+    quadratic: 0 - 10 * quadratic,
+    length,
+  };
+}

@@ -38,8 +38,8 @@ export interface Hollow {
 export interface FeatureShape {
   readonly radius: number;
   readonly height: number;
-  /** A disc, or with a depth a dimple. */
-  readonly contact: Hollow;
+  /** A disc, or with a depth a dimple. Its wall is labelled passive, unless it is `lined`. */
+  readonly contact: Hollow & { readonly lined?: boolean };
   readonly groove?: { readonly inner: number; readonly outer: number; readonly depth: number };
   /** Where the n+ contact begins on a bottom without a groove; by default that bottom is bare. */
   readonly wrapAround?: number;
@@ -55,9 +55,18 @@ export interface FeatureShape {
   /** Radii on the outer edges of the two faces. */
   readonly topRounding?: number;
   readonly bottomRounding?: number;
+  /** siggen's rounding: a quarter circle that ignores a taper's slope, and may be hidden by it. */
+  readonly topBullet?: number;
+  readonly bottomBullet?: number;
 }
 
-export type Shape = FeatureShape | { readonly profile: Profile };
+/** An outline as the user listed it, in either direction, with a radius for each corner if any is round. */
+export interface CustomShape {
+  readonly profile: Profile;
+  readonly rounding?: readonly number[];
+}
+
+export type Shape = FeatureShape | CustomShape;
 
 /** A plane that removes all of x > `x0` + `slope`·z. The face it leaves is n+. */
 export interface Cut {

@@ -1,0 +1,123 @@
+import { HpgeError } from "../core/errors.js";
+import type { Profile, Surface } from "../metadata/shape.js";
+import { type ActiveSide, activeSides } from "./dead-layer.js";
+import type { Detector } from "./detector.js";
+import { deeperCut, volumeWithin } from "./measures.js";
+import { type Corner, mm, profileOf, snapped, withoutRepeats } from "./outline.js";
+import { edgesOf, isRing, lengthOf, type Point, separation } from "./plane.js";
+import { traceProfile } from "./trace.js";
+
+// How far chords may stray from the layer's arcs, in mm.
+const TOLERANCE_FOR_MESHES = 0.004;
+const TOLERANCE_FOR_VOLUME = 1e-6;
+/** Shorter sides on the layer's inner face would only make slivers in a mesh. In mm. */
+const SHORTEST_FACE = 1e-4;
+
+/** A detector as a field solver sees it. Edges are labelled by electrode, and cracks are left out. */
+export interface ActiveRegion {
+  /** The germanium inside the dead layer. */
+  readonly profile: Profile;
+  /** The whole crystal; where the layer comes out on a bare wall, that wall is n+. */
+  readonly outline: Profile;
+}
+
+/** Follows the boundary from `first` until it closes. Each side starts exactly where the last ended. */
+function loopFrom(first: ActiveSide, sides: readonly ActiveSide[]): ActiveSide[] {
+  const unused = new Set(sides);
+  const loop: ActiveSide[] = [];
+  for (let side = first; loop.length === 0 || side !== first; ) {
+    loop.push(side);
+    const end = side.to;
+    let nearest = Number.POSITIVE_INFINITY;
+    for (const other of unused) {
+      const gap = separation(end, other.from);
+      if (gap < nearest) [nearest, side] = [gap, other];
+    }
+    unused.delete(side);
+  }
+  const kept = loop.filter((side) => side.origin !== undefined || lengthOf(side) >= SHORTEST_FACE);
+  // Points on the crystal's own sides are the exact ones.
+  const starts = kept.map((side, i): Point => {
+    const before = kept[(i + kept.length - 1) % kept.length];
+    if (before.surface === "axis") return before.to;
+    return side.origin !== undefined
+      ? side.from
+      : before.origin !== undefined
+        ? before.to
+        : snapped(side.from);
+  });
+  return kept.map((side, i) => ({ ...side, from: starts[i], to: starts[(i + 1) % kept.length] }));
+}
+
+const cornerAt = ({ r, z }: Point, surface: Surface | "axis"): Corner => ({
+  r,
+  z,
+  surface: surface === "axis" ? "passive" : surface,
+  feature: surface,
+});
+
+function loopProfile(loop: readonly ActiveSide[]): Profile {
+  const axis = loop.findIndex(({ surface }) => surface === "axis");
+  const ordered = [...loop.slice(axis + 1), ...loop.slice(0, axis + 1)];
+  return profileOf({ corners: ordered.map(({ from, surface }) => cornerAt(from, surface)), ring: axis < 0 });
+}
+
+function outlineAround(crystal: Profile, loop: readonly ActiveSide[]): Profile {
+  const edges = edgesOf(crystal);
+  const corners = edges.flatMap((edge, index) => {
+    const live = loop
+      .filter(({ origin }) => origin === index)
+      .sort((a, b) => separation(edge.from, a.from) - separation(edge.from, b.from));
+    return [
+      cornerAt(edge.from, "nplus"),
+      ...live.flatMap(({ from, to, surface }) => [cornerAt(from, surface), cornerAt(to, "nplus")]),
+    ];
+  });
+  const ring = isRing(crystal);
+  return profileOf(
+    withoutRepeats({ corners: [...corners, cornerAt(edges[edges.length - 1].to, "nplus")], ring }),
+  );
+}
+
+/**
+ * The active germanium and its electrodes, inside a dead layer. Parts that the layer cuts off from
+ * the p+ contact count as dead.
+ *
+ * ```ts
+ * const { profile } = activeRegion(createDetector(exampleDescription("icpc")), 1.2);
+ * ```
+ */
+export function activeRegion(detector: Detector, deadLayer: number = detector.deadLayer): ActiveRegion {
+  const file = detector.description.inputs[0];
+  const crystal = traceProfile(detector.description.shape, "electrodes");
+  const sides = activeSides(crystal, deadLayer, TOLERANCE_FOR_MESHES);
+  if (deadLayer === 0) return { profile: crystal, outline: crystal };
+  if (!crystal.surfaces.includes("pplus")) {
+    const remedy = "Label the read-out contact pplus.";
+    throw new HpgeError("there is no p+ contact", { file, field: "geometry.profile.surfaces", remedy });
+  }
+  const first = sides.find(({ surface }) => surface === "pplus");
+  const loop = first ? loopFrom(first, sides) : [];
+  const isShorted = loop.some(({ surface }, i) => {
+    const pair = [surface, loop[(i + 1) % loop.length].surface];
+    return pair.includes("pplus") && pair.includes("nplus");
+  });
+  if (!first || isShorted) {
+    const remedy = "Give a thinner one with --dead-layer.";
+    throw new HpgeError(`a dead layer of ${mm(deadLayer)} reaches the p+ contact`, { file, remedy });
+  }
+  return { profile: loopProfile(loop), outline: outlineAround(crystal, loop) };
+}
+
+/**
+ * The volume in mm³ that is left when the n+ surface, a crack's face included, moves in by `deadLayer`.
+ *
+ * ```ts
+ * activeVolume(createDetector(exampleDescription("bege")), 0.8);
+ * ```
+ */
+export function activeVolume(detector: Detector, deadLayer: number = detector.deadLayer): number {
+  const { profile, cut } = detector;
+  const sides = activeSides(profile, deadLayer, TOLERANCE_FOR_VOLUME);
+  return Math.max(0, volumeWithin(sides, cut && deeperCut(cut, deadLayer)));
+}

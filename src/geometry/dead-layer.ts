@@ -1,0 +1,130 @@
+import { HpgeError } from "../core/errors.js";
+import type { Profile } from "../metadata/shape.js";
+import { along, distanceTo, edgesOf, encloses, isRing, leftOf, lengthOf, type Segment } from "./plane.js";
+import { type Piece, type Side, shellPieces } from "./shell-pieces.js";
+
+/** A part of the boundary of the active germanium. */
+export interface ActiveSide extends Side {
+  /** The index of the crystal's side that it lies on; absent for the inner face of the n+ layer. */
+  readonly origin?: number;
+}
+
+/** Shares of a segment's length. */
+type Span = readonly [start: number, end: number];
+
+// In mm: how close counts as on a line, and the shortest side and thinnest layer that count at all.
+const ON_LINE = 1e-8;
+const SHORTEST_SIDE = 1e-7;
+const THINNEST_LAYER = 1e-5;
+
+export function checkThickness(deadLayer: number): void {
+  if (deadLayer >= 0 && Number.isFinite(deadLayer)) return;
+  throw new HpgeError(`a dead layer of ${deadLayer} mm is impossible`, { remedy: "Give 0 mm or more." });
+}
+
+interface Box {
+  readonly low: readonly [number, number];
+  readonly high: readonly [number, number];
+}
+
+function boxAround(segments: readonly Segment[]): Box {
+  const [r, z] = (["r", "z"] as const).map((axis) =>
+    segments.flatMap(({ from, to }) => [from[axis], to[axis]]),
+  );
+  return {
+    low: [Math.min(...r), Math.min(...z)],
+    high: [Math.max(...r) + ON_LINE, Math.max(...z) + ON_LINE],
+  };
+}
+
+function overlap(a: Box, b: Box): boolean {
+  return a.low[0] <= b.high[0] && b.low[0] <= a.high[0] && a.low[1] <= b.high[1] && b.low[1] <= a.high[1];
+}
+
+/**
+ * The span of a segment whose left-hand side is in a piece. Where the segment runs along the piece
+ * on its outside, it is a second copy of that piece's front, and covered if it `yields`.
+ */
+function coveredSpan(segment: Segment, { sides }: Piece, yields: boolean): Span | undefined {
+  let [start, end] = [0, 1];
+  for (const side of sides) {
+    const [first, last] = [leftOf(side, segment.from), leftOf(side, segment.to)];
+    if (Math.abs(first) <= ON_LINE && Math.abs(last) <= ON_LINE) {
+      const agreement =
+        (side.to.r - side.from.r) * (segment.to.r - segment.from.r) +
+        (side.to.z - side.from.z) * (segment.to.z - segment.from.z);
+      if (agreement < 0 && !yields) return undefined;
+    } else if (first < 0 && last < 0) return undefined;
+    else if (first < 0) start = Math.max(start, first / (first - last));
+    else if (last < 0) end = Math.min(end, first / (first - last));
+    if (start >= end) return undefined;
+  }
+  return [start, end];
+}
+
+/** The parts of a segment that no piece covers. It is a front of piece number `owner`, if of any. */
+function uncovered(segment: Segment, pieces: readonly Piece[], boxes: readonly Box[], owner = -1): Segment[] {
+  const box = boxAround([segment]);
+  const least = SHORTEST_SIDE / lengthOf(segment);
+  let spans: Span[] = [[0, 1]];
+  // Neighbours cover most, so going outward from the owner ends soonest.
+  for (let step = 0; step < pieces.length && spans.length > 0; step++) {
+    const index =
+      (Math.max(owner, 0) + (step % 2 ? (step + 1) / 2 : pieces.length - step / 2)) % pieces.length;
+    const covered =
+      index !== owner && overlap(box, boxes[index]) && coveredSpan(segment, pieces[index], index < owner);
+    if (!covered || covered[1] - covered[0] <= least) continue;
+    spans = spans
+      .flatMap(([start, end]): Span[] => [
+        [start, Math.min(end, covered[0])],
+        [Math.max(start, covered[1]), end],
+      ])
+      .filter(([start, end]) => end - start > least);
+  }
+  return spans.map(([start, end]) => ({ from: along(segment, start), to: along(segment, end) }));
+}
+
+/** The parts of a segment that are strictly inside the crystal. */
+function insideParts(segment: Segment, crystal: readonly Side[]): Segment[] {
+  const breaks = [0, 1];
+  for (const side of crystal) {
+    const [first, last] = [leftOf(side, segment.from), leftOf(side, segment.to)];
+    const t = first / (first - last);
+    const crosses = t > 0 && t < 1 && Math.abs(first - last) > ON_LINE;
+    if (crosses && distanceTo(side, along(segment, t)) <= ON_LINE) breaks.push(t);
+  }
+  breaks.sort((a, b) => a - b);
+  const parts = breaks.slice(1).map((t, i) => ({ from: along(segment, breaks[i]), to: along(segment, t) }));
+  return parts.filter((part) => {
+    const middle = along(part, 0.5);
+    const isInside = lengthOf(part) > SHORTEST_SIDE && encloses(crystal, middle);
+    return isInside && crystal.every((side) => distanceTo(side, middle) > ON_LINE);
+  });
+}
+
+/** A profile's edges, and last the axis unless it is a ring. */
+export function sidesOf(profile: Profile): Side[] {
+  const edges = edgesOf(profile);
+  if (isRing(profile)) return edges;
+  return [...edges, { from: edges[edges.length - 1].to, to: edges[0].from, surface: "axis" }];
+}
+
+/**
+ * The boundary, in no order, of what is left when the n+ surface moves in by `depth`. The layer is
+ * round where it passes an inner corner, and ends square at an outer one, such as a groove's edge.
+ */
+export function activeSides(profile: Profile, depth: number, tolerance: number): ActiveSide[] {
+  checkThickness(depth);
+  const crystal = sidesOf(profile);
+  if (depth < THINNEST_LAYER) return crystal.map((side, origin) => ({ ...side, origin }));
+  const { low, high } = boxAround(crystal);
+  const pieces = shellPieces(crystal, Math.min(depth, high[0] + high[1] - low[1]), tolerance);
+  const boxes = pieces.map(({ sides }) => boxAround(sides));
+  const bare = crystal.flatMap(({ surface, ...side }, origin) =>
+    surface === "nplus" ? [] : uncovered(side, pieces, boxes).map((part) => ({ ...part, surface, origin })),
+  );
+  const inner = pieces
+    .flatMap(({ fronts }, owner) => fronts.flatMap((front) => uncovered(front, pieces, boxes, owner)))
+    .flatMap((part) => insideParts(part, crystal));
+  return [...bare, ...inner.map((part): ActiveSide => ({ ...part, surface: "nplus" }))];
+}

@@ -1,0 +1,43 @@
+import { readStructured } from "../../core/node/read-structured.js";
+import { isRecord } from "../../core/structured.js";
+import { createDetector, type Detector, type DetectorOptions } from "../../geometry/detector.js";
+import type { DetectorDescription } from "../../metadata/description.js";
+import { exampleMetadata } from "../../metadata/examples.js";
+import { describeLegend } from "../../metadata/legend.js";
+import { findCrystal } from "./crystal-file.js";
+import { describeSiggenFile, isSiggenConfig } from "./siggen-file.js";
+
+const EXAMPLE_PREFIX = "example:";
+
+export interface LoadDetectorOptions extends DetectorOptions {
+  /**
+   * The crystal's metadata file; for a siggen config, `FILE.spe` or `FILE.spe:OFFSET`. By default it
+   * is looked for in `../crystals/`. `false` reads none, which is enough for geometry.
+   */
+  readonly crystal?: string | false;
+}
+
+export const isExample = (spec: string): boolean => spec.startsWith(EXAMPLE_PREFIX);
+
+function describe(file: string, { crystal: given, onWarning }: LoadDetectorOptions): DetectorDescription {
+  if (isSiggenConfig(file)) return describeSiggenFile(file, given || undefined, { onWarning });
+  const example = isExample(file) ? exampleMetadata(file.slice(EXAMPLE_PREFIX.length)) : undefined;
+  const diode = example ? example.diode : readStructured(file);
+  const searches = given === undefined && !example && isRecord(diode);
+  const crystalFile = searches ? findCrystal(file, diode.name) : given || undefined;
+  const crystal = crystalFile === undefined ? example?.crystal : readStructured(crystalFile);
+  return describeLegend(diode, { file, crystal, crystalFile, onWarning });
+}
+
+/**
+ * Reads a LEGEND diode file (JSON or YAML), a siggen `.config`, or one of `example:bege`,
+ * `example:icpc`, `example:ppc` and `example:coax`.
+ *
+ * ```ts
+ * const detector = await loadDetector("example:icpc");
+ * detector.mass; // g
+ * ```
+ */
+export async function loadDetector(spec: string, options: LoadDetectorOptions = {}): Promise<Detector> {
+  return createDetector(describe(spec, options), options);
+}

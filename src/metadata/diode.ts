@@ -1,0 +1,97 @@
+import { HpgeError } from "../core/errors.js";
+import { schemaFaults } from "../core/schema.js";
+import { isRecord } from "../core/structured.js";
+import { validate } from "../generated/schemas/diode.js";
+import type { DetectorType } from "./description.js";
+import { type Findings, located } from "./findings.js";
+import type { Surface } from "./shape.js";
+
+/** LEGEND's files write null for what is unknown or absent. */
+export type Nullable<T> = { readonly [Key in keyof T]?: T[Key] | null };
+
+type Numbers<Key extends string> = Nullable<Record<Key, number>>;
+type Voltages = "depletion_voltage_in_V" | "recommended_voltage_in_V";
+export type TaperData = Numbers<"angle_in_deg" | "height_in_mm" | "radius_in_mm">;
+export type StepData = Numbers<"radius_in_mm" | "height_in_mm" | "transition_in_mm">;
+type HollowData = Numbers<"radius_in_mm" | "depth_in_mm">;
+
+export type GeometryData = Nullable<{
+  height_in_mm: number;
+  radius_in_mm: number;
+  borehole: HollowData;
+  groove: Nullable<{ depth_in_mm: number; radius_in_mm: Numbers<"inner" | "outer"> }>;
+  pp_contact: HollowData;
+  taper: Nullable<Record<"top" | "bottom" | "borehole", TaperData>>;
+  bulletization: Numbers<`${"top" | "bottom" | "borehole" | "contact"}_radius_in_mm`>;
+  extra: Nullable<{
+    topgroove: HollowData;
+    top_cylinder: StepData;
+    bottom_cylinder: StepData;
+    crack: Numbers<"radius_in_mm" | "angle_in_deg">;
+  }>;
+  profile: {
+    r_in_mm: number[];
+    z_in_mm: number[];
+    surfaces: Surface[];
+    rounding_in_mm?: (number | null)[] | null;
+  };
+}>;
+
+export type ImpccData = Nullable<{
+  array: Nullable<Record<"value_in_1e9e/cm3" | "dist_from_contact_in_mm", (number | null)[]>>;
+  function_pars: Numbers<"z0_in_1e10e/cm3" | "gradient_in_1e10e/cm4" | "quadratic_in_1e10e/cm5">;
+}>;
+
+/** The keys of `schemas/diode.schema.json`. */
+export type DiodeData = { readonly type: DetectorType; readonly geometry: GeometryData } & Nullable<{
+  name: string;
+  production: Nullable<{
+    slice: string | number;
+    enrichment: number | Numbers<"val">;
+    mass_in_g: number;
+    impcc: ImpccData;
+  }>;
+  characterization: Nullable<{
+    manufacturer: Numbers<Voltages | "dl_thickness_in_mm">;
+    l200_site: Numbers<Voltages>;
+    combined_0vbb_analysis: Nullable<{ fccd_in_mm: number | Numbers<"value"> }>;
+  }>;
+}>;
+
+/** A choice from a fixed list, however it was typed. */
+export function foldCase(value: unknown): unknown {
+  return typeof value === "string" ? value.trim().toLowerCase() : value;
+}
+
+function tidied(data: unknown): unknown {
+  if (!isRecord(data)) return data;
+  const copy = structuredClone(data);
+  if ("type" in copy) copy.type = foldCase(copy.type);
+  if (typeof copy.name === "number") copy.name = String(copy.name);
+  const profile = isRecord(copy.geometry) ? copy.geometry.profile : undefined;
+  if (isRecord(profile) && Array.isArray(profile.surfaces)) profile.surfaces = profile.surfaces.map(foldCase);
+  return copy;
+}
+
+/** A key that was typed without its unit is too far from the right one for the spelling check. */
+function withUnitHint(fault: HpgeError): HpgeError {
+  const key = fault.field?.split(".").at(-1)?.toLowerCase();
+  const meant = fault.remedy?.match(/\w+_in_\w+/g)?.find((choice) => choice.startsWith(`${key}_in_`));
+  if (fault.problem !== "unknown key" || meant === undefined) return fault;
+  return new HpgeError(fault.problem, { ...fault, remedy: `Did you mean "${meant}"?` });
+}
+
+/** Checks parsed diode metadata against its schema. `diode` has its type only if there is no fault. */
+export function checkDiode(data: unknown, file?: string): Findings & { diode: DiodeData } {
+  const diode = tidied(data);
+  const faults: HpgeError[] = [];
+  const warnings: string[] = [];
+  for (const fault of schemaFaults(validate, diode, file).map(withUnitHint)) {
+    if (fault.problem === "unknown key" && !fault.remedy?.startsWith("Did you mean")) {
+      warnings.push(located(file, fault.field, "this key is not known, and does not change the shape"));
+    } else {
+      faults.push(fault);
+    }
+  }
+  return { diode: diode as DiodeData, faults, warnings };
+}

@@ -1,0 +1,24 @@
+import type { HpgeError } from "../core/errors.js";
+import type { Observer } from "../core/observer.js";
+
+/** All that is wrong with a file, and all that is doubtful. */
+export interface Findings {
+  readonly faults: HpgeError[];
+  readonly warnings: string[];
+}
+
+/** Passes on the warnings, then refuses with the first fault. */
+export function settle({ faults, warnings }: Findings, { onWarning }: Observer): void {
+  for (const warning of warnings) onWarning?.(warning);
+  if (faults.length > 0) throw faults[0];
+}
+
+/** A warning that names its place as a fault does. */
+export function located(...parts: (string | undefined)[]): string {
+  return parts.filter(Boolean).join(": ");
+}
+
+/** A file's name without folders and extension. */
+export function stemOf(file: string): string {
+  return file.replace(/^.*[\\/]/, "").replace(/(?<=.)\.[^.]*$/, "");
+}

@@ -1,0 +1,86 @@
+import type { CrystalData } from "./crystal.js";
+import type { ImpccData } from "./diode.js";
+import { type Impurity, type ImpurityProfile, siggenParabola } from "./impurity.js";
+
+/** Low enough for crystals of the usual sizes to deplete at their usual bias. In 1e9 cm⁻³. */
+const ASSUMED_DENSITY = 5;
+
+type Column = readonly (number | null)[] | null | undefined;
+
+/** The complete pairs, by ascending position, with repeats averaged. All zeros is LEGEND's "unknown". */
+function points(positions: Column, values: Column): [number[], number[]] | undefined {
+  const byPosition = new Map<number, number[]>();
+  for (const [index, position] of (positions ?? []).entries()) {
+    const value = values?.[index];
+    if (position === null || typeof value !== "number") continue;
+    if (!byPosition.get(position)?.push(value)) byPosition.set(position, [value]);
+  }
+  const sorted = [...byPosition].sort(([a], [b]) => a - b);
+  const means = sorted.map(([, list]) => list.reduce((sum, value) => sum + value) / list.length);
+  return means.some(Boolean) ? [sorted.map(([position]) => position), means] : undefined;
+}
+
+/** The crystal's profile for a slice, or else why there is none. */
+function crystalProfile(crystal: CrystalData, slice: string): ImpurityProfile | string {
+  const { model, parameters: p } = crystal.impurity_curve ?? {};
+  const flat = { model: "boule", b: 0, c: 0, n: 0, l: 0, m: 1 } as const;
+  if (model === "constant_boule" && p) return { ...flat, a: p.value, seedOffset: 0 };
+  const entry = Object.entries(crystal.slices ?? {}).find(
+    ([key]) => key.toUpperCase() === slice.toUpperCase(),
+  );
+  const seedOffset = entry?.[1]?.detector_offset_in_mm;
+  if (typeof seedOffset !== "number") return `the crystal has no slices.${slice}.detector_offset_in_mm`;
+  if (model && p) {
+    const exponential = model.includes("exponential") && p.n !== 0 ? { n: p.n, l: p.l, m: p.m } : {};
+    return {
+      ...flat,
+      a: p.a,
+      b: p.b,
+      c: model.startsWith("parabolic") ? p.c : 0,
+      ...exponential,
+      seedOffset,
+    };
+  }
+  const measured = crystal.impurity_measurements;
+  const found = points(measured?.distance_from_seed_end_mm, measured?.value_in_1e9e_cm3);
+  if (!found) return "the crystal has no impurity_curve or impurity_measurements";
+  return { model: "measurements", u: found[0], values: found[1], seedOffset };
+}
+
+function impccProfile(impcc: ImpccData | null | undefined, height: number): ImpurityProfile | undefined {
+  // LEGEND's crystals are p-type, whichever sign the manufacturer wrote.
+  const table = points(impcc?.array?.dist_from_contact_in_mm, impcc?.array?.["value_in_1e9e/cm3"]);
+  if (table) return { model: "table", z: table[0], values: table[1].map(Math.abs) };
+  const terms = impcc?.function_pars;
+  const z0 = terms?.["z0_in_1e10e/cm3"];
+  if (!z0) return undefined;
+  const sign = -Math.sign(z0);
+  const gradient = terms["gradient_in_1e10e/cm4"] ?? 0;
+  return siggenParabola(sign * z0, sign * gradient, sign * (terms["quadratic_in_1e10e/cm5"] ?? 0), height);
+}
+
+/** The best source there is: the crystal's curve, its measurements, `impcc`, and last an assumption. */
+export function legendImpurity(
+  crystal: CrystalData | undefined,
+  slice: string,
+  impcc: ImpccData | null | undefined,
+  height: number,
+): { impurity: Impurity; assumption?: string } {
+  const found = crystal ? crystalProfile(crystal, slice) : "there is no crystal file";
+  if (typeof found !== "string") {
+    const { scale, offset } = crystal?.impurity_curve?.corrections ?? {};
+    return { impurity: { profile: found, scale: scale ?? 1, offset: offset ?? 0 } };
+  }
+  const stated = impccProfile(impcc, height);
+  const assumed = stated
+    ? "the impurities of production.impcc"
+    : `a uniform p-type impurity of ${ASSUMED_DENSITY}e9 per cm3`;
+  return {
+    impurity: {
+      profile: stated ?? { model: "table", z: [0], values: [ASSUMED_DENSITY] },
+      scale: 1,
+      offset: 0,
+    },
+    assumption: `${found}; assuming ${assumed}. Give a crystal with --crystal.`,
+  };
+}

@@ -1,0 +1,100 @@
+import { HpgeError } from "../core/errors.js";
+import { likelySpelling } from "../core/suggest.js";
+import { plainNumber } from "../core/written-numbers.js";
+import { type Findings, located } from "./findings.js";
+
+const LENGTH_KEYS = [
+  ...["xtal_length", "xtal_radius", "top_bullet_radius", "bottom_bullet_radius", "pc_length", "pc_radius"],
+  ...["bottom_taper_length", "outer_taper_length", "outer_taper_width", "inner_taper_length"],
+  ...["inner_taper_width", "hole_length", "hole_length_gap", "hole_radius", "hole_bullet_radius"],
+  ...["wrap_around_radius", "ditch_depth", "ditch_thickness", "Li_thickness", "vacuum_gap"],
+] as const;
+
+const UNSIGNED_KEYS = [
+  ...["taper_angle", "bulletize_PC", "xtal_temp", "preamp_tau", "time_steps_calc", "step_time_calc"],
+  ...["step_time_out", "charge_cloud_size", "use_diffusion", "surface_drift_vel_factor", "impurity_rpower"],
+] as const;
+
+const SIGNED_KEYS = [
+  ...["impurity_z0", "impurity_gradient", "impurity_quadratic", "impurity_surface", "impurity_radial_add"],
+  ...["impurity_radial_mult", "xtal_HV", "energy", "xtal_grid", "verbosity_level", "max_iterations"],
+  ...["write_field", "write_WP"],
+] as const;
+
+const NAME_KEYS = ["drift_name", "field_name", "wp_name"] as const;
+
+const KEYS: readonly string[] = [...LENGTH_KEYS, ...UNSIGNED_KEYS, ...SIGNED_KEYS, ...NAME_KEYS];
+const LONGEST_LENGTH = 10_000;
+const LONGEST_KEY = 40;
+const MOST_FINDINGS = 100;
+
+export type SiggenValues = Partial<
+  Record<(typeof LENGTH_KEYS | typeof UNSIGNED_KEYS | typeof SIGNED_KEYS)[number], number> &
+    Record<(typeof NAME_KEYS)[number], string>
+>;
+
+const among = (keys: readonly string[], key: string): boolean => keys.includes(key);
+
+/** The key that a word stands for, and the factor from its value to that key's. */
+function resolveKey(word: string): { key?: string; factor: number } {
+  const lower = word.toLowerCase();
+  const asRadius = lower.replace(/_diam(eter)?$/, "_radius");
+  const wanted = asRadius === "taper_length" ? "bottom_taper_length" : asRadius;
+  return { key: KEYS.find((key) => key.toLowerCase() === wanted), factor: asRadius === lower ? 1 : 0.5 };
+}
+
+/** What a number must be, if it is not. */
+function demandOn(key: string, value: number): string | undefined {
+  if (!Number.isFinite(value)) return "Give a number, with a decimal point and no unit.";
+  if (value < 0 && !among(SIGNED_KEYS, key)) return "It must be at least 0.";
+  if (value > LONGEST_LENGTH && among(LENGTH_KEYS, key)) return `It must be at most ${LONGEST_LENGTH} mm.`;
+  return key === "taper_angle" && value >= 90 ? "It must be below 90." : undefined;
+}
+
+/** The keys and values of a siggen config. As in siggen, the last of two equal keys wins. */
+export function parseSiggenConfig(text: string, file?: string): Findings & { values: SiggenValues } {
+  const values: Record<string, number | string> = {};
+  const faults: HpgeError[] = [];
+  const warnings: string[] = [];
+  const indented = new Set<string>();
+  const named = new Set<string>();
+  for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
+    const [whole, written = ""] = line
+      .split("#", 1)[0]
+      .trim()
+      .split(/\s*[=:]\s*(?![\\/])|\s+/, 2);
+    if (whole === "") continue;
+    const word = whole.slice(0, LONGEST_KEY);
+    const field = `line ${index + 1}: ${word}`;
+    const warn = (message: string): void => {
+      if (warnings.length < MOST_FINDINGS) warnings.push(located(file, field, message));
+    };
+    const { key, factor } = resolveKey(word);
+    if (/^[ \t]/.test(line)) {
+      if (key) warn("this line is indented, so it is skipped, as siggen skips it");
+      if (key) indented.add(key);
+    } else if (key === undefined) {
+      const meant = likelySpelling(word, KEYS);
+      if (meant)
+        faults.push(new HpgeError("unknown key", { file, field, remedy: `Did you mean "${meant}"?` }));
+      else warn("this key is not known, and is ignored");
+    } else {
+      named.add(key);
+      const value = among(NAME_KEYS, key) ? written : factor * plainNumber(written);
+      const remedy = typeof value === "number" ? demandOn(key, value) : undefined;
+      if (remedy)
+        faults.push(new HpgeError(`found "${written.slice(0, LONGEST_KEY)}"`, { file, field, remedy }));
+      if (key in values && values[key] !== value) warn(`this replaces the earlier value ${values[key]}`);
+      // The two ways to give the hole's length replace each other.
+      if (key.startsWith("hole_length"))
+        delete values[key === "hole_length" ? "hole_length_gap" : "hole_length"];
+      values[key] = value;
+    }
+    if (faults.length >= MOST_FINDINGS) break;
+  }
+  for (const field of ["xtal_length", "xtal_radius"].filter((key) => !named.has(key) || values[key] === 0)) {
+    const remedy = indented.has(field) ? "Remove the indent before it." : "Give it in mm.";
+    faults.push(new HpgeError("this key is missing or 0", { file, field, remedy }));
+  }
+  return { values, faults, warnings };
+}

@@ -1,0 +1,104 @@
+import { HpgeError } from "../core/errors.js";
+import type { Observer } from "../core/observer.js";
+import type { DetectorDescription, SiggenSettings } from "./description.js";
+import { located, settle } from "./findings.js";
+import { type Impurity, siggenParabola } from "./impurity.js";
+import { parseSiggenConfig, type SiggenValues } from "./siggen-config.js";
+import { siggenShape } from "./siggen-shape.js";
+import { type ImpuritySpectrum, spectrumProfile } from "./spectrum-file.js";
+
+const DEFAULT_BIAS = 5000;
+/** siggen applies no radial terms at or below this power. */
+const LEAST_RADIAL_POWER = 0.1;
+
+export interface SiggenOptions extends Observer {
+  /** Where the text came from, for messages and provenance. */
+  readonly file?: string;
+  /** Replaces the config's impurities along z. */
+  readonly spectrum?: ImpuritySpectrum;
+}
+
+function impurityOf(values: SiggenValues, spectrum?: ImpuritySpectrum): Impurity {
+  const { impurity_z0: z0 = 0, impurity_gradient: gradient = 0, impurity_quadratic: quadratic = 0 } = values;
+  const {
+    impurity_radial_add: add = 0,
+    impurity_radial_mult: multiply = 1,
+    impurity_rpower: power = 0,
+  } = values;
+  const { xtal_length: length = 0, xtal_radius: radius = 0 } = values;
+  return {
+    profile: spectrum ? spectrumProfile(spectrum, length) : siggenParabola(z0, gradient, quadratic, length),
+    scale: 1,
+    offset: 0,
+    radial: power > LEAST_RADIAL_POWER ? { add: 0 - 10 * add, multiply, power, radius } : undefined,
+    surfaceCharge: values.impurity_surface || undefined,
+  };
+}
+
+function settingsOf(values: SiggenValues): SiggenSettings {
+  const { time_steps_calc: steps, step_time_calc: step, step_time_out: period } = values;
+  return {
+    temperature: values.xtal_temp || undefined,
+    driftTable: values.drift_name || undefined,
+    preampTau: values.preamp_tau,
+    period: period || undefined,
+    samples: steps && step && period ? Math.max(1, Math.round((steps * step) / period)) : undefined,
+    cloudSize: values.charge_cloud_size,
+    diffusion: values.use_diffusion === undefined ? undefined : values.use_diffusion !== 0,
+    // In siggen a negative energy only switches the repulsion on as well.
+    cloudEnergy: values.energy === undefined ? undefined : Math.abs(values.energy),
+    surfaceDriftFactor: values.surface_drift_vel_factor,
+  };
+}
+
+/**
+ * Checks the text of a siggen config, and describes the detector.
+ *
+ * ```ts
+ * const text = "xtal_length 45\nxtal_radius 33\npc_radius 1.5\nimpurity_z0 -0.5\nxtal_HV 3000";
+ * const detector = createDetector(describeSiggen(text, "ppc"));
+ * ```
+ */
+export function describeSiggen(text: string, name: string, options: SiggenOptions = {}): DetectorDescription {
+  const { file, spectrum } = options;
+  const { values, ...findings } = parseSiggenConfig(text, file);
+  settle(findings, options);
+  const { shape, type, faults } = siggenShape(values, file);
+  const warnings = values.vacuum_gap
+    ? [located(file, "vacuum_gap", "this ground plane is not modelled")]
+    : [];
+  settle({ faults, warnings }, options);
+
+  const impurity = impurityOf(values, spectrum);
+  const { profile } = impurity;
+  const acceptors = profile.model === "table" ? profile.values[0] : -(values.impurity_z0 ?? 0);
+  const stated = values.xtal_HV ?? 0;
+  if (acceptors * stated < 0) {
+    throw new HpgeError(`${stated} V is a forward bias for this ${acceptors > 0 ? "p" : "n"}-type crystal`, {
+      file,
+      field: "xtal_HV",
+      remedy: "Give xtal_HV and impurity_z0 opposite signs.",
+    });
+  }
+  const sign = acceptors < 0 || stated < 0 ? -1 : 1;
+  const bias = stated || sign * DEFAULT_BIAS;
+  const isPure = !spectrum && values.impurity_z0 === undefined;
+  return {
+    name,
+    type,
+    inputs: [file, spectrum?.file].filter((input) => input !== undefined),
+    shape,
+    bias,
+    deadLayer: values.Li_thickness ?? 0,
+    polarity: sign > 0 ? "p" : "n",
+    impurity,
+    assumptions: {
+      ...(isPure && { impurity: `${name}: the config gives no impurity_z0; assuming 0.` }),
+      ...(!stated && {
+        bias: `${name}: the config gives no xtal_HV; assuming ${bias} V. Set it with --bias.`,
+      }),
+    },
+    siggen: settingsOf(values),
+    metadata: values,
+  };
+}
