@@ -1,12 +1,14 @@
 import { execFileSync } from "node:child_process";
 import { writeExamples } from "./build/examples.js";
 import { globSources, root } from "./build/files.js";
+import { embedHdf5Plugins } from "./build/hdf5-plugins.js";
 import { compileKernels } from "./build/kernels.js";
 import { compileSchemas } from "./build/schemas.js";
 import { transpile } from "./build/transpile.js";
 import { writeVersion } from "./build/version.js";
 
 writeVersion();
+embedHdf5Plugins();
 writeExamples();
 compileSchemas();
 await compileKernels();

@@ -16,6 +16,8 @@ export const LIMITS = {
   figureBins: 1_000_000,
   pngPixels: 8000,
   jobsPerSimulation: 100_000,
+  lh5RowBytes: 2 ** 29,
+  histogramBins: 2 ** 27,
 } as const;
 
 /** Refuses a count above its limit, before anything of that size is allocated. */

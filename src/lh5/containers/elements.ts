@@ -1,0 +1,130 @@
+import { HpgeError } from "../../core/errors.js";
+
+const ARRAY_TYPES = {
+  int8: Int8Array,
+  uint8: Uint8Array,
+  int16: Int16Array,
+  uint16: Uint16Array,
+  int32: Int32Array,
+  uint32: Uint32Array,
+  int64: BigInt64Array,
+  uint64: BigUint64Array,
+  float32: Float32Array,
+  float64: Float64Array,
+} as const;
+
+export type NumericDtype = keyof typeof ARRAY_TYPES;
+/** How elements are stored, in NumPy's words. Booleans are `uint8`. */
+export type Dtype = NumericDtype | "string";
+
+/** The typed arrays whose elements are plain numbers. */
+export type NumberArray =
+  Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
+export type NumericArray = NumberArray | BigInt64Array | BigUint64Array;
+export type Elements = NumericArray | string[];
+export type Value = number | bigint | boolean | string;
+
+export const NUMERIC_DTYPES = Object.keys(ARRAY_TYPES) as NumericDtype[];
+
+export function dtypeOf(elements: Elements): Dtype {
+  return NUMERIC_DTYPES.find((dtype) => elements instanceof ARRAY_TYPES[dtype]) ?? "string";
+}
+
+export function bytesPerElement(dtype: NumericDtype): number {
+  return ARRAY_TYPES[dtype].BYTES_PER_ELEMENT;
+}
+
+export function allocate(dtype: Dtype, length: number): Elements {
+  try {
+    return dtype === "string" ? new Array<string>(length).fill("") : new ARRAY_TYPES[dtype](length);
+  } catch {
+    throw new HpgeError(`${length} elements of ${dtype} do not fit in memory`, {
+      remedy: "Work on fewer rows at a time.",
+    });
+  }
+}
+
+export function viewAs(dtype: NumericDtype, bytes: Uint8Array): NumericArray {
+  const length = bytes.length / bytesPerElement(dtype);
+  return new ARRAY_TYPES[dtype](bytes.buffer as ArrayBuffer, bytes.byteOffset, length);
+}
+
+export function bytesOf(elements: NumericArray): Uint8Array {
+  return new Uint8Array(elements.buffer, elements.byteOffset, elements.byteLength);
+}
+
+/** A view of some numbers, or a copy of some strings. */
+export function part<T extends Elements>(elements: T, start: number, stop: number): T {
+  return (Array.isArray(elements) ? elements.slice(start, stop) : elements.subarray(start, stop)) as T;
+}
+
+function isWide(dtype: Dtype): boolean {
+  return dtype === "int64" || dtype === "uint64";
+}
+
+/** Whether every value of one type is kept by the other, so that none need be looked at. */
+function alwaysFits(from: Dtype, to: Dtype): boolean {
+  if (from === to) return true;
+  if (from === "string" || to === "string" || isWide(from) || isWide(to)) return false;
+  if (from.startsWith("float")) return to.startsWith("float");
+  return bytesPerElement(to) > bytesPerElement(from) && (from.startsWith("u") || !to.startsWith("u"));
+}
+
+/** Values as elements of `dtype`. Floats may round to float32; an integer never changes, or is refused. */
+export function convert(values: ArrayLike<Value>, dtype: Dtype): Elements {
+  const typed = ArrayBuffer.isView(values);
+  if (typed && dtypeOf(values as NumericArray) === dtype) return values as NumericArray;
+  const converted = allocate(dtype, values.length);
+  if (typed && alwaysFits(dtypeOf(values as NumericArray), dtype)) {
+    (converted as NumberArray).set(values as NumberArray);
+    return converted;
+  }
+  const slots = converted as { [index: number]: Value };
+  const mayRound = !typed && dtype.startsWith("float");
+  const wide = isWide(dtype);
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    const kind = typeof value;
+    const numeric = kind === "number" || kind === "bigint" || kind === "boolean";
+    if (dtype === "string" ? kind !== "string" : !numeric) throw misfit(value, dtype);
+    if (wide && kind === "number" && !Number.isInteger(value)) throw misfit(value, dtype);
+    slots[i] = wide ? BigInt(value) : numeric ? Number(value) : value;
+    // biome-ignore lint/suspicious/noDoubleEquals: only loose equality compares a bigint with a number exactly
+    if (slots[i] != value && !(kind === "number" && (mayRound || (typed && dtype === "float64")))) {
+      throw misfit(value, dtype);
+    }
+  }
+  return converted;
+}
+
+function misfit(value: unknown, dtype: Dtype): HpgeError {
+  return new HpgeError(`the value ${typeof value === "string" ? `"${value}"` : value} does not fit ${dtype}`);
+}
+
+/** Copies `source` into `target` from element `at` on, under the rules of `convert`. */
+export function copyElements(source: Elements, target: Elements, at: number): void {
+  const dtype = dtypeOf(target);
+  const fitting = alwaysFits(dtypeOf(source), dtype) ? source : convert(source, dtype);
+  if (!Array.isArray(target)) (target as NumberArray).set(fitting as NumberArray, at);
+  else for (let i = 0; i < fitting.length; i++) target[at + i] = fitting[i] as string;
+}
+
+export function clearElements(elements: Elements, start: number, stop: number): void {
+  if (Array.isArray(elements)) elements.fill("", start, stop);
+  else bytesOf(elements.subarray(start, stop)).fill(0);
+}
+
+/** The natural storage of a JavaScript value. */
+export function dtypeFor(value: Value | undefined): Dtype {
+  if (typeof value === "bigint") return value < 2n ** 63n ? "int64" : "uint64";
+  return typeof value === "string" ? "string" : typeof value === "boolean" ? "uint8" : "float64";
+}
+
+/** The LH5 word for a JavaScript value. */
+export function elementFor(value: Value | undefined): string {
+  return typeof value === "string" ? "string" : typeof value === "boolean" ? "bool" : "real";
+}
+
+export function product(factors: readonly number[]): number {
+  return factors.reduce((total, factor) => total * factor, 1);
+}

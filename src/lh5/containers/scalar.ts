@@ -1,0 +1,60 @@
+import { convert, type Dtype, dtypeFor, dtypeOf, type Elements, elementFor, type Value } from "./elements.js";
+import { type Described, Lgdo } from "./lgdo.js";
+
+export interface ElementOptions extends Described {
+  /** Storage for plain values (default: float64 for numbers, int64 for bigints). */
+  readonly dtype?: Dtype;
+  /** What the values mean, where their type does not say: `bool`, `symbol` or `enum{a=1,b=2}`. */
+  readonly element?: string;
+}
+
+/**
+ * ```ts
+ * new Scalar(3500, { units: "V" });
+ * new Scalar(12, { dtype: "int32" });
+ * ```
+ * One number, boolean, string, symbol or enum value. 64-bit integers are read as `bigint`.
+ */
+export class Scalar extends Lgdo {
+  value: Value;
+  readonly dtype: Dtype;
+  readonly #element: string;
+
+  constructor(value: Value, options: ElementOptions = {}) {
+    super(options);
+    this.dtype = options.dtype ?? dtypeFor(value);
+    this.#element = options.element ?? elementFor(value);
+    const [stored] = convert([value], this.dtype);
+    this.value = this.#element === "bool" ? Boolean(stored) : stored;
+  }
+
+  get datatype(): string {
+    return this.#element;
+  }
+}
+
+/**
+ * ```ts
+ * new Tuple([0, 0, 12.5], { units: "mm" });
+ * ```
+ * Julia's `ntuple`: a few values of one type that are one value together. Python cannot read it.
+ */
+export class Tuple extends Lgdo {
+  readonly data: Elements;
+  readonly element: string;
+
+  constructor(values: ArrayLike<Value>, options: ElementOptions = {}) {
+    super(options);
+    this.data = convert(values, options.dtype ?? naturalDtype(values));
+    this.element = options.element ?? elementFor(values[0]);
+  }
+
+  get datatype(): string {
+    return `ntuple{${this.element}}`;
+  }
+}
+
+/** The type of a typed array, or the natural one of a plain array's values. */
+export function naturalDtype(values: ArrayLike<Value>): Dtype {
+  return ArrayBuffer.isView(values) ? dtypeOf(values as Elements) : dtypeFor(values[0]);
+}

@@ -1,0 +1,63 @@
+import { HpgeError } from "../../core/errors.js";
+import { convert, dtypeFor, type Elements, type Value } from "../containers/elements.js";
+import type { Attribute, Attributes } from "../containers/lgdo.js";
+import { type Cell, cellFor, cellOf, describeType, unpack, VARIABLE_TEXT, withPacked } from "./cells.js";
+import type { Hdf5Library } from "./library.js";
+
+/** The attributes of an object. Empty ones, references and compounds, which LH5 never uses, are left out. */
+export function readAttributes(library: Hdf5Library, file: bigint, path: string): Attributes {
+  const names = library.attempt((calls) => calls.get_attribute_names(file, path));
+  const pairs = names.map((name) => [name, readAttribute(library, file, path, name)]);
+  return Object.fromEntries(pairs.filter(([, value]) => value !== undefined));
+}
+
+function readAttribute(
+  library: Hdf5Library,
+  file: bigint,
+  path: string,
+  name: string,
+): Attribute | undefined {
+  const metadata = library.attempt((calls) => calls.get_attribute_metadata(file, path, name));
+  if (metadata.shape === null) return undefined;
+  let cell: Cell;
+  try {
+    cell = cellOf(metadata);
+  } catch {
+    return undefined;
+  }
+  const values = library.withMemory(cell.bytes * metadata.total_size, (address) => {
+    library.attempt((calls) => calls.get_attribute_data(file, path, name, BigInt(address)));
+    const copied = unpack(library, cell, address, metadata.total_size).slice();
+    if (cell.variable)
+      library.attempt((calls) => calls.reclaim_vlen_memory(file, path, name, BigInt(address)));
+    return copied;
+  });
+  if (metadata.shape.length > 0) return values;
+  if (cell.boolean) return Boolean(values[0]);
+  return cell.dtype.includes("int") ? BigInt(values[0]) : values[0];
+}
+
+/** Refuses a value that no attribute can hold, before anything is written. */
+export function attributeElements(name: string, value: Attribute): Elements {
+  if (name !== "" && ArrayBuffer.isView(value)) return value;
+  const values = [value].flat() as Value[];
+  if (name === "" || !values.every((item) => /^(string|number|bigint|boolean)$/.test(typeof item))) {
+    throw new HpgeError(`the attribute "${name}" needs a name, and text, a number or an array as its value`);
+  }
+  return convert(values, dtypeFor(values[0]));
+}
+
+export function createAttribute(
+  library: Hdf5Library,
+  file: bigint,
+  path: string,
+  name: string,
+  value: Attribute,
+): void {
+  const values = attributeElements(name, value);
+  const cell = Array.isArray(values) ? VARIABLE_TEXT : cellFor(values);
+  const type = describeType(cell, typeof value === "object" ? [values.length] : []);
+  withPacked(library, cell, values, (address) =>
+    library.attempt((calls) => calls.create_attribute(file, path, name, address, type)),
+  );
+}

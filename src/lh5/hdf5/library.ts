@@ -1,0 +1,199 @@
+import type { Module } from "h5wasm";
+import { HpgeError } from "../../core/errors.js";
+import { FILTER_PLUGINS } from "./filters.js";
+import type { Medium } from "./medium.js";
+
+/** h5wasm's low-level calls. Its classes drop HDF5's statuses and copy all data once more. */
+export type Hdf5Calls = typeof Module;
+
+type Transfer = (
+  stream: unknown,
+  heap: Int8Array,
+  offset: number,
+  length: number,
+  position: number,
+) => number;
+
+/** The part of Emscripten's in-memory file system that lets a node be served from elsewhere. */
+interface VirtualNode {
+  usedBytes: number;
+  node_ops: { setattr(node: unknown, change: { size?: number }): void };
+  stream_ops: { read?: Transfer; write?: Transfer };
+}
+
+interface VirtualFiles {
+  ErrnoError: new (errno: number) => object;
+  mkdirTree(path: string): void;
+  create(path: string, mode: number): VirtualNode;
+  writeFile(path: string, contents: Uint8Array): void;
+  unlink(path: string): void;
+  getStream(descriptor: number): Pick<VirtualNode, "stream_ops">;
+}
+
+const STANDARD_ERROR = 2;
+const INPUT_OUTPUT_ERROR = 29;
+const FILES = "/hpge/files";
+const PLUGINS = "/hpge/plugins";
+
+function unsigned(heap: Int8Array, offset: number, length: number): Uint8Array {
+  return new Uint8Array(heap.buffer, offset, length);
+}
+
+/**
+ * The HDF5 library. Its browser build serves Node too: each file is a `Medium` mounted into the
+ * virtual file system, so that we see every failed write, and plugins need no folder on disk.
+ */
+export class Hdf5Library {
+  readonly #calls: Hdf5Calls;
+  readonly #files: VirtualFiles;
+  readonly #packedPlugins: Map<number, string>;
+  #mounts = 0;
+  #diagnostics = "";
+  #mediumFailure: unknown;
+
+  constructor(calls: Hdf5Calls, plugins: Record<string, string>) {
+    this.#calls = calls;
+    this.#files = calls.FS as unknown as VirtualFiles;
+    this.#packedPlugins = new Map(Object.entries(FILTER_PLUGINS).map(([name, id]) => [id, plugins[name]]));
+    this.#files.mkdirTree(FILES);
+    this.#files.mkdirTree(PLUGINS);
+    calls.insert_plugin_search_path(PLUGINS, 0);
+  }
+
+  /**
+   * Runs calls into HDF5, and refuses if any failed. h5wasm ignores most statuses, but HDF5 reports
+   * each failure on standard error: that report is caught here, and is the test of success.
+   */
+  attempt<T>(action: (calls: Hdf5Calls) => T): T {
+    const stream = this.#files.getStream(STANDARD_ERROR);
+    const printing = stream.stream_ops;
+    stream.stream_ops = { write: this.#capture };
+    this.#diagnostics = "";
+    this.#mediumFailure = undefined;
+    try {
+      const result = action(this.#calls);
+      if (this.#diagnostics === "" && this.#mediumFailure === undefined) return result;
+    } catch (error) {
+      if (error instanceof HpgeError) throw error;
+      if (this.#diagnostics === "" && !(error instanceof WebAssembly.RuntimeError)) throw error;
+    } finally {
+      stream.stream_ops = printing;
+    }
+    throw this.#mediumFailure ?? explainDiagnostics(this.#diagnostics);
+  }
+
+  readonly #capture: Transfer = (_stream, heap, offset, length) => {
+    if (this.#diagnostics.length < 1e5)
+      this.#diagnostics += new TextDecoder().decode(unsigned(heap, offset, length));
+    return length;
+  };
+
+  /** Makes a medium visible to HDF5, and returns its virtual path. */
+  mount(medium: Medium): string {
+    const path = `${FILES}/${this.#mounts++}`;
+    const node = this.#files.create(path, 0o666);
+    Object.defineProperty(node, "usedBytes", { get: () => medium.size });
+    node.node_ops = {
+      ...node.node_ops,
+      setattr: (_node, { size }) => {
+        if (size !== undefined) this.#onMedium(() => medium.truncate(size));
+      },
+    };
+    node.stream_ops = {
+      ...node.stream_ops,
+      read: (_stream, heap, offset, length, position) =>
+        this.#onMedium(() => medium.read(unsigned(heap, offset, length), position)),
+      write: (_stream, heap, offset, length, position) => {
+        // HDF5 keeps a file whose writes fail open for good, so it is left to believe in them.
+        try {
+          if (this.#mediumFailure === undefined) medium.write(unsigned(heap, offset, length), position);
+        } catch (error) {
+          this.#mediumFailure = error;
+        }
+        return length;
+      },
+    };
+    return path;
+  }
+
+  #onMedium<T>(action: () => T): T {
+    try {
+      return action();
+    } catch (error) {
+      this.#mediumFailure ??= error;
+      throw new this.#files.ErrnoError(INPUT_OUTPUT_ERROR);
+    }
+  }
+
+  unmount(path: string): void {
+    this.#files.unlink(path);
+  }
+
+  /** Unpacks a filter's plugin, if it has one, for HDF5 to find. */
+  provideFilter(id: number): void {
+    const packed = this.#packedPlugins.get(id);
+    if (packed === undefined) return;
+    const text = atob(packed);
+    const bytes = new Uint8Array(text.length);
+    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+    this.#files.writeFile(`${PLUGINS}/libfilter${id}.so`, bytes);
+    this.#packedPlugins.delete(id);
+  }
+
+  allocate(bytes: number): number {
+    const address = bytes < 2 ** 31 ? this.#calls._malloc(Math.max(bytes, 8)) : 0;
+    if (address !== 0) return address;
+    throw new HpgeError(`${bytes} bytes at once exceed the 2 GB that HDF5 can address in WebAssembly`);
+  }
+
+  free(address: number): void {
+    this.#calls._free(address);
+  }
+
+  /** Lends `action` some of HDF5's memory. */
+  withMemory<T>(bytes: number, action: (address: number) => T): T {
+    const address = this.allocate(bytes);
+    try {
+      return action(address);
+    } finally {
+      this.free(address);
+    }
+  }
+
+  /** A view of HDF5's memory, valid until the next call or allocation. */
+  bytesAt(address: number, length: number): Uint8Array {
+    return this.#calls.HEAPU8.subarray(address, address + length);
+  }
+
+  stringAt(address: number): string {
+    return this.#calls.UTF8ToString(address);
+  }
+}
+
+/** The innermost cause of the first failure in HDF5's report. */
+function explainDiagnostics(report: string): HpgeError {
+  const [, first = ""] = report.split("HDF5-DIAG");
+  const cause = [...first.matchAll(/#\d+: .* in \w+\(\): (.*)/g)].at(-1)?.[1];
+  const sizes = /truncated file: eof = (\d+).*stored_eof = (\d+)/.exec(first);
+  if (sizes) {
+    return new HpgeError(`the file is cut short: it has ${sizes[1]} of its ${sizes[2]} bytes`, {
+      remedy: "Copy or produce it again.",
+    });
+  }
+  if (first.includes("file signature not found")) return new HpgeError("this is not an HDF5 file");
+  if (first.includes("already open for write")) {
+    return new HpgeError("a program is writing this file, or was stopped while it did");
+  }
+  if (first.includes("too many links")) return new HpgeError("the soft links here form a loop");
+  return new HpgeError(`the file is damaged, or beyond this HDF5 library${cause ? ` (${cause})` : ""}`);
+}
+
+let loading: Promise<Hdf5Library> | undefined;
+
+/** Loads h5wasm on first use. */
+export function loadHdf5(): Promise<Hdf5Library> {
+  loading ??= Promise.all([import("h5wasm"), import("../../generated/hdf5-plugins.js")]).then(
+    async ([{ ready }, { plugins }]) => new Hdf5Library(await ready, plugins),
+  );
+  return loading;
+}

@@ -1,0 +1,56 @@
+/** The bytes of one file, wherever they lie. HDF5 sees nothing else. */
+export interface Medium {
+  /** For messages. */
+  readonly name: string;
+  readonly writable: boolean;
+  readonly size: number;
+  /** Fills `target` from `position` on, and returns the bytes read. */
+  read(target: Uint8Array, position: number): number;
+  write(source: Uint8Array, position: number): void;
+  truncate(size: number): void;
+  /** Makes what was written lasting. */
+  commit(): void;
+  /** Lets go of the file, and of changes not committed. */
+  close(): void;
+  /** The file that an external link names, if there is a way to reach it. */
+  neighbour?(name: string): Medium;
+}
+
+export class MemoryMedium implements Medium {
+  readonly name: string;
+  readonly writable: boolean;
+  size: number;
+  #storage: Uint8Array;
+
+  constructor(name: string, bytes: Uint8Array, writable: boolean) {
+    this.name = name;
+    this.writable = writable;
+    this.size = bytes.length;
+    this.#storage = writable ? new Uint8Array(bytes) : bytes;
+  }
+
+  read(target: Uint8Array, position: number): number {
+    const bytes = this.#storage.subarray(position, Math.min(this.size, position + target.length));
+    target.set(bytes);
+    return bytes.length;
+  }
+
+  write(source: Uint8Array, position: number): void {
+    if (position + source.length > this.size) this.truncate(position + source.length);
+    this.#storage.set(source, position);
+  }
+
+  truncate(size: number): void {
+    if (size > this.#storage.length) {
+      const grown = new Uint8Array(Math.max(size, 2 * this.#storage.length));
+      grown.set(this.#storage);
+      this.#storage = grown;
+    }
+    this.#storage.fill(0, size, this.size);
+    this.size = size;
+  }
+
+  commit(): void {}
+
+  close(): void {}
+}

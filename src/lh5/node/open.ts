@@ -1,0 +1,38 @@
+import { openMedium, type Store } from "../store.js";
+import type { StorageOptions } from "../write/create.js";
+import { DiskMedium, type OpenMode } from "./disk-medium.js";
+
+/**
+ * ```ts
+ * const store = await openStore("raw.lh5");
+ * console.log(store.list());
+ * store.close();
+ * ```
+ * Opens a file for reading (`r`), empties or creates it (`w`), or extends or creates it (`a`).
+ * `storage` holds the defaults of each `write`.
+ */
+export function openStore(path: string, mode: OpenMode = "r", storage?: StorageOptions): Promise<Store> {
+  return openMedium(() => new DiskMedium(path, mode), storage);
+}
+
+/**
+ * ```ts
+ * const rows = await withStore("raw.lh5", "r", (store) => store.table("ch1084803/raw").length);
+ * ```
+ * Opens a file for the time of `action`. If that throws, what it wrote and did not flush is dropped.
+ */
+export async function withStore<T>(
+  path: string,
+  mode: OpenMode,
+  action: (store: Store) => T | Promise<T>,
+  storage?: StorageOptions,
+): Promise<T> {
+  const store = await openStore(path, mode, storage);
+  try {
+    const result = await action(store);
+    store.close();
+    return result;
+  } finally {
+    store.discard();
+  }
+}

@@ -1,0 +1,117 @@
+import { HpgeError } from "../../core/errors.js";
+import type { Column } from "../containers/column.js";
+import { bytesPerElement, convert, type NumericDtype } from "../containers/elements.js";
+import { NdArray } from "../containers/nd-array.js";
+import { checkEnds, VectorOfVectors } from "../containers/vector-of-vectors.js";
+import { addRun, type Runs, rowsIn } from "./selection.js";
+import { type ContentSelection, type Plan, type Request, type Site, StoredColumn } from "./stored.js";
+import { StoredArray } from "./stored-array.js";
+
+/** A stored vector of vectors. */
+export class StoredVectors extends StoredColumn<VectorOfVectors> {
+  readonly flattened: StoredArray | StoredVectors;
+  readonly cumulativeLength: StoredArray;
+
+  /** @internal */
+  constructor(site: Site, depth: number) {
+    super(site);
+    const flattened = site.below("flattened_data");
+    this.flattened = depth > 2 ? flattened.as(StoredVectors) : flattened.as(StoredArray);
+    this.cumulativeLength = site.below("cumulative_length").as(StoredArray);
+    const { dtype, shape } = this.cumulativeLength;
+    if (dtype === "string" || shape.length > 1)
+      throw this.cumulativeLength.fault("this must be a list of integers");
+  }
+
+  get length(): number {
+    return this.cumulativeLength.length;
+  }
+
+  /** From whichever level states them. */
+  override get units(): string | undefined {
+    return super.units ?? this.flattened.units;
+  }
+
+  buffer(options: ContentSelection = {}): VectorOfVectors {
+    this.refuseFields(options);
+    const vectors = new VectorOfVectors(this.flattened.buffer(), [], { attrs: this.attrs });
+    Object.assign(vectors.cumulativeLength.attrs, this.cumulativeLength.attrs);
+    return vectors;
+  }
+
+  /** @internal */
+  rowBytes(): number {
+    return 4 + (this.flattened.rowBytes() * this.flattened.length) / Math.max(this.length, 1);
+  }
+
+  /** Where a row starts in `flattened`. */
+  #offset(row: number): number {
+    const end = new Float64Array(1);
+    if (row > 0) this.cumulativeLength.dataset.read(row - 1, row, end, 0);
+    return end[0];
+  }
+
+  /** @internal */
+  protected load(runs: Runs, into: Column, at: number, { exact }: Request): void {
+    const vectors = into.as(VectorOfVectors);
+    // Each run's ends, after that of the row before it; row 0 has none before it.
+    const bounds = new NdArray(new Float64Array(0));
+    const widened = runs.map(([start, stop]) => [Math.max(start - 1, 0), stop] as const);
+    this.cumulativeLength.fill(widened, bounds, 0, { exact: true });
+
+    vectors.resize(at);
+    const first = vectors.flattened.length;
+    const ends = new Uint32Array(rowsIn(runs));
+    const contents: [number, number][] = [];
+    const [stored, available] = [bounds.data, this.flattened.length];
+    let [read, row, total] = [0, 0, first];
+    for (const [start, stop] of runs) {
+      const from = start === 0 ? 0 : stored[read++];
+      const runEnds = stored.subarray(read, read + stop - start);
+      checkEnds([from], 0, available);
+      checkEnds(runEnds, from, available);
+      for (const end of runEnds) ends[row++] = total + end - from;
+      read += runEnds.length;
+      addRun(contents, from, stored[read - 1]);
+      total += stored[read - 1] - from;
+    }
+    if (total >= 2 ** 32)
+      throw new HpgeError(`${total} values are too many at once`, { remedy: "Read in blocks." });
+    this.flattened.fill(contents, vectors.flattened, first, { exact });
+    if (exact) vectors.reserve(at + ends.length);
+    vectors.cumulativeLength.claim(at + ends.length).set(ends, at);
+  }
+
+  /** @internal */
+  protected planRows(rows: Column): Plan {
+    const vectors = rows.as(VectorOfVectors);
+    const ends = vectors.cumulativeLength.data;
+    checkEnds(ends, 0, vectors.flattened.length);
+    checkEnds([this.#offset(this.length)], 0, this.flattened.length);
+    const contents = this.flattened.planAppend(vectors.flattened.slice(0, vectors.offset(ends.length)));
+    return () => {
+      const first = this.#offset(this.length);
+      // An interrupted writer may have left values that no row owns.
+      this.flattened.resize(first);
+      contents();
+      this.#appendEnds(Float64Array.from(ends, (end) => first + end));
+    };
+  }
+
+  #appendEnds(ends: Float64Array): void {
+    if (ends.length === 0) return;
+    const list = this.cumulativeLength;
+    const bits = 8 * bytesPerElement(list.dtype as NumericDtype) - (list.dtype.startsWith("u") ? 0 : 1);
+    list.makeGrowable(ends[ends.length - 1] < 2 ** bits ? undefined : { dtype: "int64", bytes: 8 });
+    list.dataset.append(convert(ends, list.dtype), ends.length);
+  }
+
+  /** @internal */
+  resize(rows: number): void {
+    const kept = Math.min(rows, this.length);
+    const end = this.#offset(kept);
+    this.cumulativeLength.resize(kept);
+    this.flattened.resize(end);
+    this.#appendEnds(new Float64Array(rows - kept).fill(end));
+  }
+}

@@ -1,0 +1,99 @@
+import { HpgeError, within } from "../../core/errors.js";
+import { LIMITS } from "../../core/limits.js";
+import { suggestFrom } from "../../core/suggest.js";
+import { parseDatatype } from "../datatype.js";
+import { Hdf5File } from "../hdf5/file.js";
+import { joinPath, namesIn } from "../hdf5/paths.js";
+import type { Site, Stored } from "./stored.js";
+import { StoredArray } from "./stored-array.js";
+import { StoredEncoded } from "./stored-encoded.js";
+import { StoredScalar } from "./stored-scalar.js";
+import { StoredStruct } from "./stored-struct.js";
+import { StoredTable } from "./stored-table.js";
+import { StoredVectors } from "./stored-vectors.js";
+import { StoredView } from "./stored-view.js";
+
+/** Finds the objects of a file, and of the files that its external links lead to. */
+export class Tree {
+  readonly file: Hdf5File;
+  readonly #neighbours = new Map<string, Tree>();
+
+  constructor(file: Hdf5File) {
+    this.file = file;
+  }
+
+  /** The object at an absolute path. Links can form loops, so the `depth` of the search is limited. */
+  get(path: string, depth: number = 0): Stored {
+    const { file } = this;
+    return within({ file: file.medium.name, field: path }, () => {
+      if (depth > LIMITS.nestingDepth) {
+        const field = `${joinPath(...namesIn(path).slice(0, 4))}/...`;
+        throw new HpgeError(`objects nest more than ${LIMITS.nestingDepth} deep, or links form a loop`, {
+          field,
+        });
+      }
+      let reached = "/";
+      const names = namesIn(path);
+      for (const [index, name] of names.entries()) {
+        const next = joinPath(reached, name);
+        const kind = file.kind(reached) === "group" ? file.kind(next) : undefined;
+        if (kind === "external") return this.#follow(next, names.slice(index + 1), depth);
+        if (kind !== "group" && kind !== "dataset") throw this.#missing(reached, name);
+        reached = next;
+      }
+      const below = (name: string): Stored => this.get(joinPath(path, name), depth + 1);
+      return interpret({ file, path, datatype: datatypeAt(file, path), below });
+    });
+  }
+
+  #follow(link: string, rest: string[], depth: number): Stored {
+    const { library, medium } = this.file;
+    const target = this.file.externalLink(link);
+    if (!medium.neighbour)
+      throw new HpgeError(`this links to the file ${target.file}, which is out of reach`);
+    const tree =
+      this.#neighbours.get(target.file) ?? new Tree(new Hdf5File(library, medium.neighbour(target.file)));
+    this.#neighbours.set(target.file, tree);
+    return tree.get(joinPath(target.path, ...rest), depth + 1);
+  }
+
+  #missing(parent: string, name: string): HpgeError {
+    const { file } = this;
+    if (file.kind(parent) !== "group") return new HpgeError(`${parent} has no members`);
+    const path = joinPath(parent, name);
+    if (file.kind(path) === "link")
+      return new HpgeError(`${path} links to ${file.softLink(path)}, which is missing`);
+    return new HpgeError(`there is no "${name}" in ${parent}`, {
+      remedy: suggestFrom(name, file.children(parent)),
+    });
+  }
+
+  close(keep: boolean): void {
+    for (const neighbour of this.#neighbours.values()) neighbour.close(false);
+    within({ file: this.file.medium.name }, () => this.file.close(keep));
+  }
+}
+
+/** The stored datatype; without one, a group is a struct and a dataset is what its shape suggests. */
+function datatypeAt(file: Hdf5File, path: string): string {
+  const { datatype } = file.attributes(path);
+  if (datatype !== undefined) return String(datatype).trim();
+  if (file.kind(path) === "group") return "struct{}";
+  const { cell, scalar, rowShape } = file.dataset(path);
+  const element = cell.boolean ? "bool" : cell.dtype === "string" ? "string" : "real";
+  return scalar ? element : `array<${rowShape.length + 1}>{${element}}`;
+}
+
+function interpret(site: Site): Stored {
+  const type = parseDatatype(site.datatype);
+  const stored = site.file.kind(site.path);
+  if (stored !== ("element" in type ? "dataset" : "group")) {
+    throw new HpgeError(`the datatype is ${site.datatype}, but a ${stored} is stored`);
+  }
+  if ("rank" in type) return new StoredArray(site, type);
+  if ("element" in type) return new StoredScalar(site);
+  if (type.kind === "vectors") return new StoredVectors(site, type.depth);
+  if (type.kind === "encoded") return new StoredEncoded(site, type.ragged);
+  if (type.kind === "view") return new StoredView(site, type.slices);
+  return type.kind === "table" ? new StoredTable(site) : new StoredStruct(site, type.kind === "histogram");
+}
