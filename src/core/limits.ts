@@ -12,6 +12,7 @@ export const LIMITS = {
   waveformSamples: 2 ** 20,
   events: 2 ** 31 - 1,
   stepsPerEvent: 2 ** 21,
+  hitStretches: 100_000,
   figurePixels: 2400,
   figureBins: 1_000_000,
   pngPixels: 8000,

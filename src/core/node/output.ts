@@ -26,7 +26,7 @@ export function checkOutput(path: string, { overwrite }: OutputOptions = {}): vo
   }
 }
 
-function isRunning(pid: number): boolean {
+export function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {

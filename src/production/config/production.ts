@@ -1,7 +1,6 @@
 import { dirname, join, resolve } from "node:path";
 import { HpgeError } from "../../core/errors.js";
 import { readStructured } from "../../core/node/read-structured.js";
-import type { Observer } from "../../core/observer.js";
 import { checkSchema } from "../../core/schema.js";
 import { isRecord } from "../../core/structured.js";
 import { plainNumber } from "../../core/written-numbers.js";
@@ -11,7 +10,7 @@ import { listEntries } from "./lists.js";
 import { DEFAULT_SETTINGS, type Settings } from "./settings.js";
 import { forEachTier, type SimulationTier, TIERS, type Tier, tierCalled, tierEntry } from "./tiers.js";
 
-export const CONFIG_STEM = "simflow-config";
+const CONFIG_STEM = "simflow-config";
 
 const BENCHMARK_PRIMARIES = 10_000;
 
@@ -59,7 +58,7 @@ export interface Production extends Settings {
   readonly benchmark?: Readonly<Record<SimulationTier, number>>;
 }
 
-export interface ProductionOptions extends Observer {
+export interface ProductionOptions {
   /** Default: `simflow-config.yaml` or `.json` in the working folder. */
   readonly file?: string;
   /** Laid over the file's contents. */
@@ -146,14 +145,18 @@ function resolveCommands({ runcmd }: Written): Production["runcmd"] {
   return { ver: tierEntry(runcmd, "ver"), raw: tierEntry(runcmd, "raw") ?? remage };
 }
 
+/** The config in the working folder. */
+export function configFile(): string {
+  const found = findStructured(["."], CONFIG_STEM);
+  if (found !== undefined) return found;
+  throw new HpgeError("no such file in this folder", {
+    file: `${CONFIG_STEM}.yaml`,
+    remedy: "Go to the production's folder, or start one with `hpge flow init DIR`.",
+  });
+}
+
 function readWritten({ file: named, overrides = {}, optional }: ProductionOptions): [string, Written] {
-  const found = named ?? findStructured(["."], CONFIG_STEM);
-  if (found === undefined && !optional) {
-    throw new HpgeError("no such file in this folder", {
-      file: `${CONFIG_STEM}.yaml`,
-      remedy: "Go to the production's folder, or start one with `hpge flow init DIR`.",
-    });
-  }
+  const found = named ?? (optional ? findStructured(["."], CONFIG_STEM) : configFile());
   const file = found ?? "the settings";
   if (!isRecord(overrides)) {
     const remedy = "Write them as in {seed: 2, hit: {pulses: false}}.";

@@ -1,0 +1,111 @@
+import { checkLimit, LIMITS } from "../../core/limits.js";
+import { joinRows, pickRows, sliceRows } from "../deposits/steps.js";
+
+/** Hits of several detectors, one a row. */
+export interface HitRows {
+  readonly event: Float64Array;
+  /** ns, of the first step. */
+  readonly time: Float64Array;
+  /** keV, deposited. */
+  readonly deposited: Float64Array;
+  /** keV, after the dead layer. */
+  readonly energy: Float64Array;
+  readonly aoe: Float64Array;
+  /** The position of the detector's table in the list of tables. */
+  readonly detector: Float64Array;
+  /** The row in that table. */
+  readonly row: Float64Array;
+}
+
+/** One detector's hits, read in pieces. */
+export interface HitSource {
+  readonly length: number;
+  events(start: number, end: number): ArrayLike<number>;
+  read(start: number, end: number): HitRows;
+}
+
+const ROWS_HELD = 2 ** 17;
+const FEWEST_ROWS = 64;
+
+/** A stretch of a table in which the event numbers ascend. */
+class Cursor {
+  held: HitRows;
+  readonly #source: HitSource;
+  readonly #end: number;
+  #next: number;
+
+  constructor(source: HitSource, start: number, end: number) {
+    this.#source = source;
+    this.#next = start + 1;
+    this.#end = end;
+    this.held = source.read(start, start + 1);
+  }
+
+  /** Reads on until there are rows in hand, and of more than one event. */
+  fill(rows: number): void {
+    const wanting = (event: Float64Array): boolean => event.length < rows / 2 || event[0] === event.at(-1);
+    while (this.#next < this.#end && wanting(this.held.event)) {
+      const stop = Math.min(this.#next + rows, this.#end);
+      this.held = joinRows([this.held, this.#source.read(this.#next, stop)]);
+      this.#next = stop;
+    }
+  }
+
+  /** The first event of which rows may still be unread. */
+  get horizon(): number {
+    return this.#next < this.#end ? (this.held.event.at(-1) as number) : Infinity;
+  }
+
+  takeBefore(event: number): HitRows {
+    let count = 0;
+    while (count < this.held.event.length && this.held.event[count] < event) count++;
+    const taken = sliceRows(this.held, 0, count);
+    this.held = sliceRows(this.held, count);
+    return taken;
+  }
+}
+
+/** Where event numbers fall back, as they do between the threads of a merged remage file. */
+function stretchStarts(source: HitSource): number[] {
+  const starts: number[] = [];
+  let previous = Infinity;
+  for (let start = 0; start < source.length && starts.length <= LIMITS.hitStretches; start += ROWS_HELD) {
+    const events = source.events(start, Math.min(start + ROWS_HELD, source.length));
+    for (let row = 0; row < events.length; row++) {
+      if (events[row] < previous) starts.push(start + row);
+      previous = events[row];
+    }
+  }
+  return starts;
+}
+
+function sortedByEvent(rows: HitRows): HitRows {
+  const { event } = rows;
+  // The stretches are in order already, of which an array's merging sort takes advantage.
+  const order = Array.from(event.keys()).sort((a, b) => event[a] - event[b]);
+  return pickRows(rows, order);
+}
+
+/** The hits of all detectors in blocks of whole events, in order of their numbers and in constant memory. */
+export function* mergeHits(sources: readonly HitSource[], file: string): Generator<HitRows> {
+  const stretches = sources.flatMap((source) =>
+    stretchStarts(source).map(
+      (start, index, starts) => [source, start, starts[index + 1] ?? source.length] as const,
+    ),
+  );
+  checkLimit(stretches.length, LIMITS.hitStretches, "stretches of ascending event numbers", {
+    file,
+    remedy: "Sort the steps by event before the hit tier.",
+  });
+  const rows = Math.max(FEWEST_ROWS, Math.floor(ROWS_HELD / stretches.length));
+  let cursors = stretches.map((stretch) => new Cursor(...stretch));
+  while (cursors.length > 0) {
+    let horizon = Infinity;
+    for (const cursor of cursors) {
+      cursor.fill(rows);
+      horizon = Math.min(horizon, cursor.horizon);
+    }
+    yield sortedByEvent(joinRows(cursors.map((cursor) => cursor.takeBefore(horizon))));
+    cursors = cursors.filter(({ held }) => held.event.length > 0);
+  }
+}

@@ -1,0 +1,37 @@
+// Geant4 ends with status 0 after some of these, and leaves a file that looks complete.
+const FAILURES = [
+  /G4Exception/,
+  /COMMAND NOT FOUND/,
+  /batch is interrupted/i,
+  /segmentation (fault|violation)/i,
+  /^(Error|Fatal):\w+/,
+  /^\[\s*(Error|Fatal)\s*->/,
+];
+
+const WARNING = /\bwarning\b/i;
+
+export interface Finding {
+  readonly kind: "failure" | "warning";
+  readonly text: string;
+}
+
+/** Reads a simulation's log line by line. A Geant4 exception fails, unless Geant4 calls it a mere warning. */
+export class LogWatcher {
+  #inWarning = false;
+
+  read(line: string): Finding | undefined {
+    // biome-ignore lint/suspicious/noControlCharactersInRegex: logs carry colour codes
+    const text = line
+      .replace(/\x1b\[[\d;]*m/g, "")
+      .replace(/^G4WT\d+ > /, "")
+      .trim();
+    if (/G4Exception-(START|END)/.test(text)) {
+      const mild = text.includes("WWWW");
+      this.#inWarning = mild && text.includes("START");
+      return mild || text.includes("-END") ? undefined : { kind: "failure", text };
+    }
+    if (this.#inWarning) return text.includes("G4Exception") ? { kind: "warning", text } : undefined;
+    if (FAILURES.some((pattern) => pattern.test(text))) return { kind: "failure", text };
+    return WARNING.test(text) ? { kind: "warning", text } : undefined;
+  }
+}
