@@ -1,4 +1,6 @@
+import { recursive } from "../lanes/running.js";
 import { type Biquad, invertBiquad } from "./biquad.js";
+import { Filter } from "./filter.js";
 import { checkPositive } from "./parameters.js";
 
 /**
@@ -10,11 +12,20 @@ import { checkPositive } from "./parameters.js";
  * preamplifier.inverse();
  * ```
  */
-export class IirFilter {
+export class IirFilter extends Filter {
   readonly #design: (period: number) => Biquad;
 
-  /** `design` gives the coefficients for a sampling period in ns. */
+  /** @internal `design` gives the coefficients for a sampling period in ns. */
   constructor(design: (period: number) => Biquad) {
+    super(({ period }) => {
+      const { b0, b1, b2, a1, a2 } = design(period);
+      const recursion = { b: [b0, b1, b2], a: [a1, a2] };
+      return (trace) => {
+        const result = trace.blank();
+        recursive(trace.lanes, result.lanes, recursion);
+        return result;
+      };
+    });
     this.#design = design;
   }
 
@@ -23,7 +34,7 @@ export class IirFilter {
     return this.#design(period);
   }
 
-  inverse(): IirFilter {
+  override inverse(): IirFilter {
     return new IirFilter((period) => invertBiquad(this.#design(period)));
   }
 }

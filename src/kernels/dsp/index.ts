@@ -1,5 +1,11 @@
+export { solveBanded } from "./banded";
 export { addExponentialTaps, addPolynomialTaps, convolveDirect, finishSums } from "./convolution";
 export { extremes, nanLanes } from "./extremes";
+export { fourierBackward, fourierForward, multiplySpectra } from "./fourier";
+export { medianDeviation } from "./median";
+export { logarithm, moments } from "./moments";
+export { affine, haar } from "./pointwise";
 export { recursive } from "./recursive";
+export { runsAbove, runsWithin } from "./runs";
 export { changeWidth, interleave, interleaveShorts, separate } from "./transpose";
 export { movingMean, trapezoid, trapezoidSum } from "./windows";

@@ -1,0 +1,175 @@
+import type { InLanes } from "../estimators/estimator.js";
+import { measureExtremes, measureMaximum } from "../estimators/extremes.js";
+import { firstCrossing } from "../estimators/intersect.js";
+import { signalEstimator } from "../estimators/signal-estimator.js";
+import {
+  measureSaturation,
+  measureStats,
+  type Saturation,
+  type SignalStats,
+} from "../estimators/statistics.js";
+import { type PerLane, perLane } from "../filters/arena.js";
+import { cr, integrator } from "../filters/circuits.js";
+import { savitzkyGolay } from "../filters/savitzky-golay.js";
+import { cusp, trapezoid, zac } from "../filters/shapers.js";
+import type { Trace } from "../filters/trace.js";
+import { blaming, type Group, type Step, stepOf, windowOf } from "./routine.js";
+import type { FullSettings, Shaper, Shaping } from "./settings.js";
+
+/** An energy filter, and how long after the middle of an edge its flat top comes. */
+export interface EnergyFilter {
+  readonly apply: Step;
+  readonly delay: number;
+}
+
+/** A group's waveforms less their baseline. `edge` is `whole`, unless the table is compressed. */
+export interface Levelled {
+  readonly baseline: InLanes<SignalStats>;
+  readonly whole: Trace;
+  readonly edge: Trace;
+}
+
+type WindowSetting = Extract<keyof FullSettings, `${string}_window`>;
+type Reader = (trace: Trace, times: PerLane) => PerLane;
+
+/** LegendDSP.jl's tables hold 0 for a time that was not found. */
+export function orZero(times: PerLane): PerLane {
+  return times.map((time) => (Number.isNaN(time) ? 0 : time));
+}
+
+export function later(times: PerLane, delay: number): PerLane {
+  return times.map((time) => time + delay);
+}
+
+/** A trapezoid that no setting changes. */
+export function fixedTrapezoid(column: string, rise: number, gap: number): Step {
+  return stepOf(column, () => trapezoid({ rise, gap }));
+}
+
+/** The steps that the germanium routines share, with their settings. Times not found are NaN. */
+export class GermaniumSteps {
+  readonly poleZero: Step;
+  readonly onsetFilter: Step;
+  /** Reads an energy filter's output. */
+  readonly pickOff: Reader;
+  readonly #readIntegral: Reader;
+  readonly #integrate: Step = stepOf("qdrift", () => integrator());
+
+  constructor(readonly settings: FullSettings) {
+    const [rise, gap, fall] = settings.t0_flt_pars;
+    this.poleZero = stepOf("tau", () => cr(settings.tau ?? Number.NaN).inverse());
+    this.onsetFilter = stepOf("t0_flt_pars", () => trapezoid({ rise, gap, fall }));
+    this.pickOff = this.#reader("sig");
+    this.#readIntegral = this.#reader("int");
+  }
+
+  #reader(kind: "sig" | "int"): Reader {
+    const setting = `${kind}_interpolation_length` as const;
+    const parameters = {
+      degree: this.settings[`${kind}_interpolation_order`],
+      length: this.settings[setting],
+    };
+    const estimator = blaming(setting, () => signalEstimator(parameters));
+    return (trace, times) => blaming(setting, () => estimator.measure(trace, times).value);
+  }
+
+  window(trace: Trace, setting: WindowSetting): Trace {
+    return windowOf(trace, setting, this.settings[setting]);
+  }
+
+  stats(trace: Trace, setting: WindowSetting): InLanes<SignalStats> {
+    return measureStats(this.window(trace, setting));
+  }
+
+  saturation({ whole, presumRate }: Group): InLanes<Saturation> {
+    const bits = this.settings.fc_bit_depth;
+    // FlashCam stops `bits` short of the full scale; other digitisers go beyond.
+    return measureSaturation(whole, 0, (2 ** bits - bits) * presumRate, Infinity);
+  }
+
+  level({ whole, windowed, presumRate }: Group, given?: PerLane): Levelled {
+    const baseline = this.stats(whole, "bl_window");
+    const less = (trace: Trace, rate: number): Trace =>
+      trace.affine(
+        1,
+        (given ?? baseline.mean).map((mean) => -mean / rate),
+      );
+    const levelled = less(whole, 1);
+    return { baseline, whole: levelled, edge: windowed ? less(windowed, presumRate) : levelled };
+  }
+
+  /** Both waveforms after the pole-zero correction. */
+  correct({ whole, edge }: Levelled): { whole: Trace; edge: Trace } {
+    const corrected = this.poleZero(whole);
+    return { whole: corrected, edge: edge === whole ? corrected : this.poleZero(edge) };
+  }
+
+  /** When a waveform reaches a share of `heights`, by default of its own maximum. */
+  timeAt(trace: Trace, share: number, heights: PerLane = measureExtremes(trace).max): PerLane {
+    return firstCrossing(
+      trace,
+      heights.map((height) => share * height),
+      this.settings.tx_mintot,
+    );
+  }
+
+  /** When the output of `onsetFilter` passes its threshold. */
+  onset(filtered: Trace): PerLane {
+    return firstCrossing(
+      filtered,
+      perLane(() => this.settings.t0_threshold),
+      this.settings.t0_mintot,
+    );
+  }
+
+  energyFilter(
+    shaper: Shaper,
+    { rt, ft }: Shaping = this.settings[shaper],
+    setting: string = shaper,
+  ): EnergyFilter {
+    if (shaper === "trap") {
+      return { apply: stepOf(setting, () => trapezoid({ rise: rt, gap: ft })), delay: rt + ft / 2 };
+    }
+    const length = this.settings[`flt_length_${shaper}`];
+    const apply = stepOf(`${setting} with flt_length_${shaper}`, ({ period }) =>
+      ({ cusp, zac })[shaper]({ sigma: rt, flatTop: ft, length, beta: length / period }),
+    );
+    return { apply, delay: length / 2 };
+  }
+
+  energy(filter: EnergyFilter, corrected: Trace, t50: PerLane): PerLane {
+    return corrected.arena.scoped(() => this.pickOff(filter.apply(corrected), later(t50, filter.delay)));
+  }
+
+  currentFilter(setting: string, length: number): Step {
+    return stepOf(setting, () =>
+      savitzkyGolay({ length, degree: this.settings.sg_flt_degree, derivative: 1 }),
+    );
+  }
+
+  /** The maximum in `current_window` of a current filter that reads less than `length` to each side. */
+  currentMaximum(filter: Step, length: number, corrected: Trace): PerLane {
+    const { min, max } = this.settings.current_window;
+    const margin = length + 2 * corrected.period;
+    const near = windowOf(corrected, "current_window", { min: min - margin, max: max + margin });
+    return corrected.arena.scoped(() => measureMaximum(this.window(filter(near), "current_window")).max);
+  }
+
+  /** For each list of times, the area over the second of two intervals that follow it, less that over the first. */
+  areaGrowth(corrected: Trace, starts: Partial<Record<"qdrift" | "lq", PerLane>>): PerLane[] {
+    const { arena, lanes } = corrected;
+    return arena.scoped(() => {
+      // The sums grow to 1e8, too much for float32.
+      const wide = lanes.wide ? lanes : arena.take(lanes.length, true);
+      if (!lanes.wide) arena.run.changeWidth(false, lanes.address, wide.address, lanes.length);
+      const integral = this.#integrate(corrected.holding(wide));
+      return Object.entries(starts).map(([name, times]) => {
+        const { min, max } = this.settings[`${name as "qdrift" | "lq"}_int_length`];
+        const [first, middle, last] = [0, min, max].map((delay) =>
+          this.#readIntegral(integral, later(times, delay)),
+        );
+        return perLane((lane) => last[lane] - 2 * middle[lane] + first[lane]);
+      });
+    });
+  }
+}

@@ -1,0 +1,222 @@
+import type { InLanes } from "../estimators/estimator.js";
+import { type Extremes, measureExtremes } from "../estimators/extremes.js";
+import { measureCrossing } from "../estimators/intersect.js";
+import { measureStats, measureTail } from "../estimators/statistics.js";
+import { type PerLane, perLane } from "../filters/arena.js";
+import { derivative } from "../filters/simple.js";
+import type { Trace } from "../filters/trace.js";
+import { qcLabeller } from "../qc/classifier.js";
+import { fixedTrapezoid, GermaniumSteps, type Levelled, later, orZero } from "./germanium.js";
+import { counts, inUnit, microseconds, type Outputs } from "./outputs.js";
+import { type Group, type Routine, type Step, stepOf, windowOf } from "./routine.js";
+import { SHAPERS, type Shaper } from "./settings.js";
+
+type Numbers<Name extends string> = Record<Name, Float64Array>;
+type Counts<Name extends string> = Record<Name, Int32Array>;
+
+type LevelColumns = Numbers<
+  | `${"bl" | "tail"}${"mean" | "sigma" | "slope" | "offset"}`
+  | `tail_${"τ" | "mean" | "sigma"}`
+  | "pretrace_diff"
+> &
+  Counts<`n_sat_${"low" | "high"}${"" | "_cons"}`>;
+type EdgeColumns = Numbers<`t${0 | 10 | 50 | 80 | 90 | 99}` | "t0_inv" | "drift_time" | "qdrift" | "lq">;
+type EnergyColumns = Numbers<
+  `e_${Shaper}` | `${"e" | "t"}_${Shaper}_max` | `e_${10410 | 313}${"" | "_inv"}` | "e_535"
+>;
+type CurrentColumns = Numbers<`a${"" | "_sg" | "_60" | "_100" | "_raw"}`>;
+type PileUpColumns = Numbers<"t50_current" | "inTrace_intersect"> & Counts<"inTrace_n">;
+type CompressedColumns = Numbers<
+  | `${"t50" | "e_max" | "e_min"}_pre`
+  | "bl_slope_sigma"
+  | `aux${"bl" | "pz"}${1 | 2}_${"mean" | "sigma" | "slope_sigma"}`
+>;
+
+/** Times are in µs, but for `drift_time` in ns. The optional columns come with compressed waveforms. */
+export type IcpcColumns = LevelColumns &
+  EdgeColumns &
+  EnergyColumns &
+  CurrentColumns &
+  PileUpColumns &
+  Numbers<"e_max" | "e_min"> &
+  Counts<"qc_label"> &
+  Partial<CompressedColumns>;
+
+function levelColumns(
+  steps: GermaniumSteps,
+  group: Group,
+  levelled: Levelled,
+  corrected: Trace,
+): Outputs<LevelColumns> {
+  const { baseline, whole } = levelled;
+  const saturation = steps.saturation(group);
+  const tail = steps.stats(corrected, "tail_window");
+  const decay = measureTail(steps.window(whole, "tail_window"));
+  return {
+    blmean: baseline.mean,
+    blsigma: baseline.sigma,
+    blslope: inUnit("1/ns", baseline.slope),
+    bloffset: baseline.offset,
+    pretrace_diff: perLane((lane) => group.whole.at(0, lane) - baseline.mean[lane]),
+    tailmean: tail.mean,
+    tailsigma: tail.sigma,
+    tailslope: inUnit("1/ns", tail.slope),
+    tailoffset: tail.offset,
+    tail_τ: microseconds(decay.tau),
+    tail_mean: decay.mean,
+    tail_sigma: decay.sigma,
+    n_sat_low: counts(saturation.low),
+    n_sat_high: counts(saturation.high),
+    n_sat_low_cons: counts(saturation.longestLow),
+    n_sat_high_cons: counts(saturation.longestHigh),
+  };
+}
+
+function edgeColumns(steps: GermaniumSteps, edge: Trace, heights: PerLane): Outputs<EdgeColumns> {
+  const [t0, inverted] = edge.arena.scoped(() => {
+    const filtered = steps.onsetFilter(edge);
+    return [steps.onset(filtered), steps.onset(filtered.negated())];
+  });
+  const [t10, t50, t80, t90, t99] = [0.1, 0.5, 0.8, 0.9, 0.99].map((share) =>
+    steps.timeAt(edge, share, heights),
+  );
+  const [qdrift, lq] = steps.areaGrowth(edge, { qdrift: t0, lq: t80 });
+  const [begin, end] = [orZero(t0), orZero(t90)];
+  return {
+    t0: microseconds(begin),
+    t10: microseconds(orZero(t10)),
+    t50: microseconds(orZero(t50)),
+    t80: microseconds(orZero(t80)),
+    t90: microseconds(end),
+    t99: microseconds(orZero(t99)),
+    t0_inv: microseconds(orZero(inverted)),
+    drift_time: inUnit(
+      "ns",
+      perLane((lane) => end[lane] - begin[lane]),
+    ),
+    qdrift,
+    lq,
+  };
+}
+
+function energyColumns(steps: GermaniumSteps): (corrected: Trace, t50: PerLane) => Outputs<EnergyColumns> {
+  const fixed = [
+    fixedTrapezoid("e_10410", 10_000, 4000),
+    fixedTrapezoid("e_535", 5000, 3000),
+    fixedTrapezoid("e_313", 3000, 1000),
+  ];
+  const filters = SHAPERS.map((shaper) => steps.energyFilter(shaper));
+  return (corrected, t50) => {
+    const { arena } = corrected;
+    const [long, medium, short] = fixed.map((filter) =>
+      arena.scoped(() => measureExtremes(filter(corrected))),
+    );
+    const shaped = filters.flatMap(({ apply, delay }, index) =>
+      arena.scoped(() => {
+        const filtered = apply(corrected);
+        const { max, timeOfMax } = measureExtremes(filtered);
+        return [
+          [`e_${SHAPERS[index]}`, steps.pickOff(filtered, later(t50, delay))],
+          [`e_${SHAPERS[index]}_max`, max],
+          [`t_${SHAPERS[index]}_max`, microseconds(timeOfMax)],
+        ];
+      }),
+    );
+    return {
+      ...Object.fromEntries(shaped),
+      e_10410: long.max,
+      e_535: medium.max,
+      e_313: short.max,
+      e_10410_inv: long.min.map((min) => -min),
+      e_313_inv: short.min.map((min) => -min),
+    };
+  };
+}
+
+function currentColumns(steps: GermaniumSteps): (edge: Trace) => Outputs<CurrentColumns> {
+  const lengths = Object.entries({ "sg.wl": steps.settings.sg.wl, a_60: 60, a_100: 100 });
+  const filters = lengths.map(([setting, length]) => steps.currentFilter(setting, length));
+  const difference = stepOf("a_raw", () => derivative());
+  return (edge) => {
+    const [a, a_60, a_100] = filters.map((filter, i) => steps.currentMaximum(filter, lengths[i][1], edge));
+    return { a, a_sg: a, a_60, a_100, a_raw: steps.currentMaximum(difference, 0, edge) };
+  };
+}
+
+function pileUpColumns(
+  steps: GermaniumSteps,
+): (corrected: Trace, presumRate: number) => Outputs<PileUpColumns> {
+  const { sg, bl_window, inTraceCut_std_threshold: sigmas, intrace_mintot } = steps.settings;
+  let filter: Step | undefined;
+  return (corrected, presumRate) => {
+    filter ??= steps.currentFilter("sg.wl", sg.wl * Math.max(presumRate / 2, 1));
+    const current = filter(corrected);
+    const quiet = { min: bl_window.min + current.start - corrected.start, max: bl_window.max };
+    const thresholds = measureStats(windowOf(current, "bl_window", quiet)).sigma.map(
+      (sigma) => sigmas * sigma || 1,
+    );
+    const { time, multiplicity } = measureCrossing(current, thresholds, intrace_mintot, true);
+    return {
+      t50_current: microseconds(orZero(steps.timeAt(current, 0.5))),
+      inTrace_intersect: microseconds(
+        time.map((reversed) => (reversed ? corrected.start : 0) + current.end - reversed),
+      ),
+      inTrace_n: counts(multiplicity),
+    };
+  };
+}
+
+function compressedColumns(
+  steps: GermaniumSteps,
+  raw: Trace,
+  { baseline, whole }: Levelled,
+  { max, min }: InLanes<Extremes>,
+  t50: PerLane,
+): Outputs<CompressedColumns> {
+  const auxiliary = (["auxbl1", "auxbl2", "auxpz1", "auxpz2"] as const).flatMap((name) => {
+    const { mean, sigma, residualSigma } = steps.stats(
+      name.startsWith("auxbl") ? raw : whole,
+      `${name}_window`,
+    );
+    return Object.entries({ mean, sigma, slope_sigma: residualSigma }).map(([key, value]) => [
+      `${name}_${key}`,
+      value,
+    ]);
+  });
+  return {
+    t50_pre: microseconds(orZero(t50)),
+    e_max_pre: max,
+    e_min_pre: min,
+    bl_slope_sigma: baseline.residualSigma,
+    ...Object.fromEntries(auxiliary),
+  };
+}
+
+export const icpc: Routine<IcpcColumns> = {
+  reads: "whole and windowed",
+  needsTau: true,
+  copiesInputs: true,
+  prepare(settings, qcModel) {
+    const steps = new GermaniumSteps(settings);
+    const [energies, currents, pileUp] = [energyColumns(steps), currentColumns(steps), pileUpColumns(steps)];
+    const label = qcLabeller(qcModel);
+    return (group) => {
+      const levelled = steps.level(group);
+      const { whole, edge } = steps.correct(levelled);
+      const range = measureExtremes(levelled.whole);
+      const edgeRange = group.windowed ? measureExtremes(levelled.edge) : range;
+      const t50 = steps.timeAt(whole, 0.5, range.max);
+      return {
+        ...levelColumns(steps, group, levelled, whole),
+        e_max: edgeRange.max,
+        e_min: edgeRange.min,
+        ...edgeColumns(steps, edge, edgeRange.max),
+        ...energies(whole, t50),
+        ...currents(edge),
+        ...pileUp(whole, group.presumRate),
+        qc_label: counts(label(levelled.whole)),
+        ...(group.windowed && compressedColumns(steps, group.whole, levelled, range, t50)),
+      };
+    };
+  },
+};

@@ -1,0 +1,106 @@
+import type { Column } from "../block.js";
+import type { PerLane } from "../filters/arena.js";
+
+/** An array of one length for each waveform, row after row. */
+export interface Matrix {
+  readonly values: Float64Array;
+  readonly width: number;
+  /** For a scan, the time in ns that each place of a row was computed with. */
+  readonly grid?: readonly number[];
+}
+
+interface Described {
+  readonly kind: "number" | "count" | "matrix" | "list";
+  readonly lanes: PerLane<number | ArrayLike<number>>;
+  readonly unit?: string;
+  readonly grid?: readonly number[];
+}
+
+/** One column's values for a group of waveforms. */
+export type Output = PerLane | Described;
+
+export type Outputs<Columns> = { readonly [Name in keyof Columns]: Output };
+
+/** The attribute of a scan's column that lists its grid. */
+export const GRID_ATTRIBUTE = "grid_in_ns";
+
+/** What a whole-number column holds where nothing could be measured. */
+export const NO_COUNT = -1;
+
+const NS_PER_US = 1000;
+
+export function inUnit(unit: string, lanes: PerLane): Output {
+  return { kind: "number", lanes, unit };
+}
+
+export function microseconds(times: PerLane): Output {
+  return inUnit(
+    "us",
+    times.map((time) => time / NS_PER_US),
+  );
+}
+
+export function counts(lanes: PerLane): Output {
+  return { kind: "count", lanes };
+}
+
+export function matrix(lanes: PerLane<ArrayLike<number>>, grid?: readonly number[]): Output {
+  return { kind: "matrix", lanes, grid };
+}
+
+export function lists(lanes: PerLane<readonly number[]>): Output {
+  return { kind: "list", lanes };
+}
+
+export function microsecondLists(lanes: PerLane<readonly number[]>): Output {
+  return { kind: "list", lanes: lanes.map((times) => times.map((time) => time / NS_PER_US)), unit: "us" };
+}
+
+/** Gathers one output of every group into a column. */
+export interface Collector {
+  /** Rows come in order. Those whose bits are in `spoilt` held a NaN. */
+  add(output: Output, firstRow: number, rows: number, spoilt: number): void;
+  column(): Column;
+}
+
+function described(output: Output): Described {
+  return "kind" in output ? output : { kind: "number", lanes: output };
+}
+
+function listCollector({ unit }: Described, total: number): Collector {
+  const values: number[] = [];
+  const ends = new Uint32Array(total);
+  return {
+    add(output, firstRow, rows, spoilt) {
+      for (let lane = 0; lane < rows; lane++) {
+        if (!(spoilt & (1 << lane)))
+          for (const value of described(output).lanes[lane] as number[]) values.push(value);
+        ends[firstRow + lane] = values.length;
+      }
+    },
+    column: () => ({ values: Float64Array.from(values), ends, unit }),
+  };
+}
+
+/** A collector for `total` rows of outputs like `example`. */
+export function collectorFor(example: Output, total: number): Collector {
+  const shape = described(example);
+  const { kind, unit, grid } = shape;
+  if (kind === "list") return listCollector(shape, total);
+  const width = kind === "matrix" ? (shape.lanes[0] as ArrayLike<number>).length : undefined;
+  const size = width ?? 1;
+  const values = new (kind === "count" ? Int32Array : Float64Array)(total * size);
+  return {
+    add(output, firstRow, rows, spoilt) {
+      const { lanes } = described(output);
+      for (let lane = 0; lane < rows; lane++) {
+        const at = (firstRow + lane) * size;
+        const value = lanes[lane];
+        if (spoilt & (1 << lane)) values.fill(kind === "count" ? NO_COUNT : Number.NaN, at, at + size);
+        else if (typeof value === "number") values[at] = value;
+        else values.set(value, at);
+      }
+    },
+    column: () => ({ values, width, unit, attributes: grid && { [GRID_ATTRIBUTE]: grid.join(" ") } }),
+  };
+}

@@ -1,0 +1,51 @@
+import { MAD_TO_SIGMA } from "../estimators/statistics.js";
+
+/** The centre and width of the core of a distribution. */
+export interface Core {
+  readonly centre: number;
+  readonly sigma: number;
+}
+
+const CLIP_SIGMAS = 4;
+const CLIP_PASSES = 5;
+
+/** The finite values, ascending. */
+export function ascending(values: ArrayLike<number>): Float64Array {
+  return Float64Array.from(values).filter(Number.isFinite).sort();
+}
+
+export function quantile(values: ArrayLike<number>, share: number): number {
+  const sorted = ascending(values);
+  const position = share * (sorted.length - 1);
+  const below = sorted[Math.floor(position)];
+  return below + (position % 1) * (sorted[Math.ceil(position)] - below);
+}
+
+/** Mean and standard deviation without outliers: it starts from the median, and clips at 4 σ. */
+export function coreOf(values: ArrayLike<number>): Core {
+  const finite = ascending(values);
+  let centre = quantile(finite, 0.5);
+  const deviations = finite.map((value) => Math.abs(value - centre));
+  // Where most values are equal, their median deviation is 0 and would clip all the others.
+  let sigma = MAD_TO_SIGMA * quantile(deviations, 0.5) || quantile(deviations, 0.9);
+  for (let pass = 0; pass < CLIP_PASSES && sigma > 0; pass++) {
+    const kept = finite.filter((value) => Math.abs(value - centre) <= CLIP_SIGMAS * sigma);
+    centre = kept.reduce((sum, value) => sum + value, 0) / kept.length;
+    sigma = Math.sqrt(kept.reduce((sum, value) => sum + (value - centre) ** 2, 0) / kept.length);
+  }
+  return { centre, sigma };
+}
+
+/** The half-sample mode: the densest half of the densest half, and so on. */
+export function modeOf(values: ArrayLike<number>): number {
+  let sorted = ascending(values);
+  while (sorted.length > 2) {
+    const half = Math.ceil(sorted.length / 2);
+    const span = (first: number): number => sorted[first + half - 1] - sorted[first];
+    let densest = 0;
+    for (let first = 1; first + half <= sorted.length; first++)
+      if (span(first) < span(densest)) densest = first;
+    sorted = sorted.subarray(densest, densest + half);
+  }
+  return quantile(sorted, 0.5);
+}

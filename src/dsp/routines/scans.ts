@@ -1,0 +1,134 @@
+import { type PerLane, perLane } from "../filters/arena.js";
+import type { Trace } from "../filters/trace.js";
+import { type QcModel, qcLabeller } from "../qc/classifier.js";
+import { GermaniumSteps, orZero } from "./germanium.js";
+import { counts, inUnit, type Matrix, matrix, microseconds, type Output, type Outputs } from "./outputs.js";
+import { type Group, type Routine, windowOf } from "./routine.js";
+import { gridPoints, type Shaper } from "./settings.js";
+
+/** `energy` is the trapezoid's, and `t50` is in µs. */
+export type QcColumns = Record<"energy" | "blmean" | "blslope" | "t50", Float64Array> & {
+  qc_label: Int32Array;
+};
+
+function overGrid(grid: number[], value: (point: number) => PerLane): Output {
+  const byPoint = grid.map((_, point) => value(point));
+  return matrix(
+    perLane((lane) => byPoint.map((values) => values[lane])),
+    grid,
+  );
+}
+
+/** The filter's output on the baseline, for each rise time: its spread is the electronic noise. */
+export function riseTimeScan(shaper: Shaper): Routine<{ enc: Matrix }> {
+  return {
+    reads: "whole",
+    needsTau: true,
+    prepare(settings) {
+      const steps = new GermaniumSteps(settings);
+      const grid = gridPoints(settings[`e_grid_${shaper}`].rt);
+      const filters = grid.map((rt) =>
+        steps.energyFilter(shaper, { rt, ft: settings.rt_scan_ft }, `e_grid_${shaper}.rt`),
+      );
+      const time = settings[`enc_pickoff_${shaper}`];
+      return (group) => {
+        const { whole } = steps.level(group);
+        const max = time + settings.sig_interpolation_length + 4 * whole.period;
+        const quiet = steps.poleZero(windowOf(whole, `enc_pickoff_${shaper}`, { min: whole.start, max }));
+        const enc = overGrid(grid, (point) => {
+          const filter = filters[point];
+          if (2 * filter.delay > time - quiet.start) return perLane(() => Number.NaN);
+          return steps.energy(
+            filter,
+            quiet,
+            perLane(() => time - filter.delay),
+          );
+        });
+        return { enc };
+      };
+    },
+  };
+}
+
+/** The energy for each flat top, at the rise time of the settings. */
+export function flatTopScan(shaper: Shaper): Routine<{ energy: Matrix }> {
+  return {
+    reads: "whole",
+    needsTau: true,
+    prepare(settings) {
+      const steps = new GermaniumSteps(settings);
+      const grid = gridPoints(settings[`e_grid_${shaper}`].ft);
+      const filters = grid.map((ft) =>
+        steps.energyFilter(shaper, { rt: settings[shaper].rt, ft }, `e_grid_${shaper}.ft`),
+      );
+      return (group) => {
+        const corrected = steps.poleZero(steps.level(group).whole);
+        const t50 = steps.timeAt(corrected, 0.5);
+        return { energy: overGrid(grid, (point) => steps.energy(filters[point], corrected, t50)) };
+      };
+    },
+  };
+}
+
+function qcMeasure(
+  steps: GermaniumSteps,
+  qcModel?: QcModel,
+): (group: Group) => { columns: Outputs<QcColumns>; energy: PerLane; edge: Trace } {
+  const filter = steps.energyFilter("trap");
+  const label = qcLabeller(qcModel);
+  return (group) => {
+    const levelled = steps.level(group);
+    const { whole, edge } = steps.correct(levelled);
+    const t50 = steps.timeAt(whole, 0.5);
+    const energy = steps.energy(filter, whole, t50);
+    const columns = {
+      energy,
+      blmean: levelled.baseline.mean,
+      blslope: inUnit("1/ns", levelled.baseline.slope),
+      t50: microseconds(orZero(t50)),
+      qc_label: counts(label(levelled.whole)),
+    };
+    return { columns, energy, edge };
+  };
+}
+
+export const qcScan: Routine<QcColumns> = {
+  reads: "whole",
+  needsTau: true,
+  prepare(settings, qcModel) {
+    const measure = qcMeasure(new GermaniumSteps(settings), qcModel);
+    return (group) => measure(group).columns;
+  },
+};
+
+/** A/E for each length of the current filter. */
+export const savitzkyGolayScan: Routine<QcColumns & { aoe: Matrix }> = {
+  reads: "whole and windowed",
+  needsTau: true,
+  prepare(settings, qcModel) {
+    const steps = new GermaniumSteps(settings);
+    const measure = qcMeasure(steps, qcModel);
+    const grid = gridPoints(settings.a_grid_wl_sg);
+    const filters = grid.map((length) => steps.currentFilter("a_grid_wl_sg", length));
+    return (group) => {
+      const { columns, energy, edge } = measure(group);
+      const aoe = overGrid(grid, (point) =>
+        steps.currentMaximum(filters[point], grid[point], edge).map((a, lane) => a / energy[lane]),
+      );
+      return { aoe, ...columns };
+    };
+  },
+};
+
+export const qdriftScan: Routine<{ qdrift: Float64Array }> = {
+  reads: "whole and windowed",
+  needsTau: true,
+  prepare(settings) {
+    const steps = new GermaniumSteps(settings);
+    return (group) => {
+      const edge = steps.poleZero(steps.level(group, group.givenBaseline).edge);
+      const [qdrift] = steps.areaGrowth(edge, { qdrift: steps.onset(steps.onsetFilter(edge)) });
+      return { qdrift };
+    };
+  },
+};
