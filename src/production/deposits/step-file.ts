@@ -1,6 +1,7 @@
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { HpgeError } from "../../core/errors.js";
 import { explainFileError } from "../../core/node/file-errors.js";
+import type { Observer } from "../../core/observer.js";
 import { sniffEncoding } from "../../core/text.js";
 import { openCsv } from "./csv.js";
 import { openGeant4Csv } from "./geant4-csv.js";
@@ -36,6 +37,9 @@ function firstText(path: string): string {
 /** Opens a file of steps in any format we read, which its first bytes tell. */
 export async function openStepFile(path: string): Promise<StepFile> {
   const start = firstText(path);
+  if (start.startsWith("HDF\r\n", 1) || /\.(lh5|hdf5|h5)$/i.test(path)) {
+    return (await import("./hdf5.js")).openHdf5Steps(path);
+  }
   if (start.startsWith("root\0")) {
     const remedy = "Have the simulation write LH5, HDF5 or CSV.";
     throw new HpgeError("ROOT files cannot be read", { file: path, remedy });
@@ -48,8 +52,9 @@ export async function openStepFile(path: string): Promise<StepFile> {
 export async function* stepsByDetector(
   table: StepTable,
   file: string,
+  observer: Observer,
 ): AsyncGenerator<[StepDetector, Steps]> {
-  for await (const { detector, ...steps } of wholeEvents(table.rows(), file)) {
+  for await (const { detector, ...steps } of wholeEvents(table.rows(), file, observer)) {
     if (!detector || detector.every((id) => id === detector[0])) {
       yield [table.detectorOf(detector?.[0]), steps];
     } else {

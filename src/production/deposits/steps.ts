@@ -38,6 +38,8 @@ export interface StepFile {
   readonly primaries?: number;
   /** ns: the gap that separates hits, if the format has one. */
   readonly timeWindow?: number;
+  /** Whether positions are those of a world in which each detector has an origin. */
+  readonly inWorldFrame?: boolean;
   close?(): void;
 }
 

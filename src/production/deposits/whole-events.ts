@@ -1,5 +1,6 @@
 import { HpgeError } from "../../core/errors.js";
 import { checkLimit, LIMITS } from "../../core/limits.js";
+import type { Observer } from "../../core/observer.js";
 import { joinRows, pickRows, rowsByValue, type Steps, sliceRows } from "./steps.js";
 
 /** Rows that are gathered before events are formed; within so many, they may come in any order. */
@@ -46,12 +47,20 @@ function ascends(event: Float64Array): boolean {
   return true;
 }
 
-function gatherEvents(steps: Steps, seen: SeenEvents, file: string): Steps {
-  checkValues(steps, file);
-  const gathered = ascends(steps.event)
-    ? steps
-    : pickRows(steps, [...rowsByValue(steps.event).values()].flat());
-  const { event } = gathered;
+/** Brings each event's rows together, in the order in which the events first appear. */
+function gatherEvents(steps: Steps, onScattered: (event: number) => void): Steps {
+  if (ascends(steps.event)) return steps;
+  const groups = [...rowsByValue(steps.event)];
+  const scattered = groups.find(([, rows]) => rows[rows.length - 1] - rows[0] >= rows.length);
+  if (!scattered) return steps;
+  onScattered(scattered[0]);
+  return pickRows(
+    steps,
+    groups.flatMap(([, rows]) => rows),
+  );
+}
+
+function checkEventsAreNew({ event }: Steps, seen: SeenEvents, file: string): void {
   for (let row = 0; row < event.length; row++) {
     if (event[row] === event[row - 1] || seen.add(event[row])) continue;
     throw new HpgeError("the steps of this event lie far apart in the file", {
@@ -60,15 +69,27 @@ function gatherEvents(steps: Steps, seen: SeenEvents, file: string): Steps {
       remedy: "Sort the rows by event; if the file joins several runs, give their events distinct numbers.",
     });
   }
-  return gathered;
 }
 
 /** Checks rows, and cuts them into blocks in which each event is whole and its steps are together. */
 export async function* wholeEvents(
   rows: AsyncIterable<Steps> | Iterable<Steps>,
   file: string,
+  { onWarning }: Observer,
 ): AsyncGenerator<Steps> {
   const seen = new SeenEvents();
+  let warned = false;
+  const checked = (steps: Steps): Steps => {
+    checkValues(steps, file);
+    const gathered = gatherEvents(steps, (event) => {
+      const remedy = "If the file joins several runs, give their events distinct numbers.";
+      if (!warned)
+        onWarning?.(`${file}: rows of event ${event} lie apart, and count as one event. ${remedy}`);
+      warned = true;
+    });
+    checkEventsAreNew(gathered, seen, file);
+    return gathered;
+  };
   let held: Steps[] = [];
   let count = 0;
   for await (const part of rows) {
@@ -79,7 +100,7 @@ export async function* wholeEvents(
     const last = steps.event[count - 1];
     let cut = count - 1;
     while (cut > 0 && steps.event[cut - 1] === last) cut--;
-    if (cut > 0) yield gatherEvents(sliceRows(steps, 0, cut), seen, file);
+    if (cut > 0) yield checked(sliceRows(steps, 0, cut));
     held = [sliceRows(steps, cut)];
     count -= cut;
     checkLimit(count, LIMITS.stepsPerEvent, "steps in one event", {
@@ -88,5 +109,5 @@ export async function* wholeEvents(
       remedy: "Check that the event column numbers the events.",
     });
   }
-  if (count > 0) yield gatherEvents(joinRows(held), seen, file);
+  if (count > 0) yield checked(joinRows(held));
 }

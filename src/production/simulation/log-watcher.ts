@@ -1,3 +1,5 @@
+import { stripVTControlCharacters } from "node:util";
+
 // Geant4 ends with status 0 after some of these, and leaves a file that looks complete.
 const FAILURES = [
   /G4Exception/,
@@ -20,9 +22,7 @@ export class LogWatcher {
   #inWarning = false;
 
   read(line: string): Finding | undefined {
-    // biome-ignore lint/suspicious/noControlCharactersInRegex: logs carry colour codes
-    const text = line
-      .replace(/\x1b\[[\d;]*m/g, "")
+    const text = stripVTControlCharacters(line)
       .replace(/^G4WT\d+ > /, "")
       .trim();
     if (/G4Exception-(START|END)/.test(text)) {

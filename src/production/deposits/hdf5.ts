@@ -1,0 +1,22 @@
+import { HpgeError } from "../../core/errors.js";
+import { openStore } from "../../lh5/node/open.js";
+import { G4SIMPLE_NTUPLE, g4simpleSteps } from "./g4simple.js";
+import { remageSteps } from "./remage.js";
+import type { StepFile } from "./steps.js";
+
+/** The steps in an HDF5 file of remage or g4simple. */
+export async function openHdf5Steps(path: string): Promise<StepFile> {
+  const store = await openStore(path, "r");
+  const close = (): void => store.close();
+  try {
+    if (store.has("stp")) return { ...remageSteps(store), close };
+    if (store.has(G4SIMPLE_NTUPLE)) return { ...g4simpleSteps(store), close };
+    throw new HpgeError(`the file holds neither /stp nor /${G4SIMPLE_NTUPLE}`, {
+      file: path,
+      remedy: "Give the output of remage or g4simple.",
+    });
+  } catch (error) {
+    close();
+    throw error;
+  }
+}

@@ -1,0 +1,164 @@
+import { HpgeError } from "../../core/errors.js";
+import { NdArray } from "../../lh5/containers/nd-array.js";
+import { Scalar } from "../../lh5/containers/scalar.js";
+import { Table } from "../../lh5/containers/table.js";
+import { VectorOfVectors } from "../../lh5/containers/vector-of-vectors.js";
+import type { Store } from "../../lh5/store.js";
+import { StoredTable } from "../../lh5/stored/stored-table.js";
+import { DEFAULT_TIME_WINDOW } from "./group.js";
+import {
+  numberedDetector,
+  type Point,
+  type StepDetector,
+  type StepFile,
+  type Steps,
+  type StepTable,
+} from "./steps.js";
+import { type Quantity, unitFactor } from "./units.js";
+
+export const BY_UID = "__by_uid__";
+export const PRIMARIES = "number_of_simulated_events";
+
+const AXES = ["xloc", "yloc", "zloc"];
+// A row holds one step if the table is flat, and some tens if it is jagged.
+const ROWS_AT_ONCE = 2 ** 12;
+
+/** What remage means where a file states no unit. */
+const USUAL_UNITS = { length: "m", energy: "keV", time: "ns" };
+
+const COLUMNS: Record<keyof Steps, readonly [name: string, quantity?: Quantity]> = {
+  event: ["evtid"],
+  x: ["xloc", "length"],
+  y: ["yloc", "length"],
+  z: ["zloc", "length"],
+  energy: ["edep", "energy"],
+  time: ["time", "time"],
+  track: ["trackid"],
+  depth: ["dist_to_surf", "length"],
+  detector: ["det_uid"],
+};
+
+function factorOf(quantity: Quantity, units: string | undefined, file: string, field: string): number {
+  return unitFactor(quantity, units || USUAL_UNITS[quantity], { file, field });
+}
+
+/** A column's value for each step. One that has a value for each hit repeats it. */
+function perStep(
+  rows: Table,
+  name: string,
+  factor: number,
+  ends: Uint32Array | undefined,
+): Float64Array | undefined {
+  const column = rows.get(name);
+  const steps = new Float64Array(ends ? ends[ends.length - 1] : rows.length);
+  if (column instanceof VectorOfVectors) {
+    if (!ends || column.cumulativeLength.data.some((end, row) => end !== ends[row])) return undefined;
+    steps.set(column.flattened.as(NdArray).numbers());
+  } else if (ends) {
+    const values = rows.numbers(name);
+    for (let row = 0; row < ends.length; row++) steps.fill(values[row], ends[row - 1] ?? 0, ends[row]);
+  } else {
+    steps.set(rows.numbers(name));
+  }
+  if (factor !== 1) for (let step = 0; step < steps.length; step++) steps[step] *= factor;
+  return steps;
+}
+
+/** A table's columns as steps, a block at a time; those that it lacks are left out. */
+export function* readColumns(table: StoredTable, file: string): Generator<Partial<Steps>> {
+  const present = Object.entries(COLUMNS).filter(([, [name]]) => table.fields.includes(name));
+  for (const rows of table.blocks({ rows: ROWS_AT_ONCE, fields: present.map(([, [name]]) => name) })) {
+    const model = rows.get("xloc");
+    const ends = model instanceof VectorOfVectors ? model.cumulativeLength.data : undefined;
+    const columns = present.map(([role, [name, quantity]]) => {
+      const field = `${table.path}/${name}`;
+      const factor = quantity ? factorOf(quantity, rows.get(name).units, file, field) : 1;
+      const steps = perStep(rows, name, factor, ends);
+      if (steps) return [role, steps];
+      throw new HpgeError("its rows differ in length from those of xloc", {
+        file,
+        field,
+        remedy: "The file is damaged.",
+      });
+    });
+    yield Object.fromEntries(columns);
+  }
+}
+
+function* readRows(table: StoredTable, file: string): Generator<Steps> {
+  const missing = ["evtid", ...AXES].find((name) => !table.fields.includes(name));
+  if (missing) {
+    throw new HpgeError(`the column ${missing} is missing`, {
+      file,
+      field: table.path,
+      remedy: "Have remage store it.",
+    });
+  }
+  for (const steps of readColumns(table, file)) {
+    yield { ...steps, time: steps.time ?? new Float64Array(steps.x?.length ?? 0) } as Steps;
+  }
+}
+
+/** By volume name: a struct of scalars, or in flat output a table. */
+function readOrigins(store: Store): Map<string, Point> {
+  const path = "detector_origins";
+  if (!store.has(path)) return new Map();
+  const inMm = (value: unknown, units?: string): number =>
+    Number(value) * factorOf("length", units, store.name, path);
+  if (store.get(path) instanceof StoredTable) {
+    const table = store.read(path).as(Table);
+    const origin = (row: number): number[] =>
+      AXES.map((axis) => inMm(table.get(axis).row(row), table.get(axis).units));
+    return new Map(
+      Array.from(table.get("name", NdArray).data as string[], (name, row) => [name, origin(row) as never]),
+    );
+  }
+  const origin = (name: string): number[] =>
+    AXES.map((axis) => store.read(`${path}/${name}/${axis}`).as(Scalar)).map(({ value, units }) =>
+      inMm(value, units),
+    );
+  return new Map(store.list(path).map((name) => [name, origin(name) as never]));
+}
+
+/** The uid of each table of a group, from its links or else its name. */
+export function readUids(store: Store, group: string): (name: string) => number | undefined {
+  const links = store.has(`${group}/${BY_UID}`) ? store.list(`${group}/${BY_UID}`) : [];
+  const linked = new Map(
+    links.map((link) => [store.linkTarget(`${group}/${BY_UID}/${link}`)?.split("/").at(-1), link]),
+  );
+  return (name) => {
+    const digits = /^det(\d{3,})$/.exec(linked.get(name) ?? name)?.[1];
+    return digits === undefined ? undefined : Number(digits);
+  };
+}
+
+function readPrimaries(store: Store): number | undefined {
+  const counter = [PRIMARIES, "number_of_events"].find((name) => store.has(name));
+  if (counter) return Number(store.read(counter).as(Scalar).value);
+  // A vertex that starts several particles still has one row.
+  return store.has("vtx/evtid") ? store.column("vtx/evtid").length : undefined;
+}
+
+/** remage's output, flat or jagged, with a table for each detector or one for all. */
+export function remageSteps(store: Store): StepFile {
+  const withEnergy = store
+    .list("stp")
+    .filter((name) => name !== BY_UID && store.has(`stp/${name}/edep`))
+    .sort();
+  // Scintillators have steps too; only germanium has a distance to the surface.
+  const withDepth = withEnergy.filter((name) => store.has(`stp/${name}/dist_to_surf`));
+  const names = withDepth.length > 0 ? withDepth : withEnergy;
+  const origins = readOrigins(store);
+  const uidOf = readUids(store, "stp");
+  const tables = names.map((name): StepTable => {
+    const table = store.table(`stp/${name}`);
+    const mixed = table.fields.includes("det_uid");
+    const only = origins.size === 1 && names.length === 1 ? [...origins.values()][0] : undefined;
+    const detectorOf = (id?: number): StepDetector => ({
+      ...(mixed ? numberedDetector(id) : { name, uid: uidOf(name) }),
+      origin: origins.get(name) ?? only,
+    });
+    return { mixed, detectorOf, rows: () => readRows(table, store.name) };
+  });
+  return { tables, primaries: readPrimaries(store), timeWindow: DEFAULT_TIME_WINDOW, inWorldFrame: true };
+}
