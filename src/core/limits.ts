@@ -9,6 +9,8 @@ export const LIMITS = {
   threads: 256,
   profilePoints: 2000,
   meshNodes: 1_000_000,
+  holders: 32,
+  scanPoints: 1000,
   waveformSamples: 2 ** 20,
   smootherSamples: 2000,
   scanPoints: 500,

@@ -1,0 +1,58 @@
+import type { BouleCurve, BouleMeasurements } from "../metadata/impurity.js";
+
+/** The tail's length lies between these shares of the measured span. */
+const SHORTEST_TAIL = 0.05;
+const LONGEST_TAIL = 2;
+const TRIALS = 400;
+
+interface Line {
+  readonly intercept: number;
+  readonly slope: number;
+  readonly residuals: number[];
+}
+
+const dot = (a: readonly number[], b: readonly number[]): number =>
+  a.reduce((sum, x, i) => sum + x * b[i], 0);
+const mean = (values: readonly number[]): number => values.reduce((sum, x) => sum + x, 0) / values.length;
+
+function fitLine(u: readonly number[], values: readonly number[]): Line {
+  const centre = mean(u);
+  const offsets = u.map((x) => x - centre);
+  const slope = dot(offsets, values) / (dot(offsets, offsets) || 1);
+  const intercept = mean(values) - slope * centre;
+  return { intercept, slope, residuals: values.map((value, i) => value - intercept - slope * u[i]) };
+}
+
+/**
+ * Fits a + b·u + n·exp((u − l)/m) to measurements by least squares, with l the last position. Fewer
+ * than four positions give a line. For each trial m the rest is linear, so no start values are needed.
+ */
+export function fitBoule({ u, values, seedOffset }: BouleMeasurements): BouleCurve {
+  const line = fitLine(u, values);
+  const l = u[u.length - 1];
+  let best: BouleCurve = {
+    model: "boule",
+    a: line.intercept,
+    b: line.slope,
+    c: 0,
+    n: 0,
+    l,
+    m: 1,
+    seedOffset,
+  };
+  if (new Set(u).size < 4) return best;
+  let bestGain = 0;
+  for (let trial = 0; trial <= TRIALS; trial++) {
+    const m = (l - u[0]) * SHORTEST_TAIL * (LONGEST_TAIL / SHORTEST_TAIL) ** (trial / TRIALS);
+    const tail = fitLine(
+      u,
+      u.map((x) => Math.exp((x - l) / m)),
+    );
+    const overlap = dot(tail.residuals, line.residuals);
+    const n = overlap / dot(tail.residuals, tail.residuals);
+    if (!(n * overlap > bestGain)) continue;
+    bestGain = n * overlap;
+    best = { ...best, a: line.intercept - n * tail.intercept, b: line.slope - n * tail.slope, n, m };
+  }
+  return best;
+}

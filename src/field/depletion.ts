@@ -1,0 +1,230 @@
+import { HpgeError } from "../core/errors.js";
+import { type Point, separation } from "../geometry/plane.js";
+import type { Domain } from "./domain.js";
+import type { Gradients } from "./fem/gradients.js";
+import { PART, partOf, superpose } from "./fem/potentials.js";
+import type { LastToDeplete } from "./field.js";
+import { MATERIAL, middleOf, nextEdge, type QuadraticMesh, triangleOf, WALL } from "./mesh/mesh.js";
+import { SegmentTree } from "./mesh/segment-tree.js";
+import type { Problem } from "./problem.js";
+
+/** The sliver in a contact's corner is left out up to this share of the section's scale. */
+const SLIVER_REACH = 0.1;
+/** A contact has a corner where it turns by this angle, in all, within a fifth of that reach. */
+const SLIVER_TURN = Math.PI / 4 - 1e-6;
+/** The corners of the four triangles between a quadratic triangle's nodes. */
+const QUARTERS = [0, 3, 5, 3, 1, 4, 5, 4, 2, 3, 4, 5];
+
+/** A place that stays undepleted until the bias reaches `voltage`, in magnitude. */
+export interface Holdout extends LastToDeplete {
+  readonly voltage: number;
+}
+
+/** The gradient of the potential is `fixed` + |bias|·`driven`. */
+interface Slopes {
+  readonly fixedR: Float64Array;
+  readonly fixedZ: Float64Array;
+  readonly drivenR: Float64Array;
+  readonly drivenZ: Float64Array;
+}
+
+/** How far a point lies outside the slivers at one contact's corners, in mm. */
+type Clearance = (r: number, z: number) => number;
+
+/** No field reaches into a convex corner of a contact, so no bias depletes it wholly. */
+function sliverClearance({ corners, scale }: Domain, contact: "pplus" | "nplus"): Clearance {
+  const reach = SLIVER_REACH * scale;
+  const own = corners.filter(({ surfaces }) => surfaces.includes(contact));
+  const turnAround = (centre: Point): number =>
+    own.reduce((sum, corner) => {
+      const counts = !corner.surfaces.includes("passive") && separation(corner, centre) < reach / 5;
+      return counts ? sum + Math.PI - corner.angle : sum;
+    }, 0);
+  const slivers = own.filter(
+    (corner) =>
+      Math.PI - Math.PI / corner.exponent >= SLIVER_TURN ||
+      (corner.exponent > 1.01 && turnAround(corner) >= SLIVER_TURN),
+  );
+  const tree = new SegmentTree(slivers.map((corner) => ({ from: corner, to: corner })));
+  return (r, z) => tree.least(r, z, 2 * reach) - reach;
+}
+
+/** Keeps the highest voltage found for each kind of place. */
+class Holdouts {
+  readonly #highest = new Map<Holdout["place"], Holdout>();
+
+  beats(place: Holdout["place"], voltage: number): boolean {
+    return voltage > (this.#highest.get(place)?.voltage ?? 0) && voltage < Infinity;
+  }
+
+  offer(place: Holdout["place"], voltage: number, r: number, z: number): void {
+    if (this.beats(place, voltage)) this.#highest.set(place, { place, voltage, r, z });
+  }
+
+  highestFirst(): Holdout[] {
+    return [...this.#highest.values()].sort((a, b) => b.voltage - a.voltage);
+  }
+}
+
+const between = (values: Float64Array, a: number, b: number, t: number): number =>
+  values[a] + t * (values[b] - values[a]);
+
+/** The bias at which the field is weakest, a share `t` of the way from node a to b. */
+function cancellingBias(
+  { fixedR, fixedZ, drivenR, drivenZ }: Slopes,
+  a: number,
+  b: number,
+  t: number,
+): number {
+  const r = between(drivenR, a, b, t);
+  const z = between(drivenZ, a, b, t);
+  return -(between(fixedR, a, b, t) * r + between(fixedZ, a, b, t) * z) / (r * r + z * z);
+}
+
+/** Until the field on a contact points the right way, the potential has an extremum beside it. */
+function searchContact(
+  mesh: QuadraticMesh,
+  slopes: Slopes,
+  place: "pplus" | "nplus",
+  clearance: Clearance,
+  found: Holdouts,
+): void {
+  const { r, z, corners, walls, materials } = mesh;
+  for (let edge = 0; edge < walls.length; edge++) {
+    if (walls[edge] !== WALL[place] || materials[triangleOf(edge)] !== MATERIAL.depleted) continue;
+    const nodes = [corners[edge], middleOf(mesh, edge), corners[nextEdge(edge)]];
+    const gaps = nodes.map((node) => clearance(r[node], z[node]));
+    for (let k = 0; k < 3; k++) {
+      const a = nodes[k];
+      if (gaps[k] >= 0) found.offer(place, cancellingBias(slopes, a, a, 0), r[a], z[a]);
+      if (k === 2 || gaps[k] * gaps[k + 1] >= 0) continue;
+      const b = nodes[k + 1];
+      const t = gaps[k] / (gaps[k] - gaps[k + 1]);
+      found.offer(place, cancellingBias(slopes, a, b, t), between(r, a, b, t), between(z, a, b, t));
+    }
+  }
+}
+
+/** The sign of the extremum that a zero of the field in triangle abc is: 1 a minimum, 0 a saddle. */
+function extremumSign(
+  { r, z }: QuadraticMesh,
+  slopes: Slopes,
+  bias: number,
+  a: number,
+  b: number,
+  c: number,
+): number {
+  const alongR = (node: number): number => slopes.fixedR[node] + bias * slopes.drivenR[node];
+  const alongZ = (node: number): number => slopes.fixedZ[node] + bias * slopes.drivenZ[node];
+  const [rb, rc] = [alongR(b) - alongR(a), alongR(c) - alongR(a)];
+  const [zb, zc] = [alongZ(b) - alongZ(a), alongZ(c) - alongZ(a)];
+  if (rb * zc - rc * zb <= 0) return 0;
+  return Math.sign(rb * (z[c] - z[a]) - rc * (z[b] - z[a]) + zc * (r[b] - r[a]) - zb * (r[c] - r[a]));
+}
+
+/** Where between two nodes the gradients are parallel, given that their cross product changes sign. */
+function parallelAt(
+  { fixedR, fixedZ, drivenR, drivenZ }: Slopes,
+  cross: Float64Array,
+  a: number,
+  b: number,
+): number {
+  const square =
+    (fixedR[b] - fixedR[a]) * (drivenZ[b] - drivenZ[a]) - (fixedZ[b] - fixedZ[a]) * (drivenR[b] - drivenR[a]);
+  const linear = cross[b] - cross[a] - square;
+  const root = Math.sqrt(Math.max(0, linear * linear - 4 * square * cross[a]));
+  return (2 * cross[a]) / (Math.sign(cross[a]) * root - linear);
+}
+
+/**
+ * The field can vanish only on the curves where its two parts are parallel, and at each point of
+ * them for one bias. The highest bias whose zero is an extremum ends a pinch-off.
+ */
+function searchBulk(
+  mesh: QuadraticMesh,
+  problem: Problem,
+  slopes: Slopes,
+  clearance: Clearance,
+  found: Holdouts,
+): void {
+  const { r, z, triangles, materials, nodeWalls } = mesh;
+  const cross = new Float64Array(r.length);
+  for (let node = 0; node < cross.length; node++)
+    cross[node] = slopes.fixedR[node] * slopes.drivenZ[node] - slopes.fixedZ[node] * slopes.drivenR[node];
+  const tryEdge = (a: number, b: number, c: number): void => {
+    if (cross[a] !== 0 && cross[a] * cross[b] >= 0) return;
+    const t = cross[a] === 0 ? 0 : parallelAt(slopes, cross, a, b);
+    const voltage = cancellingBias(slopes, a, b, t);
+    const [zeroR, zeroZ] = [between(r, a, b, t), between(z, a, b, t)];
+    const place = zeroR === 0 ? "axis" : "ring";
+    if (!found.beats(place, voltage) || clearance(zeroR, zeroZ) < 0) return;
+    if (extremumSign(mesh, slopes, voltage, a, b, c) * problem.spaceCharge(zeroR, zeroZ) < 0)
+      found.offer(place, voltage, zeroR, zeroZ);
+  };
+  for (let t = 0; t < materials.length; t++) {
+    if (materials[t] !== MATERIAL.depleted) continue;
+    for (let quarter = 0; quarter < QUARTERS.length; quarter += 3) {
+      const a = triangles[6 * t + QUARTERS[quarter]];
+      const b = triangles[6 * t + QUARTERS[quarter + 1]];
+      const c = triangles[6 * t + QUARTERS[quarter + 2]];
+      if (cross[a] * cross[b] > 0 && cross[a] * cross[c] > 0) continue;
+      if (Math.max(nodeWalls[a], nodeWalls[b], nodeWalls[c]) >= WALL.pplus) continue;
+      tryEdge(a, b, c);
+      tryEdge(b, c, a);
+      tryEdge(c, a, b);
+    }
+  }
+}
+
+/** The places that deplete last, the very last first. Its voltage is the depletion voltage. */
+export function holdoutsOf(
+  mesh: QuadraticMesh,
+  gradients: Gradients,
+  problem: Problem,
+  impurityScale: number,
+): Holdout[] {
+  const driven = (parts: Float64Array): Float64Array => {
+    const values = partOf(parts, PART.nplus);
+    return problem.bias > 0 ? values : values.map((value) => -value);
+  };
+  const slopes = {
+    fixedR: superpose(gradients.alongR, 0, impurityScale),
+    fixedZ: superpose(gradients.alongZ, 0, impurityScale),
+    drivenR: driven(gradients.alongR),
+    drivenZ: driven(gradients.alongZ),
+  };
+  const found = new Holdouts();
+  const clearances = {
+    pplus: sliverClearance(problem.domain, "pplus"),
+    nplus: sliverClearance(problem.domain, "nplus"),
+  };
+  for (const contact of ["pplus", "nplus"] as const)
+    searchContact(mesh, slopes, contact, clearances[contact], found);
+  // Minima gather at the lower contact, and maxima at the higher.
+  const clearance: Clearance = (r, z) =>
+    clearances[problem.spaceCharge(r, z) * problem.bias < 0 ? "pplus" : "nplus"](r, z);
+  if (impurityScale > 0) searchBulk(mesh, problem, slopes, clearance, found);
+  return found.highestFirst();
+}
+
+/** The impurity scale that gives a depletion voltage. Without other charges one secant step is exact. */
+export function scaleForVoltage(
+  mesh: QuadraticMesh,
+  gradients: Gradients,
+  problem: Problem,
+  voltage: number,
+): number {
+  const wanted = Math.abs(voltage);
+  const missAt = (scale: number): number =>
+    (holdoutsOf(mesh, gradients, problem, scale)[0]?.voltage ?? 0) - wanted;
+  let [before, missBefore] = [0, missAt(0)];
+  let scale = 1;
+  for (let step = 0; step < 30 && scale > 0 && scale < Infinity; step++) {
+    const miss = missAt(scale);
+    if (Math.abs(miss) <= 1e-7 * wanted) return scale;
+    [before, missBefore, scale] = [scale, miss, scale - (miss * (scale - before)) / (miss - missBefore)];
+  }
+  throw new HpgeError(`no impurity scale gives a depletion voltage of ${voltage} V`, {
+    remedy: "Check that the crystal has impurities, and any surface charge.",
+  });
+}

@@ -1,0 +1,58 @@
+import type { Domain } from "./domain.js";
+import type { FieldErrors } from "./field.js";
+import type { FieldMap } from "./field-map.js";
+import { Locator } from "./locator.js";
+import type { Stage } from "./stage.js";
+
+/** Fields weaker than this, in V/mm, are judged by their absolute error. */
+const WEAK_FIELD = 40;
+/** Points nearer to the surface than this share of the section's scale are not judged. */
+const MARGIN = 0.015;
+
+function largestDifferences(coarse: FieldMap, fine: FieldMap, domain: Domain): [number, number, number] {
+  const locator = Locator.of(fine);
+  const margin = MARGIN * domain.scale;
+  let [potential, weighting, field] = [0, 0, 0];
+  for (let first = 0; first < coarse.triangles.length; first += 6) {
+    // The value at the centroid, where the interpolation errs most.
+    const centre = (values: Float64Array): number => {
+      const nodes = coarse.triangles;
+      const corners = values[nodes[first]] + values[nodes[first + 1]] + values[nodes[first + 2]];
+      return (
+        (4 * (values[nodes[first + 3]] + values[nodes[first + 4]] + values[nodes[first + 5]]) - corners) / 9
+      );
+    };
+    const r = centre(coarse.r);
+    const z = centre(coarse.z);
+    if (domain.toSurface.least(r, z, margin) < margin) continue;
+    const triangle = locator.find(r, z);
+    if (triangle < 0) continue;
+    const fieldR = locator.value(fine.fieldR, triangle);
+    const fieldZ = locator.value(fine.fieldZ, triangle);
+    const miss = (centre(coarse.fieldR) - fieldR) ** 2 + (centre(coarse.fieldZ) - fieldZ) ** 2;
+    field = Math.max(field, Math.sqrt(miss / Math.max(WEAK_FIELD ** 2, fieldR ** 2 + fieldZ ** 2)));
+    potential = Math.max(
+      potential,
+      Math.abs(centre(coarse.potential) - locator.value(fine.potential, triangle)),
+    );
+    const weightingMiss =
+      centre(coarse.weightingPotential) - locator.value(fine.weightingPotential, triangle);
+    weighting = Math.max(weighting, Math.abs(weightingMiss));
+  }
+  return [potential, weighting, field];
+}
+
+/** Richardson's estimate of the finer stage's errors, with orders no higher than those observed. */
+export function estimateErrors(coarse: Stage, fine: Stage, domain: Domain): FieldErrors {
+  const share = (order: number): number => 1 / ((coarse.coarseness / fine.coarseness) ** order - 1);
+  const [potential, weighting, field] = largestDifferences(coarse.map, fine.map, domain);
+  // A fitted scale hides the depletion voltage's error in itself.
+  const rescaled = coarse.impurityScale > 0 ? fine.impurityScale / coarse.impurityScale : 1;
+  return {
+    potential: potential * share(3),
+    weightingPotential: weighting * share(3),
+    field: field * share(3),
+    capacitance: Math.abs(fine.capacitance - coarse.capacitance) * share(3),
+    depletionVoltage: Math.abs(fine.depletionVoltage - coarse.depletionVoltage * rescaled) * share(3),
+  };
+}

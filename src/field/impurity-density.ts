@@ -1,0 +1,56 @@
+import type { Impurity, ImpurityProfile } from "../metadata/impurity.js";
+import { fitBoule } from "./boule-fit.js";
+
+/** Acceptors less donors at a point, in 1e9 cm⁻³. */
+export type Density = (r: number, z: number) => number;
+
+function interpolate(positions: readonly number[], values: readonly number[], position: number): number {
+  let low = 0;
+  let high = positions.length - 1;
+  if (position <= positions[low]) return values[low];
+  if (position >= positions[high]) return values[high];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (positions[middle] <= position) low = middle;
+    else high = middle;
+  }
+  const share = (position - positions[low]) / (positions[high] - positions[low]);
+  return values[low] + share * (values[high] - values[low]);
+}
+
+function alongAxis(profile: ImpurityProfile): (z: number) => number {
+  switch (profile.model) {
+    case "boule": {
+      const { a, b, c, n, l, m, seedOffset } = profile;
+      return (z) => {
+        const u = seedOffset - z;
+        return a + (b + c * u) * u + (n === 0 ? 0 : n * Math.exp((u - l) / m));
+      };
+    }
+    case "measurements":
+      return alongAxis(fitBoule(profile));
+    case "table":
+      return (z) => interpolate(profile.z, profile.values, z);
+    case "parabola": {
+      const { z0, gradient, quadratic, length } = profile;
+      return (z) => z0 + gradient * z + quadratic * (1 - ((2 * z) / length - 1) ** 2);
+    }
+  }
+}
+
+/**
+ * The net impurity density as a function of r and z in mm: acceptors less donors, in 1e9 cm⁻³.
+ *
+ * ```ts
+ * const density = impurityDensity((await loadDetector("example:icpc")).impurity);
+ * console.log(density(0, 40));
+ * ```
+ */
+export function impurityDensity({ profile, scale, offset, radial }: Impurity): Density {
+  const onAxis = alongAxis(profile);
+  if (!radial) return (_r, z) => scale * onAxis(z) + offset;
+  return (r, z) => {
+    const weight = (r / radial.radius) ** radial.power;
+    return (scale * onAxis(z) + offset) * (1 + (radial.multiply - 1) * weight) + radial.add * weight;
+  };
+}

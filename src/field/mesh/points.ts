@@ -1,0 +1,99 @@
+import { HpgeError } from "../../core/errors.js";
+import { LIMITS } from "../../core/limits.js";
+import { along, lengthOf, type Point, type Segment } from "../../geometry/plane.js";
+import type { Domain } from "../domain.js";
+import type { Sizing } from "./sizing.js";
+
+/** Lattice points keep this many of their spacings from a wall. */
+const CLEARANCE = 0.55;
+/** Lattice spacings halve, so they lie between half of this and this, times the wanted size. */
+const LOOSEST = 1.35;
+const ROW = Math.sqrt(3) / 2;
+
+/** The corners of a mesh: first those on the walls, then those between. */
+export interface MeshPoints {
+  /** r and z in turn. */
+  readonly coordinates: Float64Array;
+  readonly onWalls: number;
+  /** Two points and their `WALL`, for each piece of a wall. */
+  readonly pieces: readonly number[];
+}
+
+function add(coordinates: number[], r: number, z: number): number {
+  // A quadratic mesh has four nodes for each corner.
+  if (2 * coordinates.length > LIMITS.meshNodes) {
+    throw new HpgeError(`the mesh would exceed the limit of ${LIMITS.meshNodes} nodes`, {
+      remedy: "Lower the accuracy, or simplify the profile.",
+    });
+  }
+  return coordinates.push(r, z) / 2 - 1;
+}
+
+/** Adds the points inside a segment, each piece as long as the sizing wants, and lists them. */
+function divide(segment: Segment, sizing: Sizing, coordinates: number[]): number[] {
+  const { from, to } = segment;
+  const length = lengthOf(segment);
+  const stepsPerPiece = 3;
+  const shares = [0];
+  let share = 0;
+  while (share < 1 && shares.length < LIMITS.meshNodes) {
+    const size = sizing.at(from.r + share * (to.r - from.r), from.z + share * (to.z - from.z));
+    share += size / length / stepsPerPiece;
+    shares.push(share);
+  }
+  const last = shares.length - 1;
+  const steps = last - (share - 1) / (share - shares[last - 1]);
+  const pieces = Math.ceil(steps / stepsPerPiece - 0.2);
+  const inner: number[] = [];
+  for (let piece = 1; piece < pieces; piece++) {
+    const step = (steps * piece) / pieces;
+    const before = Math.floor(step);
+    const { r, z } = along(segment, shares[before] + (step - before) * (shares[before + 1] - shares[before]));
+    inner.push(add(coordinates, r, z));
+  }
+  return inner;
+}
+
+/** Fills the box with nested equilateral lattices, on which errors of neighbouring triangles cancel. */
+function fill({ box, toWalls }: Domain, sizing: Sizing, coordinates: number[]): void {
+  const visit = (r: number, z: number, side: number): void => {
+    if (r >= box.radius || z >= box.top || z + 1.5 * side <= box.bottom) return;
+    if (side > LOOSEST * sizing.at(r + (ROW / 2) * side, z + 0.75 * side)) {
+      const half = side / 2;
+      visit(r, z, half);
+      visit(r, z + half, half);
+      visit(r + ROW * half, z + half / 2, half);
+      visit(r + ROW * half, z + 1.5 * half, half);
+    } else if (r > 0 && z > box.bottom && toWalls.least(r, z, CLEARANCE * side) >= CLEARANCE * side) {
+      add(coordinates, r, z);
+    }
+  };
+  const span = 2 * (box.top - box.bottom + box.radius);
+  const side = sizing.bulk * 2 ** Math.ceil(Math.log2(span / sizing.bulk));
+  visit(0, box.bottom - 0.6 * box.radius, side);
+}
+
+export function meshPoints(domain: Domain, sizing: Sizing): MeshPoints {
+  const coordinates: number[] = [];
+  const pieces: number[] = [];
+  const ends = new Map<string, number>();
+  const indexOf = ({ r, z }: Point): number => {
+    const index = ends.get(`${r},${z}`) ?? add(coordinates, r, z);
+    ends.set(`${r},${z}`, index);
+    return index;
+  };
+  for (const wall of domain.walls) {
+    // Going from the finer end keeps the steps from striding over it.
+    const isFinerAtEnd = sizing.at(wall.to.r, wall.to.z) < sizing.at(wall.from.r, wall.from.z);
+    const { from, to } = isFinerAtEnd ? { from: wall.to, to: wall.from } : wall;
+    const chain = [indexOf(from), ...divide({ from, to }, sizing, coordinates), indexOf(to)];
+    for (let i = 1; i < chain.length; i++) pieces.push(chain[i - 1], chain[i], wall.kind);
+  }
+  // Delaunator sweeps outwards from the middle of all points, and loses close ones far from there.
+  const reach = 2 * (domain.box.radius + domain.box.top - domain.box.bottom);
+  for (const r of [-reach, reach])
+    for (const z of [-reach, reach]) add(coordinates, r, domain.edges[0].from.z + z);
+  const onWalls = coordinates.length / 2;
+  fill(domain, sizing, coordinates);
+  return { coordinates: Float64Array.from(coordinates), onWalls, pieces };
+}

@@ -1,0 +1,36 @@
+import type { Domain } from "./domain.js";
+import type { Field } from "./field.js";
+import type { FieldMap } from "./field-map.js";
+import { Locator } from "./locator.js";
+
+/** The bulk lies this far from the surface, in mm, as for siggen: convex corners have no field. */
+const BULK_DEPTH = 3;
+const DIRECTIONS = 16;
+
+/** Starts at the weakest node of the bulk, and closes in on the weakest point around it. */
+export function minimumField(map: FieldMap, domain: Domain, depth = BULK_DEPTH): Field["minimumField"] {
+  const { toSurface, scale } = domain;
+  const isInBulk = (r: number, z: number): boolean => toSurface.least(r, z, depth) >= depth;
+  let best = { strength: Infinity, r: 0, z: 0 };
+  for (let node = 0; node < map.r.length; node++) {
+    const strength = Math.sqrt(map.fieldR[node] ** 2 + map.fieldZ[node] ** 2);
+    if (strength < best.strength && isInBulk(map.r[node], map.z[node]))
+      best = { strength, r: map.r[node], z: map.z[node] };
+  }
+  if (best.strength === Infinity) return minimumField(map, domain, depth / 2);
+  const locator = Locator.of(map);
+  for (let step = scale / 40, round = 0; step > scale * 1e-5 && round < 200; round++) {
+    const centre = best;
+    for (let k = 0; k < DIRECTIONS; k++) {
+      const angle = (2 * Math.PI * (k + 0.382 * round)) / DIRECTIONS;
+      const r = Math.max(0, centre.r + step * Math.cos(angle));
+      const z = centre.z + step * Math.sin(angle);
+      const triangle = locator.find(r, z);
+      if (triangle < 0) continue;
+      const strength = Math.hypot(locator.value(map.fieldR, triangle), locator.value(map.fieldZ, triangle));
+      if (strength < best.strength && isInBulk(r, z)) best = { strength, r, z };
+    }
+    if (best === centre) step *= 0.6;
+  }
+  return best;
+}

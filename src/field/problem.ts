@@ -1,0 +1,48 @@
+import { HpgeError } from "../core/errors.js";
+import type { Detector } from "../geometry/detector.js";
+import { type Domain, domainOf } from "./domain.js";
+import { impurityDensity } from "./impurity-density.js";
+import type { FieldSettings } from "./settings.js";
+
+export const GERMANIUM_PERMITTIVITY = 16;
+/** pF/mm. */
+export const VACUUM_PERMITTIVITY = 8.8541878128e-3;
+/** e/ε₀ times 1e9 cm⁻³, in V/mm². */
+const PER_DENSITY = 18.0951282;
+/** e/ε₀ times 1e10 cm⁻², in V/mm. */
+const PER_SURFACE_DENSITY = 1809.51282;
+/** In 1e9 cm⁻³; a thousand times what a detector has. */
+const HIGHEST_DENSITY = 1e5;
+
+/** Poisson's equation for a detector. Charges are divided by ε₀. */
+export interface Problem {
+  readonly domain: Domain;
+  /** V on the n+ contact. */
+  readonly bias: number;
+  /** Of depleted germanium at impurity scale 1, in V/mm². */
+  spaceCharge(r: number, z: number): number;
+  /** On a bare surface at height z, in V/mm; absent if there is none. */
+  readonly surfaceCharge?: (z: number) => number;
+}
+
+export function problemOf(detector: Detector, settings: FieldSettings): Problem {
+  const density = impurityDensity(detector.impurity);
+  const surface = PER_SURFACE_DENSITY * (settings.surfaceCharge ?? detector.impurity.surfaceCharge ?? 0);
+  const isEverywhere = settings.surfaceCharge !== undefined;
+  return {
+    domain: domainOf(detector, settings),
+    bias: settings.bias,
+    spaceCharge(r: number, z: number): number {
+      const value = density(r, z);
+      if (Math.abs(value) <= HIGHEST_DENSITY) return -PER_DENSITY * value;
+      throw new HpgeError(
+        `the impurity density reaches ${value.toPrecision(3)} × 1e9 cm⁻³ at z = ${z.toFixed(1)} mm`,
+        {
+          file: detector.description.inputs.at(-1),
+          remedy: "Check the curve's parameters, their units and the slice's offset.",
+        },
+      );
+    },
+    surfaceCharge: surface === 0 ? undefined : (z) => (isEverywhere || z === 0 ? surface : 0),
+  };
+}
