@@ -5,5 +5,8 @@ export type { Observer, Progress } from "./core/observer.js";
 export type { Provenance } from "./core/provenance.js";
 export { version } from "./generated/version.js";
 export type { Detector } from "./geometry/detector.js";
+export { type BuildOptions, buildFile } from "./jobs/build/build-file.js";
+export { type LoadArrayOptions, loadArray } from "./jobs/detector/load-array.js";
 export { type LoadDetectorOptions, loadDetector } from "./jobs/detector/load-detector.js";
+export { type FileReport, type ValidateOptions, validateFiles } from "./jobs/detector/validate-files.js";
 export { type SaveFigureOptions, saveFigure } from "./jobs/plot/save-figure.js";

@@ -58,3 +58,5 @@ export const threadsOption = (): Option =>
   new Option("--threads <n>", "threads that compute (default: the cores, up to 8)").argParser(
     numberIn({ min: 1, max: LIMITS.threads, whole: true }),
   );
+
+export const symmetricOption = (): Option => new Option("--symmetric", "ignore any crack");

@@ -1,0 +1,19 @@
+import type { Cut, Profile } from "../metadata/shape.js";
+
+/** A cube, turned about y and then moved, that holds all of a crystal that lies beyond a cut. */
+export interface CutBox {
+  readonly side: number;
+  /** Radians, anticlockwise about y. */
+  readonly angle: number;
+  readonly centre: readonly [number, number, number];
+}
+
+export function cutBox({ r, z }: Profile, { x0, slope }: Cut): CutBox {
+  const [low, high] = [Math.min(...z), Math.max(...z)];
+  const middle = (low + high) / 2;
+  const side = 2.2 * Math.hypot(Math.max(...r), high - middle);
+  const angle = Math.atan(slope);
+  // From the crystal's middle along the plane's normal, to the plane and half a side beyond.
+  const reach = (x0 + slope * middle) * Math.cos(angle) + side / 2;
+  return { side, angle, centre: [reach * Math.cos(angle), 0, middle - reach * Math.sin(angle)] };
+}

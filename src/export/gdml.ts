@@ -1,0 +1,141 @@
+import { create } from "xmlbuilder2";
+import { PROVENANCE_KEY, provenance } from "../core/provenance.js";
+import { type DetectorArray, type Placement, verticalExtent } from "../geometry/array-layout.js";
+import type { Detector } from "../geometry/detector.js";
+import type { DetectorType } from "../metadata/description.js";
+import { cutBox } from "./cut-box.js";
+import { addMaterials, germaniumName, MEDIA } from "./gdml-materials.js";
+import { arrayOf, originOf, type Scene } from "./scene.js";
+import { addElement, asciiJson, type XmlNode } from "./xml.js";
+
+const SCHEMA = "http://cern.ch/service-spi/app/releases/GDML/schema/gdml.xsd";
+/** Between the outermost detector and the world's wall, in mm. */
+const WORLD_MARGIN = 500;
+
+/** remage's `rmg_color`: red, green, blue and opacity. */
+const COLOURS: Record<DetectorType | DetectorArray["medium"], string> = {
+  bege: "0.2,0.6,0.9,1",
+  icpc: "0,0.75,0.7,1",
+  ppc: "0.95,0.65,0.15,1",
+  coax: "0.65,0.45,0.85,1",
+  custom: "0.6,0.6,0.6,1",
+  vacuum: "-1",
+  argon: "0.6,0.8,1,0.1",
+};
+
+/** Gives names for our own elements that no detector has taken. */
+type Namer = (wanted: string) => string;
+
+function namerFor({ placements }: DetectorArray): Namer {
+  const taken = new Set(placements.map(({ detector }) => detector.name));
+  const namer = (wanted: string): string => (taken.has(wanted) ? namer(`${wanted}_`) : wanted);
+  return namer;
+}
+
+function addSolid(solids: XmlNode, { name, profile, cut }: Detector, own: Namer): void {
+  const [solid, uncut, box] = ["solid", "uncut", "crack"].map((part) => own(`${name}_${part}`));
+  const whole = { startphi: 0, deltaphi: 360, aunit: "deg", lunit: "mm" };
+  const polycone = addElement(solids, "genericPolycone", { name: cut ? uncut : solid, ...whole });
+  for (const [index, r] of profile.r.entries()) addElement(polycone, "rzpoint", { r, z: profile.z[index] });
+  if (!cut) return;
+  const { side, angle, centre } = cutBox(profile, cut);
+  addElement(solids, "box", { name: box, x: side, y: side, z: side, lunit: "mm" });
+  const subtraction = addElement(solids, "subtraction", { name: solid });
+  addElement(subtraction, "first", { ref: uncut });
+  addElement(subtraction, "second", { ref: box });
+  const [x, y, z] = centre;
+  addElement(subtraction, "position", { name: own(`${box}_position`), x, y, z, unit: "mm" });
+  addElement(subtraction, "rotation", { name: own(`${box}_rotation`), x: 0, y: angle, z: 0, unit: "rad" });
+}
+
+function addWorldSolid(solids: XmlNode, name: string, { placements }: DetectorArray): void {
+  const reaches = placements.map(({ detector, position, flipped }) => [
+    Math.abs(position[0]) + detector.radius,
+    Math.abs(position[1]) + detector.radius,
+    Math.max(...verticalExtent(detector, flipped).map((z) => Math.abs(position[2] + z))),
+  ]);
+  const [x, y, z] = [0, 1, 2].map(
+    (axis) => 2 * Math.ceil(Math.max(...reaches.map((r) => r[axis])) + WORLD_MARGIN),
+  );
+  addElement(solids, "box", { name, x, y, z, lunit: "mm" });
+}
+
+function addVolume(structure: XmlNode, name: string, material: string, solid: string): XmlNode {
+  const volume = addElement(structure, "volume", { name });
+  addElement(volume, "materialref", { ref: material });
+  addElement(volume, "solidref", { ref: solid });
+  return volume;
+}
+
+function addAuxiliary(parent: XmlNode, auxtype: string, auxvalue: string | number): XmlNode {
+  return addElement(parent, "auxiliary", { auxtype, auxvalue });
+}
+
+function addPlacement(
+  world: XmlNode,
+  { detector: { name }, position, rotation, flipped }: Placement,
+  own: Namer,
+): void {
+  const physical = addElement(world, "physvol", { name });
+  addElement(physical, "volumeref", { ref: name });
+  const [x, y, z] = position;
+  addElement(physical, "position", { name: own(`${name}_position`), x, y, z, unit: "mm" });
+  if (rotation === 0 && !flipped) return;
+  // A placement's angles turn the frame, about x first: the inverse of turning the body about z first.
+  const angles = { x: flipped ? 180 : 0, y: 0, z: -rotation };
+  addElement(physical, "rotation", { name: own(`${name}_rotation`), ...angles, unit: "deg" });
+}
+
+/** What `pygeomtools` hands to its users. A siggen config becomes the custom diode of the same shape. */
+function metadataOf({ name, profile, metadata, description }: Detector): object {
+  if (!description.siggen) return metadata;
+  const geometry = { profile: { r_in_mm: profile.r, z_in_mm: profile.z, surfaces: profile.surfaces } };
+  return { name, type: "custom", geometry, siggen: metadata };
+}
+
+function addUserInfo(gdml: XmlNode, array: DetectorArray): void {
+  const info = addElement(gdml, "userinfo");
+  const meta = addAuxiliary(info, "RMG_detector_meta", "");
+  const germanium = addAuxiliary(info, "RMG_detector", "germanium");
+  for (const { detector, uid } of array.placements) {
+    addAuxiliary(meta, detector.name, asciiJson(metadataOf(detector)));
+    addAuxiliary(germanium, detector.name, uid);
+  }
+  addAuxiliary(info, PROVENANCE_KEY, asciiJson(provenance("gdml", originOf(array))));
+}
+
+/**
+ * GDML for Geant4 and remage. Each crystal's logical and physical volume bear its name.
+ *
+ * ```ts
+ * const text = toGdml(createDetector(exampleDescription("icpc")));
+ * ```
+ */
+export function toGdml(scene: Scene): string {
+  const array = arrayOf(scene);
+  const own = namerFor(array);
+  const detectors = array.placements.map(({ detector }) => detector);
+  const gdml = addElement(create({ version: "1.0", encoding: "UTF-8" }), "gdml", {
+    "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance",
+    "xsi:noNamespaceSchemaLocation": SCHEMA,
+  });
+  addElement(gdml, "define");
+  addMaterials(gdml, array);
+
+  const solids = addElement(gdml, "solids");
+  for (const detector of detectors) addSolid(solids, detector, own);
+  addWorldSolid(solids, own("world_box"), array);
+
+  const structure = addElement(gdml, "structure");
+  for (const { name, type, description } of detectors) {
+    const volume = addVolume(structure, name, germaniumName(description.enrichment), own(`${name}_solid`));
+    addAuxiliary(volume, "rmg_color", COLOURS[type]);
+  }
+  const world = addVolume(structure, own("world"), MEDIA[array.medium].name, own("world_box"));
+  for (const placement of array.placements) addPlacement(world, placement, own);
+  addAuxiliary(world, "rmg_color", COLOURS[array.medium]);
+
+  addUserInfo(gdml, array);
+  addElement(addElement(gdml, "setup", { name: "Default", version: "1.0" }), "world", { ref: own("world") });
+  return `${gdml.end({ prettyPrint: true })}\n`;
+}

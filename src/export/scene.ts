@@ -1,0 +1,20 @@
+import type { Origin } from "../core/provenance.js";
+import { type DetectorArray, placementFaults, rowOf } from "../geometry/array-layout.js";
+import type { Detector } from "../geometry/detector.js";
+
+/** One detector at the origin, several in a row along x, or an array. */
+export type Scene = Detector | readonly Detector[] | DetectorArray;
+
+/** A scene as an array, whose placements do not clash. */
+export function arrayOf(scene: Scene): DetectorArray {
+  const array = "placements" in scene ? scene : rowOf([scene].flat());
+  const [fault] = placementFaults(array);
+  if (fault) throw fault;
+  return array;
+}
+
+export function originOf({ file, placements }: DetectorArray): Origin {
+  const inputs = [file ?? [], ...placements.map(({ detector }) => detector.description.inputs)].flat();
+  const cracked = placements.filter(({ detector }) => detector.cut).map(({ detector }) => detector.name);
+  return { inputs: [...new Set(inputs)], settings: { cracked } };
+}

@@ -1,0 +1,181 @@
+import { HpgeError } from "../core/errors.js";
+import { checkLimit, LIMITS } from "../core/limits.js";
+import { Random } from "../core/random.js";
+import { suggestFrom } from "../core/suggest.js";
+import type { Cut } from "../metadata/shape.js";
+import { activeSides } from "./dead-layer.js";
+import type { Detector } from "./detector.js";
+import { chosenEdges, type SurfaceChoice } from "./distance.js";
+import { cutBreaks, deeperCut, sweptArea } from "./measures.js";
+import { along, edgesOf, encloses, reversed, SAME_POINT, type Segment } from "./plane.js";
+import { emptyPoints, type Points } from "./points.js";
+import { type Band, bandsBetween, heightsOf } from "./slabs.js";
+
+const REGIONS = ["bulk", "active", "dead-layer", "surface"] as const;
+/** How far the dead layer's arcs may stray, in mm. */
+const ARC_TOLERANCE = 1e-4;
+const MOST_MISSES = 10_000_000;
+
+export interface SamplingOptions extends SurfaceChoice {
+  /** "bulk" is the whole crystal, and the default unless a part of the surface is chosen. */
+  readonly region?: (typeof REGIONS)[number];
+  /** In mm; by default the detector's. */
+  readonly deadLayer?: number;
+  readonly seed?: number;
+  /** Selects one of the seed's independent streams, such as one for each block of a long run. */
+  readonly stream?: number;
+}
+
+/**
+ * Something simple to draw from uniformly, and its volume or area. `draw` writes x, y and z, and
+ * says whether the point lies in the region. A miss starts over, so hits are uniform over all patches.
+ */
+interface Patch {
+  readonly size: number;
+  readonly draw: (random: Random, point: Float64Array) => boolean;
+}
+
+/** Puts a point at a random azimuth, and says whether the cut spares it. */
+function revolve(random: Random, r: number, z: number, point: Float64Array, cut?: Cut): boolean {
+  const azimuth = random.uniform(0, 2 * Math.PI);
+  point[0] = r * Math.cos(azimuth);
+  point[1] = r * Math.sin(azimuth);
+  point[2] = z;
+  return !cut || point[0] <= cut.x0 + cut.slope * z;
+}
+
+function bandPatch({ inner, outer }: Band, low: number, high: number, cut?: Cut): Patch {
+  const widest =
+    Math.max(outer[0] - inner[0], outer[1] - inner[1]) * Math.max(outer[0] + inner[0], outer[1] + inner[1]);
+  const draw = (random: Random, point: Float64Array): boolean => {
+    const t = random.uniform();
+    const from = inner[0] + t * (inner[1] - inner[0]);
+    const r = Math.sqrt(from * from + random.uniform(0, widest));
+    return (
+      r <= outer[0] + t * (outer[1] - outer[0]) && revolve(random, r, low + t * (high - low), point, cut)
+    );
+  };
+  return { size: Math.PI * widest * (high - low), draw };
+}
+
+function volumePatches(boundary: readonly Segment[], cut?: Cut): Patch[] {
+  const heights = heightsOf(boundary);
+  return heights.slice(1).flatMap((high, i) => {
+    if (high - heights[i] <= SAME_POINT) return [];
+    return bandsBetween(boundary, heights[i], high).map((band) => bandPatch(band, heights[i], high, cut));
+  });
+}
+
+function edgePatch(edge: Segment, cut?: Cut): Patch {
+  const draw = (random: Random, point: Float64Array): boolean => {
+    const [first, last, share] = [edge.from.r, edge.to.r, random.uniform()];
+    const radius = Math.sqrt(first * first + share * (last * last - first * first));
+    const { r, z } = along(edge, radius > 0 ? (share * (first + last)) / (first + radius) : 0);
+    return revolve(random, r, z, point, cut);
+  };
+  return { size: sweptArea(edge), draw };
+}
+
+/** What a region holds within `depth` behind the cut; at depth 0, the face itself. */
+function facePatch(boundary: readonly Segment[], cut: Cut, depth: number, radius: number): Patch[] {
+  const inmost = deeperCut(cut, depth);
+  const reached = boundary
+    .flatMap((edge) => cutBreaks(edge, inmost).map((t) => along(edge, t)))
+    .filter(({ r, z }) => r >= inmost.x0 + cut.slope * z - SAME_POINT)
+    .map(({ z }) => z);
+  if (reached.length === 0) return [];
+  const [low, high] = [Math.min(...reached), Math.max(...reached)];
+  const nearest = Math.max(0, inmost.x0 + Math.min(cut.slope * low, cut.slope * high));
+  const halfWidth = Math.sqrt(Math.max(0, radius ** 2 - nearest ** 2));
+  const draw = (random: Random, point: Float64Array): boolean => {
+    const z = random.uniform(low, high);
+    point.set([random.uniform(inmost.x0, cut.x0) + cut.slope * z, random.uniform(-halfWidth, halfWidth), z]);
+    return encloses(boundary, { r: Math.hypot(point[0], point[1]), z });
+  };
+  return [{ size: 2 * halfWidth * (high - low) * Math.hypot(1, cut.slope) * (depth || 1), draw }];
+}
+
+function patchesOf(detector: Detector, region: string, options: SamplingOptions): Patch[] {
+  const { profile, cut, radius, edgeAreas } = detector;
+  const { deadLayer = detector.deadLayer } = options;
+  const edges = edgesOf(profile);
+  if (region === "bulk") return volumePatches(edges, cut);
+  if (region === "surface") {
+    const chosen = chosenEdges(detector, options).map((isChosen, index) => isChosen && edgeAreas[index] > 0);
+    const face = cut && chosen[edges.length] ? facePatch(edges, cut, 0, radius) : [];
+    return [...edges.filter((_, index) => chosen[index]).map((edge) => edgePatch(edge, cut)), ...face];
+  }
+  const active = activeSides(profile, deadLayer, ARC_TOLERANCE).filter(({ surface }) => surface !== "axis");
+  if (region === "active") return volumePatches(active, cut && deeperCut(cut, deadLayer));
+  const behindFace = cut && deadLayer > 0 ? facePatch(active, cut, deadLayer, radius) : [];
+  return [...volumePatches([...edges, ...active.map(reversed)], cut), ...behindFace];
+}
+
+function firstAbove(ascending: readonly number[], value: number): number {
+  let [low, high] = [0, ascending.length - 1];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (ascending[middle] > value) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+function checkRequest(count: number, region: string, isPartChosen: boolean): void {
+  if (!Number.isInteger(count) || count < 0) {
+    throw new HpgeError(`cannot draw ${count} points`, { remedy: "Give a whole number, 0 or more." });
+  }
+  checkLimit(count, LIMITS.sampledPoints, "points", {
+    remedy: "Draw them in blocks, each with its own stream.",
+  });
+  if (!REGIONS.some((known) => known === region)) {
+    throw new HpgeError(`"${region}" is not a region`, {
+      field: "region",
+      remedy: suggestFrom(region, REGIONS),
+    });
+  }
+  if (isPartChosen && region !== "surface") {
+    const remedy = 'Leave them out, or use the region "surface".';
+    throw new HpgeError(`"surface" and "edges" do not apply to the region "${region}"`, { remedy });
+  }
+}
+
+/**
+ * Uniform random points in the crystal, its active part or its dead layer, or on its surface.
+ *
+ * ```ts
+ * const detector = createDetector(exampleDescription("icpc"));
+ * const { x, y, z } = samplePoints(detector, 1000, { region: "surface", surface: "pplus", seed: 7 });
+ * ```
+ */
+export function samplePoints(
+  detector: Detector,
+  count: number,
+  options: SamplingOptions = {},
+): Points<Float64Array> {
+  const isPartChosen = options.surface !== undefined || options.edges !== undefined;
+  const { region = isPartChosen ? "surface" : "bulk", seed = 1, stream = 0 } = options;
+  checkRequest(count, region, isPartChosen);
+  const patches = patchesOf(detector, region, options).filter(({ size }) => size > SAME_POINT);
+  let total = 0;
+  const cumulative = patches.map(({ size }) => {
+    total += size;
+    return total;
+  });
+  const random = new Random(seed, stream);
+  const points = emptyPoints(count);
+  const point = new Float64Array(3);
+  for (let done = 0, misses = 0; done < count; ) {
+    if (total === 0 || misses++ > MOST_MISSES) {
+      throw new HpgeError(`${detector.name} has nothing to draw from in the region "${region}"`, {
+        remedy: "Check the dead layer's thickness, and the choice of surface.",
+      });
+    }
+    if (!patches[firstAbove(cumulative, random.uniform(0, total))].draw(random, point)) continue;
+    points.x[done] = point[0];
+    points.y[done] = point[1];
+    points.z[done++] = point[2];
+    misses = 0;
+  }
+  return points;
+}

@@ -1,0 +1,35 @@
+import { extname } from "node:path";
+import { HpgeError } from "../../core/errors.js";
+import { checkOutput, type OutputOptions, saveFile } from "../../core/node/output.js";
+import { encodeMesh, MESH_FORMATS, type MeshFormat } from "../../export/encode-mesh.js";
+import { type MeshOptions, sceneMeshes } from "../../export/mesh.js";
+import type { Scene } from "../../export/scene.js";
+
+export interface BuildOptions extends OutputOptions, Omit<MeshOptions, "wasmUrl"> {}
+
+function formatOf(output: string): MeshFormat | "gdml" {
+  const formats = ["gdml", ...MESH_FORMATS] as const;
+  const format = formats.find((known) => `.${known}` === extname(output).toLowerCase());
+  if (format) return format;
+  const remedy = `End it in one of ${formats.map((known) => `.${known}`).join(", ")}.`;
+  throw new HpgeError("the name does not say which format to write", { file: output, remedy });
+}
+
+/**
+ * Writes GDML or a mesh, by the file's extension: .gdml, .stl, .obj, .ply, .gltf, .glb or .3mf.
+ *
+ * ```ts
+ * await buildFile(await loadDetector("example:icpc"), "icpc.gdml");
+ * ```
+ */
+export async function buildFile(scene: Scene, output: string, options: BuildOptions = {}): Promise<void> {
+  const format = formatOf(output);
+  checkOutput(output, options);
+  if (format !== "gdml")
+    return saveFile(output, await encodeMesh(await sceneMeshes(scene, options), format), options);
+  if (options.opening) {
+    throw new HpgeError("only a mesh can be cut open", { file: output, remedy: "Leave out --opening." });
+  }
+  const { toGdml } = await import("../../export/gdml.js");
+  return saveFile(output, toGdml(scene), options);
+}

@@ -1,0 +1,101 @@
+import { HpgeError } from "../../core/errors.js";
+import { readStructured } from "../../core/node/read-structured.js";
+import { readText } from "../../core/node/read-text.js";
+import { shapeFaults } from "../../geometry/trace.js";
+import { checkCrystal } from "../../metadata/crystal.js";
+import { checkDiode } from "../../metadata/diode.js";
+import { diodeName, impccFaults } from "../../metadata/legend.js";
+import { legendShape } from "../../metadata/legend-shape.js";
+import { parseSiggenConfig } from "../../metadata/siggen-config.js";
+import { siggenShape } from "../../metadata/siggen-shape.js";
+import { readArray } from "./load-array.js";
+import { isExample, loadDetector } from "./load-detector.js";
+import { isFolder, kindOf, metadataFilesIn } from "./metadata-files.js";
+import { isSiggenConfig } from "./siggen-file.js";
+
+/** All that is wrong with one file, and all that is doubtful. */
+export interface FileReport {
+  readonly file: string;
+  readonly faults: HpgeError[];
+  readonly warnings: string[];
+}
+
+export interface ValidateOptions {
+  /** The crystal of each diode, in place of the one in `../crystals/`. */
+  readonly crystal?: string;
+}
+
+/** Each stage runs if those before it leave it something sound to work on. */
+function diodeFaults(data: unknown, { file, warnings }: FileReport): HpgeError[] {
+  const { diode, faults, warnings: doubts } = checkDiode(data, file);
+  warnings.push(...doubts);
+  const isSound = (part: RegExp): boolean =>
+    faults.every(({ field }) => field !== undefined && !part.test(field));
+  const ofImpurities = isSound(/^production/) ? impccFaults(diode, file) : [];
+  if (!isSound(/^(type|geometry)/)) return [...faults, ...ofImpurities];
+  const { shape, cut, faults: ofFeatures } = legendShape(diode, diodeName(diode, file), file);
+  const ofShape = ofFeatures.length > 0 ? ofFeatures : shapeFaults(shape, cut, "legend", file);
+  return [...faults, ...ofImpurities, ...ofShape];
+}
+
+function configFaults({ file, warnings }: FileReport): HpgeError[] {
+  const { values, faults, warnings: doubts } = parseSiggenConfig(readText(file), file);
+  warnings.push(...doubts);
+  if (faults.length > 0) return faults;
+  const { shape, faults: ofFeatures } = siggenShape(values, file);
+  return ofFeatures.length > 0 ? ofFeatures : shapeFaults(shape, undefined, "siggen", file);
+}
+
+async function faultsOf(report: FileReport, { crystal }: ValidateOptions): Promise<HpgeError[]> {
+  const { file, warnings } = report;
+  const onWarning = (message: string): void => void warnings.push(message);
+  let faults: HpgeError[] = [];
+  if (isSiggenConfig(file)) faults = configFaults(report);
+  else if (!isExample(file)) {
+    const data = readStructured(file);
+    const kind = kindOf(data, file);
+    if (kind === "crystal") return checkCrystal(data, file).faults;
+    if (kind === "layout")
+      return [await readArray(file, { onWarning })].flat().filter((e) => e instanceof HpgeError);
+    faults = diodeFaults(data, report);
+  }
+  if (faults.length > 0) return faults;
+  const { assumptions, inputs } = (await loadDetector(file, { crystal, onWarning })).description;
+  // Having no crystal is no defect, but having one that is of no use is.
+  if (inputs.length > 1 && assumptions.impurity) onWarning(`${inputs[1]}: ${assumptions.impurity}`);
+  return [];
+}
+
+/**
+ * Checks diodes, crystals, siggen configs and layouts, and folders of them. It refuses nothing, but
+ * reports every fault that it finds.
+ *
+ * ```ts
+ * for (const { file, faults } of await validateFiles(["metadata-examples"])) console.log(file, faults);
+ * ```
+ */
+export async function validateFiles(
+  paths: readonly string[],
+  options: ValidateOptions = {},
+): Promise<FileReport[]> {
+  const reports = new Map<string, FileReport>();
+  const check = async (file: string): Promise<void> => {
+    const report: FileReport = { file, faults: [], warnings: [] };
+    try {
+      if (isFolder(file)) {
+        for (const inner of metadataFilesIn(file).filter((path) => !isFolder(path))) await check(inner);
+        return;
+      }
+      reports.set(file, {
+        ...report,
+        faults: await faultsOf(report, options),
+        warnings: [...new Set(report.warnings)],
+      });
+    } catch (error) {
+      if (!(error instanceof HpgeError)) throw error;
+      reports.set(file, { ...report, faults: [error], warnings: [...new Set(report.warnings)] });
+    }
+  };
+  for (const path of paths) await check(path);
+  return [...reports.values()];
+}
