@@ -9,4 +9,12 @@ export { type BuildOptions, buildFile } from "./jobs/build/build-file.js";
 export { type LoadArrayOptions, loadArray } from "./jobs/detector/load-array.js";
 export { type LoadDetectorOptions, loadDetector } from "./jobs/detector/load-detector.js";
 export { type FileReport, type ValidateOptions, validateFiles } from "./jobs/detector/validate-files.js";
+export { loadPulseLibrary } from "./jobs/maps/load-library.js";
+export { type SavedMaps, type SaveMapsOptions, saveMaps } from "./jobs/maps/save-maps.js";
 export { type SaveFigureOptions, saveFigure } from "./jobs/plot/save-figure.js";
+export {
+  type EventSource,
+  type SimulateOptions,
+  type Simulation,
+  simulateFile,
+} from "./jobs/simulate/simulate-file.js";

@@ -1,0 +1,48 @@
+import type { Command } from "commander";
+import { HpgeError } from "../../core/errors.js";
+import { checkOutput } from "../../core/node/output.js";
+import type { SaveMapsOptions } from "../../jobs/maps/save-maps.js";
+import { type FieldFlags, fieldFromFlags, withFieldOptions } from "../field-options.js";
+import { numberIn, overwriteOption, threadsOption, withExamples } from "../options.js";
+import { describeLibraryError, periodOption, samplesOption, withDriftOptions } from "../signal-options.js";
+import { print, terminal } from "../terminal.js";
+
+type Flags = FieldFlags & SaveMapsOptions & { readonly output: string };
+
+async function writeMaps(spec: string, flags: Flags): Promise<void> {
+  if (!flags.library && (flags.period ?? flags.samples) !== undefined) {
+    throw new HpgeError("--period and --samples apply to a pulse library", { remedy: "Add --library." });
+  }
+  checkOutput(flags.output, flags);
+  const { saveMaps } = await import("../../jobs/maps/save-maps.js");
+  const field = await fieldFromFlags(spec, flags);
+  const { maps, libraryError } = await saveMaps(field, flags.output, { ...flags, ...terminal });
+  const what = flags.library ? "pulses" : "drift times";
+  print(
+    `${flags.output}: ${what} of ${field.detector.name} at 0° and 45°, on ${maps.r.length} × ${maps.z.length} nodes`,
+  );
+  if (libraryError) print(describeLibraryError(libraryError));
+}
+
+export function define(command: Command): void {
+  command
+    .description("Writes drift-time maps or a pulse library, in the layout of legend-simflow and reboost.")
+    .argument("<detector>", "a diode file, a siggen config or example:NAME")
+    .requiredOption("-o, --output <file>", "the LH5 file to write")
+    .addOption(overwriteOption())
+    .option("--library", "write whole pulses instead of drift times")
+    .option(
+      "--spacing <mm>",
+      "of the grid (default: 0.5, or 5 for a library)",
+      numberIn({ min: 0.01, max: 1000 }),
+    )
+    .addOption(periodOption("1"))
+    .addOption(samplesOption("5000"))
+    .addOption(threadsOption())
+    .action(writeMaps);
+  withExamples(
+    withFieldOptions(withDriftOptions(command)),
+    "hpge maps example:icpc -o drift-times.lh5",
+    "hpge maps V99000A.yaml --library --spacing 2 --surroundings argon --temperature 87 -o library.lh5",
+  );
+}

@@ -1,0 +1,50 @@
+import { type Command, Option } from "commander";
+import { checkOutput, type OutputOptions } from "../../core/node/output.js";
+import { type FieldFlags, fieldFromFlags, withFieldOptions } from "../field-options.js";
+import { overwriteOption, withExamples } from "../options.js";
+import {
+  describeLibraryError,
+  type SignalFlags,
+  simulationFromFlags,
+  withSignalOptions,
+} from "../signal-options.js";
+import { print } from "../terminal.js";
+
+interface Flags extends FieldFlags, SignalFlags, OutputOptions {
+  readonly output: string;
+  readonly ideal?: boolean;
+}
+
+async function simulate(spec: string, flags: Flags): Promise<void> {
+  checkOutput(flags.output, flags);
+  const { simulateFile } = await import("../../jobs/simulate/simulate-file.js");
+  const field = await fieldFromFlags(spec, flags);
+  const { source, options } = await simulationFromFlags(field.detector, flags);
+  const { events, libraryError } = await simulateFile(field, source, flags.output, {
+    ...options,
+    ideal: flags.ideal,
+  });
+  const { name } = field.detector;
+  print(`${flags.output}: ${events} ${events === 1 ? "event" : "events"} in ${name}/raw and ${name}/truth`);
+  if (libraryError) print(describeLibraryError(libraryError));
+}
+
+export function define(command: Command): void {
+  const ideal = new Option(
+    "--ideal",
+    "the induced charge in keV, without electronics, noise, cloud or transition layer (default: 5000 samples of 1 ns)",
+  );
+  command
+    .description("Simulates a detector's waveforms, from a file of energy deposits or from made-up events.")
+    .argument("<detector>", "a diode file, a siggen config or example:NAME")
+    .requiredOption("-o, --output <file>", "the LH5 file to write")
+    .addOption(overwriteOption())
+    .addOption(ideal.conflicts("electronics"))
+    .action(simulate);
+  withExamples(
+    withFieldOptions(withSignalOptions(command)),
+    "hpge simulate example:icpc --events 1000 -o raw.lh5",
+    "hpge simulate V99000A.yaml --deposits steps.csv --electronics daq.yaml -o raw.lh5",
+    "hpge simulate icpc.config --deposits points.csv --ideal --period 1 --samples 3000 -o pulses.lh5",
+  );
+}

@@ -1,0 +1,139 @@
+import { checkOutput, type OutputOptions } from "../../core/node/output.js";
+import { mapBlocks, type ThreadOptions } from "../../core/node/pool.js";
+import type { Observer } from "../../core/observer.js";
+import { provenance } from "../../core/provenance.js";
+import type { Field } from "../../field/field.js";
+import { NdArray } from "../../lh5/containers/nd-array.js";
+import { Scalar } from "../../lh5/containers/scalar.js";
+import { Struct } from "../../lh5/containers/struct.js";
+import { saveStore } from "../../lh5/node/save.js";
+import { type LibraryError, libraryError } from "../../signal/maps/library-error.js";
+import {
+  type DriftTimeMaps,
+  emptyPlanes,
+  finishMaps,
+  type LibraryOptions,
+  type MapPlan,
+  type PulseLibrary,
+  planMaps,
+} from "../../signal/maps/maps.js";
+import { type DriftFileOption, loadDrift } from "../simulate/drift-file.js";
+import { job } from "./job.js";
+
+export interface SaveMapsOptions
+  extends Omit<LibraryOptions, "drift">,
+    DriftFileOption,
+    OutputOptions,
+    ThreadOptions,
+    Observer {
+  /** Write a pulse library instead of drift times. */
+  readonly library?: boolean;
+}
+
+export interface SavedMaps {
+  readonly maps: DriftTimeMaps | PulseLibrary;
+  /** Present for a library. */
+  readonly libraryError?: LibraryError;
+}
+
+/** Less than this is done sooner than a worker starts. */
+const NODES_PER_BLOCK = 20_000;
+const VALUES_PER_BLOCK = 2 ** 22;
+
+async function computeMaps(
+  field: Field,
+  plan: MapPlan,
+  options: SaveMapsOptions,
+): Promise<SavedMaps["maps"]> {
+  const { r, z } = plan.grid;
+  const columnValues = z.length * (plan.sampling?.samples ?? 1);
+  const size = Math.ceil(Math.min(NODES_PER_BLOCK / z.length, VALUES_PER_BLOCK / columnValues));
+  const blocks = Array.from({ length: Math.ceil(r.length / size) }, (_, i): [number, number] => [
+    i * size,
+    Math.min((i + 1) * size, r.length),
+  ]);
+  const planes = emptyPlanes(plan, r.length);
+  let filled = 0;
+  for await (const parts of mapBlocks(job, { field, plan }, blocks, options)) {
+    for (const [index, part] of parts.entries()) planes[index].set(part, filled);
+    filled += parts[0].length;
+    options.onProgress?.({
+      task: "maps",
+      done: (filled / columnValues) * z.length,
+      total: r.length * z.length,
+      unit: "nodes",
+    });
+  }
+  return finishMaps(plan, planes);
+}
+
+function simflowStruct(maps: SavedMaps["maps"]): Struct {
+  const inMetres = (axis: Float64Array): NdArray =>
+    new NdArray(
+      Float32Array.from(axis, (mm) => mm / 1000),
+      { units: "m" },
+    );
+  const axes = { r: inMetres(maps.r), z: inMetres(maps.z) };
+  const shape = [maps.r.length, maps.z.length];
+  if (!("samples" in maps)) {
+    const times = (values: Float64Array): NdArray => new NdArray(values, { shape, units: "ns" });
+    return new Struct({
+      ...axes,
+      drift_time_000_deg: times(maps.along100),
+      drift_time_045_deg: times(maps.along110),
+    });
+  }
+  const pulses = (values: Float32Array): NdArray => new NdArray(values, { shape: [...shape, maps.samples] });
+  const time = (ns: number): Scalar => new Scalar(ns, { units: "ns", dtype: "float64" });
+  return new Struct({
+    ...axes,
+    dt: time(maps.period),
+    t0: time(0),
+    waveform_000_deg: pulses(maps.along100),
+    waveform_045_deg: pulses(maps.along110),
+  });
+}
+
+/**
+ * Writes a detector's drift-time maps or pulse library to LH5, in legend-simflow's layout.
+ *
+ * ```ts
+ * import { loadDetector, saveMaps } from "hpge";
+ * import { solveField } from "hpge/field";
+ * await saveMaps(await solveField(await loadDetector("example:icpc")), "maps.lh5", { overwrite: true });
+ * ```
+ */
+export async function saveMaps(
+  field: Field,
+  output: string,
+  options: SaveMapsOptions = {},
+): Promise<SavedMaps> {
+  checkOutput(output, options);
+  const { drift, inputs } = loadDrift(options, field.detector);
+  const plan = planMaps(field, { ...options, drift }, options.library ?? false);
+  if (!field.depleted)
+    options.onWarning?.(
+      "nodes in undepleted germanium have no signal, and are treated as outside the crystal",
+    );
+  const maps = await computeMaps(field, plan, options);
+  const error = "samples" in maps ? libraryError(field, maps, plan.settings) : undefined;
+  const { temperature, surfaceFactor } = plan.settings;
+  const origin = provenance(error ? "pulse-library" : "drift-time-maps", {
+    inputs: [...field.detector.description.inputs, ...inputs],
+    settings: {
+      field: field.settings,
+      signal: { drift, temperature, surfaceFactor },
+      spacing: plan.spacing,
+      ...plan.sampling,
+      library_error: error,
+    },
+  });
+  // Pulses are flat for most of their samples.
+  const compression = error ? "gzip" : "none";
+  await saveStore(
+    output,
+    { overwrite: options.overwrite, provenance: origin, compression, level: error && 1 },
+    (store) => store.write(field.detector.name, simflowStruct(maps)),
+  );
+  return { maps, libraryError: error };
+}

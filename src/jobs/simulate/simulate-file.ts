@@ -1,0 +1,179 @@
+import { HpgeError, within } from "../../core/errors.js";
+import { LIMITS } from "../../core/limits.js";
+import { checkOutput, type OutputOptions } from "../../core/node/output.js";
+import { mapBlocks, type ThreadOptions } from "../../core/node/pool.js";
+import type { Observer } from "../../core/observer.js";
+import { provenance } from "../../core/provenance.js";
+import type { Field } from "../../field/field.js";
+import { saveStore } from "../../lh5/node/save.js";
+import type { Store } from "../../lh5/store.js";
+import { wholeInRange } from "../../signal/check-range.js";
+import { type DepositBlock, sliceDepositBlock } from "../../signal/deposit-block.js";
+import type { Electronics } from "../../signal/electronics/settings.js";
+import { type LibraryError, libraryError } from "../../signal/maps/library-error.js";
+import {
+  planElectronics,
+  planWaveforms,
+  type WaveformOptions,
+  type WaveformPlan,
+} from "../../signal/waveform-plan.js";
+import { type Losses, noLosses } from "../../signal/waveforms.js";
+import { loadPulseLibrary } from "../maps/load-library.js";
+import { type DriftFileOption, loadDrift } from "./drift-file.js";
+import { readBaselines, readElectronics } from "./electronics-file.js";
+import { type EventBlock, job } from "./job.js";
+import { rawTable, truthTable } from "./tables.js";
+
+/** A number of events to make up (see `generateEvents`), or deposits, as from `readDeposits`. */
+export type EventSource = number | Iterable<DepositBlock> | AsyncIterable<DepositBlock>;
+
+export interface SimulateOptions
+  extends Omit<WaveformOptions, "drift" | "electronics" | "library">,
+    DriftFileOption,
+    OutputOptions,
+    ThreadOptions,
+    Observer {
+  /** Settings, or the path of a JSON or YAML file of them. */
+  readonly electronics?: WaveformOptions["electronics"] | string;
+  /** A library, or the path of one from `hpge maps --library`. */
+  readonly library?: WaveformOptions["library"] | string;
+  /** Default: none. */
+  readonly compression?: "none" | "gzip" | "zstd";
+  /** Where the deposits came from and how they were read, for the file's record of its origin. */
+  readonly origin?: { readonly file: string; readonly settings?: unknown };
+}
+
+export interface Simulation extends Readonly<Losses> {
+  readonly events: number;
+  /** With the defaults filled in; absent for ideal waveforms. */
+  readonly electronics?: Electronics;
+  /** Present if the pulses came from a library. */
+  readonly libraryError?: LibraryError;
+}
+
+const SAMPLES_PER_BLOCK = 2 ** 20;
+const MOST_EVENTS_PER_BLOCK = 512;
+/** Many carriers take a thousand times longer, and progress is shown only between blocks. */
+const SWARMS_PER_BLOCK = 8;
+
+async function* eventBlocks(
+  source: EventSource,
+  { samples, settings }: WaveformPlan,
+): AsyncGenerator<EventBlock> {
+  const most = settings.cloud === "carriers" ? SWARMS_PER_BLOCK : MOST_EVENTS_PER_BLOCK;
+  const size = Math.min(most, Math.ceil(SAMPLES_PER_BLOCK / samples));
+  if (typeof source === "number") {
+    for (let first = 0; first < source; first += size) yield { first, count: Math.min(size, source - first) };
+    return;
+  }
+  for await (const block of source) {
+    const events = block.eventNumbers.length;
+    for (let first = 0; first < events; first += size)
+      yield sliceDepositBlock(block, first, Math.min(first + size, events));
+  }
+}
+
+/** Reads the files that the options name. */
+async function prepare(
+  field: Field,
+  options: SimulateOptions,
+): Promise<{ loaded: WaveformOptions; inputs: string[] }> {
+  const { drift, inputs } = loadDrift(options, field.detector);
+  const electronicsFile = typeof options.electronics === "string" ? options.electronics : undefined;
+  const electronics =
+    typeof options.electronics === "string" ? readElectronics(options.electronics) : options.electronics;
+  const library =
+    typeof options.library === "string"
+      ? await loadPulseLibrary(options.library, field.detector.name)
+      : options.library;
+  const loaded = { ...options, drift, electronics, library };
+  const planned = options.ideal
+    ? undefined
+    : within({ file: electronicsFile }, () => planElectronics(field, loaded));
+  const baselines = options.baselines ?? (planned && (await readBaselines(planned, options)));
+  const files = [options.origin?.file, electronicsFile, planned?.baselines?.file, options.library];
+  return {
+    loaded: { ...loaded, baselines },
+    inputs: [
+      ...field.detector.description.inputs,
+      ...inputs,
+      ...files.filter((file) => typeof file === "string"),
+    ],
+  };
+}
+
+function warnOfLosses({ detector }: Field, result: Simulation, { onWarning }: Observer): void {
+  const { events, steps, outsideSteps, outsideEnergy, unfinishedEvents, saturatedEvents } = result;
+  if (outsideSteps > 0) {
+    onWarning?.(
+      `${outsideSteps} of ${steps} deposits (${outsideEnergy.toFixed(1)} keV) lie outside ${detector.name} and are left out. ` +
+        `The crystal reaches r = ${detector.radius} mm, and z = ${detector.height} mm from its p+ face; --offset moves deposits.`,
+    );
+  }
+  if (unfinishedEvents > 0) {
+    onWarning?.(
+      `in ${unfinishedEvents} of ${events} events some of the charge comes after the end of the trace`,
+    );
+  }
+  if (saturatedEvents > 0) onWarning?.(`${saturatedEvents} of ${events} events saturate the digitiser`);
+}
+
+/**
+ * Simulates waveforms into the tables `<name>/raw` and `<name>/truth` of an LH5 file, in constant memory.
+ *
+ * ```ts
+ * import { loadDetector, simulateFile } from "hpge";
+ * import { solveField } from "hpge/field";
+ * const field = await solveField(await loadDetector("example:icpc"));
+ * const { electronics } = await simulateFile(field, 100, "raw.lh5", { overwrite: true, seed: 7 });
+ * ```
+ */
+export async function simulateFile(
+  field: Field,
+  source: EventSource,
+  output: string,
+  options: SimulateOptions = {},
+): Promise<Simulation> {
+  const total = typeof source === "number" ? wholeInRange("events", source, 1, LIMITS.events) : undefined;
+  checkOutput(output, options);
+  const { loaded, inputs } = await prepare(field, options);
+  const plan = planWaveforms(field, loaded);
+  const { period, samples, electronics, settings: signal } = plan;
+  const error = loaded.library && libraryError(field, loaded.library, signal);
+  const settings = {
+    field: field.settings,
+    signal,
+    period,
+    samples,
+    electronics,
+    events: total,
+    deposits: options.origin?.settings,
+    library_error: error,
+  };
+  const origin = provenance("raw", { inputs, settings, seed: signal.seed });
+
+  async function fill(store: Store): Promise<Simulation> {
+    const losses = noLosses();
+    let events = 0;
+    options.onProgress?.({ task: "simulate", done: 0, total, unit: "events" });
+    for await (const block of mapBlocks(job, { field, plan }, eventBlocks(source, plan), options)) {
+      store.write(`${field.detector.name}/raw`, rawTable(block, plan));
+      store.write(`${field.detector.name}/truth`, truthTable(block));
+      for (const key of Object.keys(losses) as (keyof Losses)[]) losses[key] += block.losses[key];
+      events += block.eventNumbers.length;
+      options.onProgress?.({ task: "simulate", done: events, total, unit: "events" });
+    }
+    if (events === 0) throw new HpgeError("there are no events to simulate", { file: options.origin?.file });
+    if (total === undefined)
+      options.onProgress?.({ task: "simulate", done: events, total: events, unit: "events" });
+    return { ...losses, events, electronics, libraryError: error };
+  }
+
+  const result = await saveStore(
+    output,
+    { overwrite: options.overwrite, compression: options.compression, provenance: origin },
+    fill,
+  );
+  warnOfLosses(field, result, options);
+  return result;
+}

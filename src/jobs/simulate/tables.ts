@@ -1,0 +1,57 @@
+import { ArrayOfEqualSizedArrays, NdArray } from "../../lh5/containers/nd-array.js";
+import { Table } from "../../lh5/containers/table.js";
+import { WaveformTable } from "../../lh5/containers/waveform-table.js";
+import { TRUTH_UNITS, type Truth } from "../../signal/truth.js";
+import type { WaveformPlan } from "../../signal/waveform-plan.js";
+import type { WaveformBlock } from "../../signal/waveforms.js";
+
+/** Simulated events have no clock, so their time stamps follow their numbers. */
+const SECONDS_PER_EVENT = 1e-3;
+
+/** The rows of `<name>/raw`, named as in LEGEND's raw tier. */
+export function rawTable(block: WaveformBlock, { period, electronics }: WaveformPlan): Table {
+  const rows = block.eventNumbers.length;
+  const traces = (data: Uint16Array | Uint32Array | Float32Array, dt: number, t0 = 0): WaveformTable => {
+    const shape = [rows, data.length / rows];
+    return new WaveformTable({
+      values: new ArrayOfEqualSizedArrays(data, { shape, units: electronics ? undefined : "keV" }),
+      dt,
+      t0,
+    });
+  };
+  const {
+    presum = 1,
+    window,
+    baseline_in_adc: baseline = 0,
+    saturation_in_adc: highest = 0,
+  } = electronics ?? {};
+  return new Table({
+    waveform: traces(block.values, period),
+    ...(block.presummed && {
+      waveform_presummed: traces(block.presummed, period * presum),
+      presum_rate: new Uint16Array(rows).fill(presum),
+    }),
+    ...(block.windowed &&
+      window && { waveform_windowed: traces(block.windowed, period, period * window.start_in_samples) }),
+    baseline: electronics ? new Uint16Array(rows).fill(baseline) : new Float32Array(rows),
+    daqenergy: electronics
+      ? Uint16Array.from(block.heights, (height) => Math.min(Math.round(height), highest - baseline))
+      : block.heights,
+    timestamp: new NdArray(
+      block.eventNumbers.map((number) => number * SECONDS_PER_EVENT),
+      { units: "s" },
+    ),
+    eventnumber: new NdArray(block.eventNumbers, { dtype: "int64" }),
+  });
+}
+
+export function truthTable({ truth, eventNumbers }: WaveformBlock): Table {
+  const columns = Object.entries(TRUTH_UNITS).map(([name, units]) => [
+    name,
+    new NdArray(truth[name as keyof Truth], { units }),
+  ]);
+  return new Table({
+    eventnumber: new NdArray(eventNumbers, { dtype: "int64" }),
+    ...Object.fromEntries(columns),
+  });
+}

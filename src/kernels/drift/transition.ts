@@ -1,0 +1,51 @@
+import { plusScaled, spreadSum } from "../shared/vector";
+import { Pulse } from "./pulse";
+
+const MODES = 32;
+/** After this many time constants, less than 1e-4 of the charge is still to come. */
+const TIME_CONSTANTS: f32 = 9;
+
+/**
+ * Adds a pulse as it arrives after diffusing between two absorbing walls: from the share `start` of the
+ * way from the wall that destroys it to the one that lets it drift. `tau` is the slowest mode's lifetime.
+ */
+export function addDiffused(targetAddress: usize, sourceAddress: usize, start: f32, tau: f32): void {
+  const target = changetype<Pulse>(targetAddress);
+  const source = changetype<Pulse>(sourceAddress);
+  const end = target.sampleAt(<f32>(source.filled + 1) * source.period + TIME_CONSTANTS * tau);
+  source.fillTo(end);
+  target.fillTo(end);
+  for (let i = 0; i < end; i += 4) {
+    const at = target.values + (i << 2);
+    const kept = i32x4.lt_s(i32x4(i, i + 1, i + 2, i + 3), i32x4.splat(end));
+    v128.store(at, plusScaled(v128.load(at), v128.and(v128.load(source.values + (i << 2)), kept), start));
+  }
+  // The share still on its way decays as a sum of modes; each is a high-pass of the source.
+  for (let first = 1; first <= MODES; first += 4) {
+    let survival = f32x4.splat(0);
+    let uptake = f32x4.splat(0);
+    for (let n = first; n < first + 4; n++) {
+      const amplitude: f32 = (2 * Mathf.sin(<f32>n * Mathf.PI * (1 - start))) / (<f32>n * Mathf.PI);
+      const decay = (source.period * <f32>(n * n)) / tau;
+      const lost = Mathf.expm1(-decay);
+      survival = v128.shuffle<f32>(survival, f32x4.splat(1 + lost), 1, 2, 3, 4);
+      uptake = v128.shuffle<f32>(uptake, f32x4.splat((-amplitude * lost) / decay), 1, 2, 3, 4);
+    }
+    subtractModes(target, source, end, survival, uptake);
+  }
+  target.raiseFrom(end, start * source.level);
+}
+
+function subtractModes(target: Pulse, source: Pulse, end: i32, survival: v128, uptake: v128): void {
+  const negligible = f32x4.splat(1e-7 * abs(source.level));
+  let pending = f32x4.splat(0);
+  let before: f32 = 0;
+  for (let i = 0; i < end; i++) {
+    const charge = load<f32>(source.values + (i << 2));
+    pending = plusScaled(f32x4.mul(pending, survival), uptake, charge - before);
+    before = charge;
+    const at = target.values + (i << 2);
+    store<f32>(at, load<f32>(at) - f32x4.extract_lane(spreadSum(pending), 0));
+    if (charge === source.level && i32x4.all_true(f32x4.le(f32x4.abs(pending), negligible))) return;
+  }
+}

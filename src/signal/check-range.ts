@@ -1,0 +1,13 @@
+import { HpgeError } from "../core/errors.js";
+
+/** Refuses an option that is no number from `low` to `high`, and returns it otherwise. */
+export function inRange(field: string, value: number, low: number, high: number): number {
+  if (typeof value === "number" && value >= low && value <= high) return value;
+  const remedy = high === Infinity ? `Give ${low} or more.` : `Give a number from ${low} to ${high}.`;
+  throw new HpgeError(`${value} is out of range`, { field, remedy });
+}
+
+export function wholeInRange(field: string, value: number, low: number, high: number): number {
+  if (Number.isInteger(inRange(field, value, low, high))) return value;
+  throw new HpgeError(`${value} is not a whole number`, { field });
+}

@@ -1,0 +1,63 @@
+import type { Kernel } from "../../core/kernel.js";
+import { PAIR_ENERGY } from "../constants.js";
+import type { ChargeSettings } from "../settings.js";
+import { type CarrierKind, VALLEY_MASS, type VelocityLaw, velocityLaw } from "./models.js";
+
+const FORMS = { harmonic: 0, sharedValleys: 1, separateValleys: 2 } as const;
+
+// The kernel's table: squared fields from 2^-20 to 2^28 (V/mm)², in even steps within each octave.
+const FIRST_OCTAVE = -20;
+const ROWS_PER_OCTAVE = 32;
+const ROWS = 48 * ROWS_PER_OCTAVE + 1;
+const COLUMNS = 8;
+
+const BOLTZMANN_IN_V_PER_K = 8.617333e-5;
+/** e/(4πε) in germanium, in V·mm. */
+const COULOMB_OF_ONE_CHARGE = 1.439965e-6 / 16;
+const LIGHT_IN_MM_PER_NS = 299.792458;
+const ELECTRON_MASS_IN_EV = 510999;
+/** In electron masses. */
+const THERMAL_MASS = { electron: 0.12, hole: 0.21 } as const;
+
+function tabulate({ coefficients, speed100 }: VelocityLaw): Float32Array {
+  const table = new Float32Array(ROWS * COLUMNS);
+  let before = { field: 0, speed: 0 };
+  for (let row = 0; row < ROWS; row++) {
+    const octave = 2 ** (FIRST_OCTAVE + Math.floor(row / ROWS_PER_OCTAVE));
+    const field = Math.sqrt(octave * (1 + (row % ROWS_PER_OCTAVE) / ROWS_PER_OCTAVE));
+    const speed = speed100(field);
+    table.set(coefficients(field), row * COLUMNS);
+    table[row * COLUMNS + 6] = speed / field;
+    table[row * COLUMNS + 7] = Math.max(0, (speed - before.speed) / (field - before.field));
+    before = { field, speed };
+  }
+  return table;
+}
+
+/** Writes a `Carrier` of src/kernels/drift/carrier.ts, and returns its address. */
+export function packCarrier(
+  kernel: Kernel<unknown>,
+  kind: CarrierKind,
+  settings: ChargeSettings,
+  sign: number,
+): number {
+  const { temperature, trapping } = settings;
+  const law = velocityLaw(settings.drift, kind, temperature);
+  const thermalVoltage = BOLTZMANN_IN_V_PER_K * temperature;
+  const index = kind === "electron" ? 0 : 1;
+  const record = Float32Array.of(
+    0,
+    0,
+    sign,
+    settings.surfaceFactor,
+    1 / (trapping.lifetimes?.[index] ?? Infinity),
+    1 / (trapping.lengths?.[index] ?? Infinity),
+    LIGHT_IN_MM_PER_NS * Math.sqrt((3 * thermalVoltage) / (THERMAL_MASS[kind] * ELECTRON_MASS_IN_EV)),
+    settings.diffusion ? thermalVoltage : 0,
+    settings.repulsion ? COULOMB_OF_ONE_CHARGE / PAIR_ENERGY : 0,
+    1 / VALLEY_MASS.transverse,
+    (1 / VALLEY_MASS.longitudinal - 1 / VALLEY_MASS.transverse) / 3,
+  );
+  new Int32Array(record.buffer).set([kernel.copyIn(tabulate(law)), FORMS[law.form]]);
+  return kernel.copyIn(record);
+}

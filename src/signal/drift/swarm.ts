@@ -1,0 +1,74 @@
+import type { Random } from "../../core/random.js";
+import { FWHM_PER_SIGMA } from "../constants.js";
+import { seedKernelNoise } from "../seed-noise.js";
+import type { ChargeSettings } from "../settings.js";
+import type { Drifter, Start } from "./drifter.js";
+import type { CarrierKind } from "./models.js";
+import type { Pulse } from "./pulse.js";
+
+/** A deposit in the active germanium. */
+export interface Source {
+  readonly start: Start;
+  /** keV. */
+  readonly energy: number;
+  /** ns. */
+  readonly delay: number;
+}
+
+const PACKET_WORDS = 8;
+
+/** An event's charge as the `Packet`s of src/kernels/drift/swarm.ts, in the order of their birth. */
+function scatter(
+  drifter: Drifter,
+  sources: Source[],
+  settings: ChargeSettings,
+  random: Random,
+): Float32Array {
+  const sorted = sources.toSorted((a, b) => a.delay - b.delay);
+  const total = sorted.reduce((sum, { energy }) => sum + energy, 0);
+  const counts = sorted.map(({ energy }) => Math.max(1, Math.round((settings.carriers * energy) / total)));
+  const floats = new Float32Array(PACKET_WORDS * counts.reduce((sum, count) => sum + count, 0));
+  const words = new Int32Array(floats.buffer);
+  let at = 0;
+  for (const [index, { start, energy, delay }] of sorted.entries()) {
+    const sigma = counts[index] > 1 ? settings.cloudSize / FWHM_PER_SIGMA : 0;
+    for (let packet = 0; packet < counts[index]; packet++, at += PACKET_WORDS) {
+      // Packets at one point would feel no force, and never part.
+      const [x, y, z] = [start.x, start.y, start.z].map((centre) =>
+        random.normal(centre, Math.max(sigma, 1e-3)),
+      );
+      const home = drifter.homeOf(Math.hypot(x, y), z);
+      floats.set(home ? [x, y, z] : [start.x, start.y, start.z], at);
+      floats.set([energy / counts[index], delay], at + 4);
+      words[at + 6] = home || start.home;
+    }
+  }
+  return floats;
+}
+
+/** Drifts an event as many packets of each sign, and adds their signals to the pulses. */
+export function driftSwarms(
+  drifter: Drifter,
+  sources: Source[],
+  settings: ChargeSettings,
+  random: Random,
+  pulses: Readonly<Record<CarrierKind, Pulse>>,
+): void {
+  const { kernel, run, carriers } = drifter;
+  const packets = scatter(drifter, sources, settings, random);
+  const count = packets.length / PACKET_WORDS;
+  seedKernelNoise(kernel, random);
+  for (const kind of ["electron", "hole"] as const) {
+    kernel.scoped(() => {
+      const scratch = kernel.allocate(4 * (8 * count + 32));
+      run.driftSwarm(
+        carriers[kind],
+        kind === "hole" ? 1 : -1,
+        kernel.copyIn(packets),
+        count,
+        scratch,
+        pulses[kind].address,
+      );
+    });
+  }
+}

@@ -1,0 +1,29 @@
+import { kernel } from "../../generated/kernels/drift.js";
+import { chargeSettings, type DriftOptions } from "../settings.js";
+import type { CarrierKind } from "./models.js";
+import { packCarrier } from "./packed-carrier.js";
+
+type Vector = readonly [number, number, number];
+
+/**
+ * The drift velocities in mm/ns for fields in V/mm, both in the crystal's axes.
+ *
+ * ```ts
+ * import { driftVelocities } from "hpge/signal";
+ * const [along100] = driftVelocities("hole", [[100, 0, 0]], { drift: "adl", temperature: 87 });
+ * ```
+ */
+export function driftVelocities(
+  carrier: CarrierKind,
+  fields: readonly Vector[],
+  options: Pick<DriftOptions, "drift" | "temperature"> = {},
+): Vector[] {
+  const instance = kernel.instantiate();
+  const packed = packCarrier(instance, carrier, chargeSettings(options), 1);
+  const address = instance.allocate(16);
+  const result = instance.view(Float32Array, address, 3);
+  return fields.map(([x, y, z]) => {
+    instance.exports.velocity(packed, x, y, z, address);
+    return [result[0], result[1], result[2]];
+  });
+}

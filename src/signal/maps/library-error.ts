@@ -1,0 +1,77 @@
+import type { Field } from "../../field/field.js";
+import { samplePoints } from "../../geometry/sampling.js";
+import { allocateDepositBlock } from "../deposit-block.js";
+import type { DriftOptions } from "../settings.js";
+import { waveformSimulator } from "../waveforms.js";
+import type { PulseLibrary } from "./maps.js";
+
+/** The median, and the value that 95 % of the points stay below. */
+export interface ErrorSpread {
+  readonly median: number;
+  readonly most: number;
+}
+
+/** How pulses from a library differ from directly drifted ones. */
+export interface LibraryError {
+  /** Of the time to 90 %, in ns. */
+  readonly driftTime: ErrorSpread;
+  /** Of the steepest rise within 100 ns, which A/E measures, as a fraction. */
+  readonly current: ErrorSpread;
+}
+
+const POINTS = 400;
+const PERIOD = 4;
+const CURRENT_SAMPLES = 100 / PERIOD;
+
+function spreadOf(errors: number[]): ErrorSpread {
+  const sorted = Float64Array.from(errors, Math.abs).sort();
+  return { median: sorted[Math.floor(0.5 * sorted.length)], most: sorted[Math.floor(0.95 * sorted.length)] };
+}
+
+function steepest(values: ArrayLike<number>, first: number, samples: number): number {
+  let most = 0;
+  for (let i = 0; i < samples; i++) {
+    most = Math.max(
+      most,
+      values[first + i] - (i < CURRENT_SAMPLES ? 0 : values[first + i - CURRENT_SAMPLES]),
+    );
+  }
+  return most;
+}
+
+/**
+ * Measures a library's error at 400 random points of the crystal.
+ *
+ * ```ts
+ * import { loadDetector } from "hpge";
+ * import { solveField } from "hpge/field";
+ * import { libraryError, pulseLibrary } from "hpge/signal";
+ * const field = await solveField(await loadDetector("example:icpc"));
+ * console.log(libraryError(field, pulseLibrary(field, { spacing: 2 })).driftTime.median, "ns");
+ * ```
+ */
+export function libraryError(field: Field, library: PulseLibrary, options: DriftOptions = {}): LibraryError {
+  const { drift, temperature, surfaceFactor } = options;
+  const samples = Math.ceil((library.samples * library.period) / PERIOD) + 2;
+  const common = { drift, temperature, surfaceFactor, ideal: true, period: PERIOD, samples };
+  const block = {
+    ...allocateDepositBlock(POINTS, POINTS),
+    ...samplePoints(field.detector, POINTS, { seed: 1 }),
+  };
+  block.offsets.set(block.offsets.map((_, event) => event));
+  block.energy.fill(1);
+  const direct = waveformSimulator(field, common).simulate(block);
+  const interpolated = waveformSimulator(field, { ...common, library }).simulate(block);
+  const times: number[] = [];
+  const currents: number[] = [];
+  for (let event = 0; event < POINTS; event++) {
+    if (Number.isNaN(direct.truth.drift_time[event])) continue;
+    times.push(interpolated.truth.drift_time[event] - direct.truth.drift_time[event]);
+    currents.push(
+      steepest(interpolated.values, event * samples, samples) /
+        steepest(direct.values, event * samples, samples) -
+        1,
+    );
+  }
+  return { driftTime: spreadOf(times), current: spreadOf(currents) };
+}

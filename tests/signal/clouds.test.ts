@@ -1,0 +1,125 @@
+import { beforeAll, describe, expect, it } from "vitest";
+import { inducedSignal, waveformSimulator } from "../../src/signal/index.js";
+import { GAP, largestDifference, plateField, singleSites } from "./fields.js";
+
+const SPEED = 0.08132;
+const DEPTH = 25;
+/** Einstein's relation at 77 K, with the mobility v/E. */
+const DIFFUSION = (SPEED / 100) * 8.617333e-5 * 77;
+
+let field;
+beforeAll(async () => {
+  field = await plateField();
+});
+
+/** Between plates the current is the share of holes still drifting: this is the mean and σ of their arrival. */
+function arrival(energy: number, options) {
+  const { holes } = inducedSignal(field, [{ x: 0, y: 0, z: DEPTH, energy }], {
+    ...options,
+    period: 0.25,
+    samples: 2400,
+  });
+  const [from, final] = [4 * 260, holes[2399]];
+  const current = (energy * SPEED) / GAP;
+  const lead = (final - holes[from]) / current;
+  const missing =
+    0.25 * (holes.slice(from).reduce((sum, charge) => sum + final - charge, 0) - (final - holes[from]) / 2);
+  return {
+    mean: 260 + lead,
+    sigma: Math.sqrt((2 * missing) / current - lead ** 2),
+    share: final / ((energy * DEPTH) / GAP),
+  };
+}
+
+describe("a cloud", () => {
+  it.each([{ cloud: "analytic" }, { carriers: 2000 }])("diffuses as Einstein's relation says: %j", (mode) => {
+    const { mean, sigma, share } = arrival(1000, { ...mode, repulsion: false, cloudSize: 0 });
+    const expected = Math.sqrt((2 * DIFFUSION * DEPTH) / SPEED) / SPEED;
+    // Packets arrive in steps of 2 ns, which adds a variance of up to 2²/6.
+    const steps = mode.carriers ? 2 / 3 : 0;
+    expect(sigma).toBeGreaterThan(0.93 * expected);
+    expect(sigma).toBeLessThan(1.07 * Math.sqrt(expected ** 2 + steps));
+    expect(mean).toBeCloseTo(DEPTH / SPEED, 0);
+    expect(share).toBeCloseTo(1, 3);
+  });
+
+  it.each([{ cloud: "analytic" }, { carriers: 2000 }])(
+    "keeps its first size if nothing acts on it: %j",
+    (mode) => {
+      const { sigma } = arrival(1000, { ...mode, cloudSize: 2, diffusion: false, repulsion: false });
+      expect(Math.abs(sigma / (2 / 2.3548 / SPEED) - 1)).toBeLessThan(0.05);
+    },
+  );
+
+  it("repels itself alike in both models, and more with more energy", () => {
+    const widths = [2000, 10_000].map((energy) => {
+      const analytic = arrival(energy, { cloud: "analytic" }).sigma;
+      expect(Math.abs(analytic / arrival(energy, { carriers: 500 }).sigma - 1)).toBeLessThan(0.15);
+      return analytic;
+    });
+    expect(widths[1]).toBeGreaterThan(1.4 * widths[0]);
+  });
+
+  it("of many carriers takes deposits at their own times, and is trapped like one carrier", () => {
+    const deposits = [
+      { x: 0, y: 0, z: 5, energy: 1 },
+      { x: 5, y: 0, z: 20, energy: 2, time: 900 },
+    ];
+    const options = { trapping: { lifetimes: [300, 500] }, diffusion: false, repulsion: false };
+    const { charge } = inducedSignal(field, deposits, options);
+    expect(
+      largestDifference(
+        inducedSignal(field, deposits, { ...options, carriers: 10, cloudSize: 0 }).charge,
+        (i) => charge[i],
+      ),
+    ).toBeLessThan(5e-3);
+  });
+});
+
+describe("the n+ layer", () => {
+  let layered;
+  beforeAll(async () => {
+    layered = await plateField({ deadLayer: 1 });
+  });
+  const atDepth = (depth: number, options) =>
+    inducedSignal(layered, [{ x: 0, y: 0, z: GAP - depth, energy: 1 }], {
+      period: 4,
+      samples: 4000,
+      ...options,
+    });
+
+  it("is dead by default, or active on request", () => {
+    expect(atDepth(0.9, {}).collected).toBe(0);
+    expect(atDepth(0.1, { nplusLayer: "active" }).collected).toBeCloseTo(1, 5);
+  });
+
+  it("lets through a share that rises in a line, late by the mean time of first passage", () => {
+    const prompt = atDepth(1, {}).charge;
+    for (const [depth, share] of [
+      [0.2, 0],
+      [0.55, 0.25],
+      [0.94, 0.9],
+      [1, 1],
+    ]) {
+      const { charge, collected } = atDepth(depth, { deadFraction: 0.4 });
+      expect(collected).toBeCloseTo(share, 5);
+      if (share === 0 || share === 1) continue;
+      const delay = 4 * charge.reduce((sum, value, i) => sum + prompt[i] - value / share, 0);
+      expect(delay / ((0.6 ** 2 * (1 - share ** 2)) / (6 * 2.79e-5))).toBeCloseTo(1, 2);
+      expect(Math.min(...charge)).toBeGreaterThan(-1e-4);
+    }
+  });
+});
+
+it("Fano statistics give a variance of F·ε·E", () => {
+  const count = 4000;
+  const block = singleSites(
+    { x: Array(count).fill(0), y: Array(count).fill(0), z: Array(count).fill(9) },
+    2000,
+  );
+  const { collected_energy } = waveformSimulator(field, { ideal: true, fano: true, samples: 2 }).simulate(
+    block,
+  ).truth;
+  const variance = collected_energy.reduce((sum, energy) => sum + (energy - 2000) ** 2, 0) / count;
+  expect(Math.abs(variance / (0.129 * 2.95e-3 * 2000) - 1)).toBeLessThan(0.07);
+});

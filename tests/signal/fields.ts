@@ -1,0 +1,52 @@
+import { solveField } from "../../src/field/solve-field.js";
+import { createDetector } from "../../src/geometry/detector.js";
+import { exampleDescription } from "../../src/metadata/examples.js";
+import { describeLegend } from "../../src/metadata/legend.js";
+import { allocateDepositBlock } from "../../src/signal/deposit-block.js";
+
+export const exampleField = (name: string, options = {}) =>
+  solveField(createDetector(exampleDescription(name)), options);
+
+export const GAP = 30;
+
+/** Pure germanium between two plates, 30 mm apart: a uniform field of 100 V/mm along −z, and W = 1 − z/30. */
+export function plateField(options = {}) {
+  const profile = {
+    r_in_mm: [0, 20, 20, 0],
+    z_in_mm: [0, 0, GAP, GAP],
+    surfaces: ["pplus", "passive", "nplus"],
+  };
+  const detector = createDetector(describeLegend({ name: "plates", type: "custom", geometry: { profile } }));
+  return solveField(detector, {
+    bias: 100 * GAP,
+    deadLayer: 0,
+    surroundings: "mirror",
+    impurityScale: 0,
+    ...options,
+  });
+}
+
+/** An event of `energy` keV at each point. */
+export function singleSites({ x, y, z }, energy = 1) {
+  const block = {
+    ...allocateDepositBlock(x.length, x.length),
+    x: Float64Array.from(x),
+    y: Float64Array.from(y),
+    z: Float64Array.from(z),
+  };
+  block.offsets.set(block.offsets.map((_, event) => event));
+  block.eventNumbers.set(block.offsets.subarray(0, -1));
+  block.energy.fill(energy);
+  return block;
+}
+
+/** When a pulse first reaches a level, in samples. */
+export function crossing(values: ArrayLike<number>, level: number) {
+  let i = 1;
+  while (values[i] < level) i++;
+  return i - (values[i] - level) / (values[i] - values[i - 1]);
+}
+
+export function largestDifference(found: ArrayLike<number>, expected: (i: number) => number) {
+  return Array.from(found).reduce((most, value, i) => Math.max(most, Math.abs(value - expected(i))), 0);
+}
