@@ -88,7 +88,7 @@ export class SegmentTree {
       const dr = r - sources[at];
       const dz = z - sources[at + 1];
       const along = (dr * sources[at + 2] + dz * sources[at + 3]) * sources[at + 4];
-      const t = along < 0 ? 0 : along > 1 ? 1 : along;
+      const t = Math.min(1, Math.max(0, along));
       const offR = dr - t * sources[at + 2];
       const offZ = dz - t * sources[at + 3];
       const value = sources[at + 5] + sources[at + 6] * Math.sqrt(offR * offR + offZ * offZ);

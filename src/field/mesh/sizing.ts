@@ -1,4 +1,4 @@
-import { lengthOf, type Point } from "../../geometry/plane.js";
+import { lengthOf, type Point, SAME_POINT } from "../../geometry/plane.js";
 import type { Corner } from "../corners.js";
 import type { Domain } from "../domain.js";
 import { WALL } from "./mesh.js";
@@ -9,7 +9,7 @@ const ELEMENTS_ACROSS = 22;
 /** Around a corner where the field has no bound, a gentle slope keeps the field's relative error even. */
 const GENTLE_SLOPE = 0.28;
 const GENTLE_SIZE = 0.1;
-/** In mm. Within it, a steep slope leads down to a tip small enough for the field's energy. */
+/** Close by, a steep slope leads down to a tip small enough for the field's energy. */
 const STEEP_SLOPE = 0.7;
 const TIP_ENERGY = 5e-5;
 const OUTSIDE_SLOPE = 0.55;
@@ -47,7 +47,7 @@ function cornerSources(corner: Corner, domain: Domain, coarseness: number): Sour
   const gentle = (coarseness * Math.min(GENTLE_SIZE, reach / 10)) / strength ** 1.5;
   return [
     around(corner, gentle, slope),
-    around(corner, Math.max(SMALLEST, tip), Math.min(STEEP_SLOPE, STEEP_SLOPE * Math.sqrt(coarseness))),
+    around(corner, tip, Math.min(STEEP_SLOPE, STEEP_SLOPE * Math.sqrt(coarseness))),
   ];
 }
 
@@ -68,7 +68,8 @@ function geometricSources(domain: Domain, coarseness: number): Source[] {
   const toBare = new SegmentTree(domain.edges.filter(({ surface }) => surface === "passive"));
   for (const { from, kind } of domain.walls) {
     const distance = toBare.least(from.r, from.z);
-    if (kind >= WALL.pplus && distance > 0) sources.push(around(from, slope * distance * 0.5, STEEP_SLOPE));
+    if (kind >= WALL.pplus && distance > SAME_POINT)
+      sources.push(around(from, slope * distance * 0.5, STEEP_SLOPE));
   }
   return sources.filter(({ size = 0 }) => size < bulk);
 }
@@ -81,7 +82,7 @@ export function sizingOf(domain: Domain, coarseness: number, extra: readonly Sou
   return {
     bulk,
     at(r: number, z: number): number {
-      const size = sources.least(r, z, bulk);
+      const size = Math.max(SMALLEST, sources.least(r, z, bulk));
       if (domain.isActive({ r, z })) return size;
       return Math.max(size, outsideSlope * domain.toSurface.least(r, z));
     },
