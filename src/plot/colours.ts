@@ -9,6 +9,7 @@ import {
 } from "d3-scale-chromatic";
 import { HpgeError } from "../core/errors.js";
 import { suggestFrom } from "../core/suggest.js";
+import type { Surface } from "../metadata/shape.js";
 
 // All but the diverging map rise steadily in lightness, so they read without colour vision and in grey print.
 const MAPS = {
@@ -36,12 +37,18 @@ export const COLOURS = {
   passive: "#009e73",
   germanium: "#e3e6ea",
   deadLayer: "#a9cfe8",
-  undepleted: "#bdbdbd",
-  holes: "#ff8a3d",
-  electrons: "#56c4ff",
+  undepleted: "#9a9a9a",
+  pinchOff: "#cc79a7",
+  hole: "#ff8a3d",
+  electron: "#56c4ff",
 } as const;
 
-export const SURFACE_NAMES = { pplus: "p⁺ contact", nplus: "n⁺ contact", passive: "passivated" } as const;
+/** In an n-type crystal the read-out contact, still labelled `pplus`, is the n⁺ one. */
+export function surfaceNames(polarity: "p" | "n"): Record<Surface, string> {
+  const [pplus, nplus] =
+    polarity === "p" ? ["p⁺ contact", "n⁺ contact"] : ["read-out contact", "biased contact"];
+  return { pplus, nplus, passive: "passivated" };
+}
 
 /** Reads `#rgb`, `#rrggbb` or `rgb(r, g, b)`. */
 export function parseColour(colour: string): Rgb {

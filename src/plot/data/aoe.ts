@@ -35,18 +35,37 @@ function bulkOf(values: ArrayLike<number>): Limits {
   return padded([Math.max(low, lower - reach), Math.min(high, upper + reach)], 0.15);
 }
 
-function inBins({ energies, aoe }: AoeEvents, options: AoeOptions, unit?: Unit): AoeCounts {
+type Tally = AoeCounts & { readonly counts: Float64Array };
+
+const energyUnit = ({ xLabel, units }: AoeOptions): Unit | undefined =>
+  xLabel === undefined ? unitOf("energy", units) : undefined;
+
+/** Empty bins that suit the options, or else a range of energies and a sample of A/E. */
+export function aoeBins(energies: Limits, aoe: ArrayLike<number>, options: AoeOptions): Tally {
+  if (options.xRange) checkLimits(options.xRange, "x range");
+  if (options.yRange) checkLimits(options.yRange, "y range");
+  const energyEdges = binEdges(
+    chosenLimits(options.xRange, energyUnit(options), padded(energies, 0.02)),
+    140,
+  );
+  const aoeEdges = binEdges(options.yRange ?? bulkOf(aoe), 90);
+  return {
+    energyEdges,
+    aoeEdges,
+    counts: new Float64Array((energyEdges.length - 1) * (aoeEdges.length - 1)),
+  };
+}
+
+/** Adds events to `tally`, and returns it. */
+export function countAoe(tally: Tally, { energies, aoe }: AoeEvents): Tally {
   if (energies.length !== aoe.length)
     throw new HpgeError(`${energies.length} energies do not fit ${aoe.length} values of A/E`);
-  const energyEdges = binEdges(chosenLimits(options.xRange, unit, padded(rangeOf(energies), 0.02)), 140);
-  const aoeEdges = binEdges(options.yRange ?? bulkOf(aoe), 90);
-  const rows = aoeEdges.length - 1;
-  const counts = new Float64Array((energyEdges.length - 1) * rows);
+  const rows = tally.aoeEdges.length - 1;
   for (let event = 0; event < energies.length; event++) {
-    const [column, row] = [binOf(energies[event], energyEdges), binOf(aoe[event], aoeEdges)];
-    if (column >= 0 && row >= 0) counts[column * rows + row]++;
+    const [column, row] = [binOf(energies[event], tally.energyEdges), binOf(aoe[event], tally.aoeEdges)];
+    if (column >= 0 && row >= 0) tally.counts[column * rows + row]++;
   }
-  return { energyEdges, aoeEdges, counts };
+  return tally;
 }
 
 function checkEven(edges: ArrayLike<number>): void {
@@ -94,16 +113,13 @@ function densityLayer({ energyEdges, aoeEdges, counts }: AoeCounts, options: Aoe
  * ```
  */
 export function plotAoe(data: AoeEvents | AoeCounts, options: AoeOptions = {}): string {
-  if (options.xRange) checkLimits(options.xRange, "x range");
-  if (options.yRange) checkLimits(options.yRange, "y range");
-  const unit = options.xLabel === undefined ? unitOf("energy", options.units) : undefined;
-  const binned = "counts" in data ? data : inBins(data, options, unit);
+  const binned = "counts" in data ? data : countAoe(aoeBins(rangeOf(data.energies), data.aoe, options), data);
   checkEven(binned.energyEdges);
   checkEven(binned.aoeEdges);
   return drawFigure(
     {
       title: "A/E against energy",
-      x: { name: options.xLabel ?? "Energy", unit, limits: rangeOf(binned.energyEdges) },
+      x: { name: options.xLabel ?? "Energy", unit: energyUnit(options), limits: rangeOf(binned.energyEdges) },
       y: { name: options.yLabel ?? "A/E", limits: rangeOf(binned.aoeEdges) },
       layers: [densityLayer(binned, options)],
     },

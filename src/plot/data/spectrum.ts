@@ -2,7 +2,7 @@ import { SERIES } from "../colours.js";
 import { chosenLimits, drawFigure, type FigureOptions } from "../frame/figure.js";
 import { filled, type Layer, pathData, stroked } from "../frame/layer.js";
 import { checkLimits, formatNumber, type Limits, padded, rangeOf } from "../frame/scale.js";
-import { unitOf } from "../frame/units.js";
+import { type Unit, unitOf } from "../frame/units.js";
 import { type BinnedCounts, binEdges, binOf, checkEdges } from "./histogram.js";
 import { thinned } from "./traces.js";
 
@@ -21,15 +21,25 @@ export interface SpectrumOptions extends FigureOptions {
   readonly yLabel?: string;
 }
 
-export const SPECTRUM_BINS = 500;
+type Tally = BinnedCounts & { readonly counts: Float64Array };
 
-function inBins(energies: ArrayLike<number>, edges: Float64Array): BinnedCounts {
-  const counts = new Float64Array(edges.length - 1);
+const energyUnit = ({ xLabel, units }: SpectrumOptions): Unit | undefined =>
+  xLabel === undefined ? unitOf("energy", units) : undefined;
+
+/** Empty bins that suit the options, or else a range of energies. */
+export function spectrumBins(energies: Limits, options: SpectrumOptions): Tally {
+  if (options.xRange) checkLimits(options.xRange, "x range");
+  const edges = binEdges(chosenLimits(options.xRange, energyUnit(options), energies), 500, options.binWidth);
+  return { edges, counts: new Float64Array(edges.length - 1) };
+}
+
+/** Adds energies to `tally`, and returns it. */
+export function countEnergies(tally: Tally, energies: ArrayLike<number>): Tally {
   for (let index = 0; index < energies.length; index++) {
-    const bin = binOf(energies[index], edges);
-    if (bin >= 0) counts[bin]++;
+    const bin = binOf(energies[index], tally.edges);
+    if (bin >= 0) tally.counts[bin]++;
   }
-  return { edges, counts };
+  return tally;
 }
 
 /** The width that all bins share, if they do. */
@@ -63,9 +73,11 @@ function stepLayer({ edges, counts }: BinnedCounts, colour: string, shaded: bool
         (index) => counts[index >> 1] || 0,
         view,
       );
-      const data = pathData([[steps[0], floor, ...steps, steps[steps.length - 2], floor]], view);
-      if (!shaded) return stroked(data, colour, 1);
-      return filled(data, colour, { "fill-opacity": 0.15, stroke: colour, "stroke-width": 1 });
+      const line = [steps[0], floor, ...steps, steps[steps.length - 2], floor];
+      return (
+        (shaded ? filled(pathData([line], view, true), colour, { "fill-opacity": 0.15 }) : "") +
+        stroked(pathData([line], view), colour, 1)
+      );
     },
   };
 }
@@ -81,16 +93,11 @@ function stepLayer({ edges, counts }: BinnedCounts, colour: string, shaded: bool
 export function plotSpectrum(spectra: Spectrum | readonly Spectrum[], options: SpectrumOptions = {}): string {
   const all = [spectra].flat();
   const { log = true } = options;
-  if (options.xRange) checkLimits(options.xRange, "x range");
-  const unit = options.xLabel === undefined ? unitOf("energy", options.units) : undefined;
+  const unit = energyUnit(options);
   const unbinned = rangeOf(...all.flatMap((each) => ("energies" in each ? [each.energies] : [])));
-  const histograms = all.map((each) => {
-    if (!("energies" in each)) return each;
-    return inBins(
-      each.energies,
-      binEdges(chosenLimits(options.xRange, unit, unbinned), SPECTRUM_BINS, options.binWidth),
-    );
-  });
+  const histograms = all.map((each) =>
+    "energies" in each ? countEnergies(spectrumBins(unbinned, options), each.energies) : each,
+  );
   for (const { edges, counts } of histograms) checkEdges(edges, counts.length);
   const limits = chosenLimits(
     options.xRange,

@@ -1,4 +1,5 @@
-import type { Polyline, View } from "../frame/layer.js";
+import type { Polyline } from "../frame/clip.js";
+import type { View } from "../frame/layer.js";
 
 /**
  * The visible part of a line whose x rises, with at most two points, the lowest and the highest,

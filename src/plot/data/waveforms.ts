@@ -1,9 +1,9 @@
 import { HpgeError } from "../../core/errors.js";
 import { SERIES } from "../colours.js";
 import { chosenLimits, drawFigure, type FigureOptions } from "../frame/figure.js";
-import { DASHES, type Layer, pathData, stroked } from "../frame/layer.js";
+import { DASHES, dot, type Layer, pathData, stroked } from "../frame/layer.js";
 import { formatNumber, type Limits, padded, rangeOf } from "../frame/scale.js";
-import { element, INK } from "../frame/svg.js";
+import { INK } from "../frame/svg.js";
 import { type Unit, unitOf } from "../frame/units.js";
 import { thinned } from "./traces.js";
 
@@ -26,7 +26,7 @@ export interface TimePoint {
   readonly time: number;
 }
 
-export interface WaveformOptions extends FigureOptions {
+export interface WaveformFigureOptions extends FigureOptions {
   /** `"charge"`: the values are in keV, and `units` may ask for MeV, e or fC. Default `"adc"`. */
   readonly amplitude?: "adc" | "charge";
   /** Replaces the label of the amplitude axis; the values are then shown as they are. */
@@ -46,7 +46,10 @@ interface Curve {
   value(index: number): number;
 }
 
-function curveOf({ values, period, start = 0 }: Trace, { baseline = 0, tail = 0 }: WaveformOptions): Curve {
+function curveOf(
+  { values, period, start = 0 }: Trace,
+  { baseline = 0, tail = 0 }: WaveformFigureOptions,
+): Curve {
   if (!(period > 0 && Number.isFinite(period + start))) {
     throw new HpgeError(`a trace cannot start at ${start} ns with a period of ${period} ns`);
   }
@@ -104,12 +107,13 @@ function timePointLayer(
     draw(view) {
       if (!Number.isFinite(time)) return "";
       const line = pathData([[time, view.yLimits[0], time, view.yLimits[1]]], view);
-      const cy = view.y(trace ? valueAt(trace, time) : Number.NaN);
-      const dot = { cx: view.x(time), cy, r: 3, fill: colour, stroke: INK, "stroke-width": 0.6 };
-      return (
-        stroked(line, colour, 1, { "stroke-dasharray": DASHES }) +
-        (Number.isFinite(cy) ? element("circle", dot) : "")
-      );
+      const mark = dot(time, trace ? valueAt(trace, time) : Number.NaN, view, {
+        r: 3,
+        fill: colour,
+        stroke: INK,
+        "stroke-width": 0.6,
+      });
+      return stroked(line, colour, 1, { "stroke-dasharray": DASHES }) + mark;
     },
   };
 }
@@ -125,7 +129,7 @@ const LONGEST_IN_NS = 20_000;
  * const svg = plotWaveforms([trace], { amplitude: "charge", baseline: 200, tail: 400 });
  * ```
  */
-export function plotWaveforms(traces: readonly Trace[], options: WaveformOptions = {}): string {
+export function plotWaveforms(traces: readonly Trace[], options: WaveformFigureOptions = {}): string {
   const curves = traces.map((trace) => curveOf(trace, options));
   const whole = padded(rangeOf(curves.flatMap((curve) => [curve.time(0), curve.time(curve.length - 1)])), 0);
   const long = !options.xRange && whole[1] - whole[0] > LONGEST_IN_NS;

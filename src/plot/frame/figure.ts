@@ -28,6 +28,8 @@ export interface Axis {
   readonly unit?: Unit;
   readonly limits: Limits;
   readonly log?: boolean;
+  /** Pixels to add before and after the limits, unless the user sets the range. */
+  readonly room?: Limits;
 }
 
 export interface Figure {
@@ -41,6 +43,7 @@ export interface Figure {
 }
 
 const SHORTEST_SIDE = 110;
+const NO_ROOM: Limits = [0, 0];
 
 /** An axis' limits in internal units: those the user gave, or else `fallback`. */
 export function chosenLimits(range: Limits | undefined, unit: Unit | undefined, fallback: Limits): Limits {
@@ -53,10 +56,13 @@ function rulerOf({ name, unit, limits, log }: Axis, range: Limits | undefined, f
   return { label: labelled(name, unit), limits: range ?? [limits[0] * factor, limits[1] * factor], log };
 }
 
-function widened(ruler: Ruler, by: number): Ruler {
+/** A ruler `pixels` long at `scale` pixels a unit, with what is spare beyond `room` shared between its ends. */
+function stretched(ruler: Ruler, room: Limits, pixels: number, scale: number): Ruler {
   const [low, high] = ruler.limits;
-  const more = (Math.max(0, by - 1) * (high - low)) / 2;
-  return { ...ruler, limits: [low - more, high + more] };
+  const spare = pixels - room[0] - room[1] - (high - low) * scale;
+  // A half section stays on its axis.
+  const before = room[0] === 0 && room[1] > 0 ? 0 : room[0] + spare / 2;
+  return { ...ruler, limits: [low - before / scale, low + (pixels - before) / scale] };
 }
 
 /** Lays out title, axes, colour bars and legend around the layers. */
@@ -70,22 +76,30 @@ export function drawFigure(figure: Figure, options: FigureOptions): string {
   let x = rulerOf(figure.x, options.xRange, "x range");
   let y = rulerOf(figure.y, options.yRange, "y range");
 
-  const outside = head.height + BOTTOM_AXIS_HEIGHT + legendRows(entries, fullWidth, 0, 0).height + MARGIN / 2;
+  const key = legendRows(entries, fullWidth, 0, 0);
+  const outside = head.height + BOTTOM_AXIS_HEIGHT + key.height + MARGIN / 2;
   const leftOf = (height: number): number => MARGIN / 2 + uprightAxisWidth(y, height);
   const rightOf = (height: number): number =>
     MARGIN / 2 +
     (bars.reduce((sum, bar) => sum + colourBarWidth(bar, height), 0) || bottomAxisOverhang(x, fullWidth));
   let height = Math.max(SHORTEST_SIDE, fullHeight - outside);
   let width = Math.max(SHORTEST_SIDE, fullWidth - leftOf(height) - rightOf(height));
-  if (toScale) {
-    const [across, up] = [x, y].map(({ limits }) => limits[1] - limits[0]);
-    const scale = Math.min(width / across, height / up);
-    // A thin shape gets more room around it, not a frame too small for its labels.
-    [width, height] = [across, up].map((span) => Math.max(SHORTEST_SIDE, span * scale));
-    [x, y] = [widened(x, width / (across * scale)), widened(y, height / (up * scale))];
-  }
+  const [xRoom, yRoom] = [
+    (!options.xRange && figure.x.room) || NO_ROOM,
+    (!options.yRange && figure.y.room) || NO_ROOM,
+  ];
+  const [xSpan, ySpan] = [x, y].map(({ limits }) => limits[1] - limits[0]);
+  const [xFree, yFree] = [xRoom[0] + xRoom[1], yRoom[0] + yRoom[1]];
+  let xScale = Math.max(SHORTEST_SIDE / 2, width - xFree) / xSpan;
+  let yScale = Math.max(SHORTEST_SIDE / 2, height - yFree) / ySpan;
+  if (toScale) xScale = yScale = Math.min(xScale, yScale);
+  // A thin shape gets more room around it, not a frame too small for its labels.
+  width = Math.max(SHORTEST_SIDE, xSpan * xScale + xFree);
+  height = Math.max(SHORTEST_SIDE, ySpan * yScale + yFree);
+  if (toScale || xFree > 0) x = stretched(x, xRoom, width, xScale);
+  if (toScale || yFree > 0) y = stretched(y, yRoom, height, yScale);
   const used = leftOf(height) + width + rightOf(height);
-  const pageWidth = Math.max(used, head.width) - 1e-6;
+  const pageWidth = Math.max(used, head.width, Math.min(key.width, fullWidth)) - 1e-6;
   const box = { x: leftOf(height) + (pageWidth - used) / 2, y: head.height, width, height };
 
   const xLimits = chosenLimits(x.limits, figure.x.unit, x.limits);
@@ -104,7 +118,7 @@ export function drawFigure(figure: Figure, options: FigureOptions): string {
   const legend = legendRows(entries, pageWidth, centre, bottom);
   const parts = [
     head.draw(centre, pageWidth),
-    clipped("frame", boxPath(box), layers.map((layer) => layer.draw(view)).join("")),
+    ...layers.map((layer) => clipped(boxPath(box), layer.draw?.(view) ?? "")),
     stroked(boxPath(box), INK, 0.9),
     bottomAxis(x, box),
     uprightAxis(y, box, -1),

@@ -1,4 +1,6 @@
+import simplify from "simplify-js";
 import type { ColourScale } from "../colours.js";
+import { clipLine, clipPolygon, type HalfPlane, type Polyline } from "./clip.js";
 import type { Limits } from "./scale.js";
 import { type Attributes, element, rounded } from "./svg.js";
 
@@ -9,9 +11,6 @@ export interface Box {
   readonly width: number;
   readonly height: number;
 }
-
-/** Points joined by lines, as x0, y0, x1, y1, ... */
-export type Polyline = readonly number[];
 
 /** The plotting area, and the way from internal units to its pixels. */
 export interface View {
@@ -39,30 +38,48 @@ export interface ColourBar extends ColourScale {
 
 /** One thing drawn in a frame. Later layers lie over earlier ones. */
 export interface Layer {
+  /** What it shows, for the title. */
+  readonly name?: string;
   readonly legend?: readonly LegendEntry[];
   readonly colourBar?: ColourBar;
   /** A remark for the line under the title. */
   readonly note?: string;
-  draw(view: View): string;
+  /** Pixels that it needs beside the crystal. */
+  readonly room?: Partial<Record<"left" | "right" | "top" | "bottom", number>>;
+  draw?(view: View): string;
 }
 
-/** Renderers lose precision on points far outside the page. */
-const FAR = 1e6;
-const onPage = (pixel: number): number => rounded(Math.max(-FAR, Math.min(FAR, pixel)));
+/** Pixels beyond the frame at which paths are cut: far enough to hide the cut, near enough to stay on the page. */
+const BEYOND = 4;
 
-/** Path data for lines in internal units. A NaN breaks a line; points within a third of a pixel merge. */
-export function pathData(lines: readonly Polyline[], view: Pick<View, "x" | "y">, closed = false): string {
+/** Lines in pixels, cut to the frame. Renderers fail on shapes far outside the page. */
+function onPage(line: Polyline, view: View, closed: boolean): Polyline[] {
+  const { x, y, width, height } = view.box;
+  const sides: HalfPlane[] = [
+    (across) => across - x + BEYOND,
+    (across) => x + width + BEYOND - across,
+    (_, down) => down - y + BEYOND,
+    (_, down) => y + height + BEYOND - down,
+  ];
+  let parts: Polyline[] = [line.map((value, at) => (at % 2 ? view.y(value) : view.x(value)))];
+  for (const side of sides)
+    parts = parts.flatMap((part) => (closed ? [clipPolygon(part, side)] : clipLine(part, side)));
+  return parts;
+}
+
+/** Pixels by which a path may stray when it drops points. */
+const TOLERANCE = 0.04;
+
+/** Path data for lines in internal units. A NaN breaks a line. */
+export function pathData(lines: readonly Polyline[], view: View, closed = false): string {
   let data = "";
-  for (const line of lines) {
-    let [lastX, lastY] = [Number.NaN, Number.NaN];
-    for (let index = 0; index < line.length; index += 2) {
-      const x = onPage(view.x(line[index]));
-      const y = onPage(view.y(line[index + 1]));
-      if (Math.abs(x - lastX) + Math.abs(y - lastY) < 0.33 && index + 2 < line.length) continue;
-      if (!Number.isNaN(x + y)) data += `${Number.isNaN(lastX + lastY) ? "M" : " "}${x},${y}`;
-      [lastX, lastY] = [x, y];
-    }
-    if (closed && line.length > 0) data += "Z";
+  for (const line of lines.flatMap((each) => onPage(each, view, closed))) {
+    const points = Array.from({ length: line.length / 2 }, (_, point) => ({
+      x: line[2 * point],
+      y: line[2 * point + 1],
+    }));
+    const kept = simplify(points, TOLERANCE, true).map(({ x, y }) => `${rounded(x)},${rounded(y)}`);
+    if (kept.length > 1) data += `M${kept.join(" ")}${closed ? "Z" : ""}`;
   }
   return data;
 }
@@ -81,4 +98,15 @@ export function filled(data: string, colour: string, more: Attributes = {}): str
 
 export function boxPath({ x, y, width, height }: Box): string {
   return `M${rounded(x)},${rounded(y)}h${rounded(width)}v${rounded(height)}h${rounded(-width)}Z`;
+}
+
+/** Whether a pixel lies in the frame. */
+export function inView({ box }: View, x: number, y: number): boolean {
+  return x >= box.x && x <= box.x + box.width && y >= box.y && y <= box.y + box.height;
+}
+
+/** A dot at a point in internal units; nothing when it lies outside the frame. */
+export function dot(x: number, y: number, view: View, style: Attributes): string {
+  const [cx, cy] = [view.x(x), view.y(y)];
+  return inView(view, cx, cy) ? element("circle", { cx, cy, ...style }) : "";
 }

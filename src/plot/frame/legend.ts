@@ -24,7 +24,7 @@ export function legendRows(
   pageWidth: number,
   centre: number,
   top: number,
-): { markup: string; height: number } {
+): { markup: string; width: number; height: number } {
   const room = pageWidth - 2 * GAP;
   const rows: { entries: [LegendEntry, string, number][]; width: number }[] = [];
   for (const entry of new Map(entries.map((each) => [each.label, each])).values()) {
@@ -43,5 +43,9 @@ export function legendRows(
         mark(entry, left + x, y) + text(left + x + MARK + 6, y + 4, label, { "font-size": SIZE }),
     );
   });
-  return { markup: markup.join(""), height: rows.length * ROW };
+  return {
+    markup: markup.join(""),
+    width: Math.max(0, ...rows.map((row) => row.width + 2 * GAP + 0.01)),
+    height: rows.length * ROW,
+  };
 }

@@ -80,24 +80,22 @@ export function shortened(content: string, width: number, size: number = FONT_SI
     : `${letters.slice(0, fitting).join("")}…`;
 }
 
+/** Stands for a clip path's id until the figure is whole; `escapeXml` keeps it out of all text. */
 const ID_MARK = "\0";
 
-/** An id for use within one figure; `withOwnIds` makes it differ from those of other figures. */
-function localId(name: string): string {
-  return `${ID_MARK}${name}`;
-}
-
 /** Clips `content` to a path. */
-export function clipped(name: string, path: string, content: string): string {
-  const id = localId(name);
+export function clipped(path: string, content: string): string {
+  if (!path || !content) return "";
   const outline = element("path", { d: path, "clip-rule": "evenodd" });
-  return `<clipPath id="${id}">${outline}</clipPath><g clip-path="url(#${id})">${content}</g>`;
+  return `<clipPath id="${ID_MARK}">${outline}</clipPath><g clip-path="url(#${ID_MARK})">${content}</g>`;
 }
 
-/** Starts every local id with a hash (FNV-1a) of the figure, so that figures can share a page. */
+/** Numbers the clip paths, after a hash (FNV-1a) of the figure, so that figures can share a page. */
 export function withOwnIds(markup: string): string {
   let hash = 0x811c9dc5;
   for (let index = 0; index < markup.length; index++)
     hash = Math.imul(hash ^ markup.charCodeAt(index), 0x01000193);
-  return markup.replaceAll(ID_MARK, `f${(hash >>> 0).toString(36)}-`);
+  // Each id stands twice in a row: where it is defined, and where it is used.
+  let seen = 0;
+  return markup.replaceAll(ID_MARK, () => `f${(hash >>> 0).toString(36)}-${seen++ >> 1}`);
 }

@@ -1,0 +1,78 @@
+import { type Command, Option } from "commander";
+import { loadDrift } from "../../jobs/simulate/drift-file.js";
+import { type PulseOptions, plotPulse } from "../../plot/data/pulse.js";
+import { completeElectronics } from "../../signal/electronics/settings.js";
+import type { Deposit } from "../../signal/induced-signal.js";
+import { type FieldFlags, fieldFromFlags, withFieldOptions } from "../field-options.js";
+import { numberList, seedOption, withExamples } from "../options.js";
+import { type DriftFlags, withDriftOptions } from "../signal-options.js";
+import { terminal } from "../terminal.js";
+import { addOptions, detectorKind, drawnBy, holdOptions, rangeOptions } from "./figure-options.js";
+
+interface PulseFlags extends PulseOptions, FieldFlags, DriftFlags {
+  readonly at: Deposit[];
+  readonly contact?: "pplus" | "nplus";
+  readonly adc?: boolean;
+  readonly electronics?: string;
+  readonly noise: boolean;
+  readonly seed: number;
+}
+
+const DEFAULT_ENERGY = 1000;
+
+function addDeposit(text: string, earlier: Deposit[] = []): Deposit[] {
+  const [x, y, z, energy = DEFAULT_ENERGY] = numberList([3, 4])(text);
+  return [...earlier, { x, y, z, energy }];
+}
+
+async function electronicsFrom(path: string | undefined): Promise<PulseOptions["signal"]> {
+  if (path === undefined) return {};
+  const { readBaselines, readElectronics } = await import("../../jobs/simulate/electronics-file.js");
+  const electronics = readElectronics(path);
+  return { electronics, baselines: await readBaselines(completeElectronics(electronics), terminal) };
+}
+
+function definePulse(plot: Command): void {
+  const command = detectorKind(plot, "pulse", "one event's signal on each contact, in charge or ADC");
+  addOptions(command, "Options:", [
+    new Option("--at <x,y,z[,keV]>", `a deposit, in mm (default: ${DEFAULT_ENERGY} keV); may be repeated`)
+      .argParser(addDeposit)
+      .makeOptionMandatory(),
+    new Option("--contact <name>", "show one contact only").choices(["pplus", "nplus"]),
+    new Option("--split", "add the shares of holes and electrons").conflicts(["adc", "electronics"]),
+    new Option("--adc", "pass the charge through the preamplifier and digitiser"),
+    new Option("--electronics <file>", "their settings (JSON or YAML)").implies({ adc: true }),
+    new Option("--no-noise", "no electronic noise"),
+    ...holdOptions(),
+    seedOption(),
+  ]);
+  withFieldOptions(withDriftOptions(command.optionsGroup("Drift:")).optionsGroup("Field:"));
+  drawnBy<PulseFlags>(command, rangeOptions(), async (spec, flags) => {
+    const { temperature, surfaceFactor, noise, seed, contact } = flags;
+    const field = await fieldFromFlags(spec, flags);
+    const { drift } = loadDrift(flags, field.detector);
+    const signal = {
+      drift,
+      temperature,
+      surfaceFactor,
+      noise,
+      seed,
+      ...(await electronicsFrom(flags.electronics)),
+    };
+    return plotPulse(field, flags.at, {
+      ...flags,
+      signal,
+      contacts: contact && [contact],
+      amplitude: flags.adc ? "adc" : "charge",
+    });
+  });
+  withExamples(
+    command,
+    "hpge plot pulse example:icpc --at 25,0,60,2039 --contact pplus --split -o pulse.svg",
+    "hpge plot pulse example:bege --at 10,0,5,600 --at 30,0,25,1000 --adc --tail 5000 -o two-sites.png",
+  );
+}
+
+export function defineCurveKinds(plot: Command): void {
+  definePulse(plot);
+}

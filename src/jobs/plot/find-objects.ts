@@ -1,0 +1,64 @@
+import { HpgeError } from "../../core/errors.js";
+import { suggestFrom } from "../../core/suggest.js";
+import type { Store } from "../../lh5/store.js";
+import type { Stored } from "../../lh5/stored/stored.js";
+import { StoredStruct } from "../../lh5/stored/stored-struct.js";
+import { StoredTable } from "../../lh5/stored/stored-table.js";
+
+const DEEPEST = 4;
+const MOST_NAMED = 6;
+
+export const isHistogram = (object: Stored): boolean => object instanceof StoredStruct && object.isHistogram;
+export const nameOf = (object: Stored): string => object.path.replace(/^\//, "");
+
+/** The outermost tables and the histograms at or below `object`. Links are left out: they name a table twice. */
+function holders(store: Store, object: Stored, depth: number): Stored[] {
+  if (object instanceof StoredTable || isHistogram(object)) return [object];
+  if (!(object instanceof StoredStruct) || depth === DEEPEST) return [];
+  const paths = store.list(object.path).map((name) => `${object.path.replace(/\/$/, "")}/${name}`);
+  return paths
+    .filter((path) => store.linkTarget(path) === undefined)
+    .flatMap((path) => holders(store, store.get(path), depth + 1));
+}
+
+function listed(objects: readonly Stored[]): string {
+  return objects.slice(0, MOST_NAMED).map(nameOf).join(", ") + (objects.length > MOST_NAMED ? ", ..." : "");
+}
+
+export interface Wanted {
+  /** Paths or patterns such as `ch*` to look under (default: the whole file). */
+  readonly groups?: readonly string[];
+  /** The columns that a table must have. */
+  readonly columns: readonly string[];
+  /** Whether histograms will do, where no table fits. */
+  readonly histograms?: boolean;
+  /** How many the figure can show, when `groups` asks for several. */
+  readonly most?: number;
+}
+
+/** The tables (or histograms) to plot. Without `groups` the choice must be clear. */
+export function findObjects(store: Store, { groups, columns, histograms, most = 1 }: Wanted): Stored[] {
+  const file = store.name;
+  const roots = (groups ?? ["/"]).flatMap((group) => {
+    const found = group === "/" ? [] : store.find(group);
+    return (found.length > 0 ? found : [group]).map((path) => store.get(path));
+  });
+  const all = roots.flatMap((root) => holders(store, root, 0));
+  const tables = all.filter((object) => object instanceof StoredTable);
+  const has = (table: StoredTable, column: string): boolean => store.has(`${table.path}/${column}`);
+  const fitting = tables.filter((table) => columns.every((column) => has(table, column)));
+  const found = fitting.length === 0 && histograms ? all.filter(isHistogram) : fitting;
+  if (found.length === 0) {
+    const missing = columns.find((column) => !tables.some((table) => has(table, column)));
+    const remedy = missing && suggestFrom(missing, new Set(tables.flatMap(({ fields }) => fields)));
+    throw new HpgeError(
+      `no table has ${(missing ? [missing] : columns).map((column) => `"${column}"`).join(" and ")}`,
+      { file, remedy },
+    );
+  }
+  if (found.length <= (groups ? most : 1)) return found;
+  throw new HpgeError(`${found.length} objects fit: ${listed(found)}`, {
+    file,
+    remedy: `Choose ${most > 1 ? `up to ${most}` : "one"} with --group.`,
+  });
+}

@@ -1,0 +1,127 @@
+import { HpgeError } from "../../core/errors.js";
+import type { Field } from "../../field/field.js";
+import { completeElectronics, type Electronics } from "../../signal/electronics/settings.js";
+import { type Deposit, eventInside, type InducedSignal, inducedSignal } from "../../signal/induced-signal.js";
+import type { ChargeOptions } from "../../signal/settings.js";
+import type { WaveformOptions } from "../../signal/waveform-plan.js";
+import { waveformSimulator } from "../../signal/waveforms.js";
+import { SERIES, surfaceNames } from "../colours.js";
+import { formatNumber } from "../frame/scale.js";
+import { unitOf } from "../frame/units.js";
+import { plotWaveforms, type Trace, type WaveformFigureOptions } from "./waveforms.js";
+
+type Contact = "pplus" | "nplus";
+
+export interface PulseOptions extends Omit<WaveformFigureOptions, "yLabel"> {
+  /** Default: both. */
+  readonly contacts?: readonly Contact[];
+  /** Adds the shares of holes and electrons to the induced charge. */
+  readonly split?: boolean;
+  /** Drift, clouds, and for `amplitude: "adc"` the electronics. */
+  readonly signal?: Omit<ChargeOptions, "contact"> &
+    Pick<WaveformOptions, "electronics" | "baselines" | "noise">;
+}
+
+/** Long enough for the slowest drift, and for diffusion out of the n⁺ layer. */
+const SAMPLES = 30_000;
+const CONTACT_COLOURS = { pplus: SERIES[1], nplus: SERIES[0] };
+
+/** The number of samples until the charge has settled. */
+function settledAfter({ charge }: InducedSignal): number {
+  const last = charge[charge.length - 1];
+  const slack = 1e-3 * charge.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  return Math.min(
+    charge.length,
+    Math.max(50, charge.findLastIndex((value) => Math.abs(value - last) > slack) + 10),
+  );
+}
+
+function digitised(
+  field: Field,
+  deposits: readonly Deposit[],
+  contact: Contact,
+  duration: number,
+  options: PulseOptions,
+): Trace {
+  const { baseline = 1000, tail = 2000, signal = {} } = options;
+  const period = completeElectronics(signal.electronics ?? {}).period_in_ns;
+  const trigger = Math.ceil(baseline / period);
+  const cropped: Partial<Electronics> = {
+    trigger_in_samples: trigger,
+    samples: trigger + Math.ceil((duration + tail) / period) + 1,
+    window: undefined,
+    presum: undefined,
+  };
+  const simulator = waveformSimulator(field, {
+    ...signal,
+    contact,
+    electronics: { ...signal.electronics, ...cropped },
+  });
+  return {
+    values: simulator.simulate(eventInside(field, deposits).block).values,
+    period,
+    start: -trigger * period,
+  };
+}
+
+function describe(deposits: readonly Deposit[], units?: readonly string[]): string {
+  const [length, energy] = [unitOf("length", units), unitOf("energy", units)];
+  const total = `${formatNumber(energy.factor * deposits.reduce((sum, deposit) => sum + deposit.energy, 0), 6)} ${energy.symbol}`;
+  if (deposits.length > 1) return `${total} at ${deposits.length} sites`;
+  const [{ x, y, z }] = deposits;
+  return `${total} at (${[x, y, z].map((value) => formatNumber(value * length.factor)).join(", ")}) ${length.symbol}`;
+}
+
+/**
+ * Simulates one event and draws its signal on each contact: the induced charge, or with
+ * `amplitude: "adc"` the digitised waveform.
+ *
+ * ```ts
+ * const field = await solveField(await loadDetector("example:icpc"));
+ * const svg = plotPulse(field, [{ x: 20, y: 0, z: 40, energy: 2039 }], { contacts: ["pplus"], split: true });
+ * ```
+ */
+export function plotPulse(field: Field, deposits: readonly Deposit[], options: PulseOptions = {}): string {
+  const { contacts = ["pplus", "nplus"], amplitude = "charge", split } = options;
+  if (deposits.length === 0) throw new HpgeError("a pulse needs a deposit");
+  if (amplitude === "adc" ? split : options.signal?.electronics) {
+    throw new HpgeError("holes and electrons show apart in charge only, and electronics in ADC only", {
+      remedy: "Choose one of the two.",
+    });
+  }
+  const signals = contacts.map((contact) =>
+    inducedSignal(field, deposits, { ...options.signal, contact, period: 1, samples: SAMPLES }),
+  );
+  const duration = Math.max(...signals.map(settledAfter));
+  const traces = contacts.flatMap((contact, index): Trace[] => {
+    const style = { label: surfaceNames(field.detector.polarity)[contact], colour: CONTACT_COLOURS[contact] };
+    if (amplitude === "adc") return [{ ...digitised(field, deposits, contact, duration, options), ...style }];
+    const trace = (part: "charge" | "holes" | "electrons"): Trace => ({
+      values: signals[index][part].subarray(0, duration),
+      period: 1,
+    });
+    const shares = (["holes", "electrons"] as const).map((part, order) => ({
+      ...trace(part),
+      label: part,
+      colour: SERIES[2 + order],
+      dashed: true,
+    }));
+    return [{ ...trace("charge"), ...style }, ...(split ? shares : [])];
+  });
+  const held =
+    amplitude === "adc"
+      ? { baseline: 0, tail: 0 }
+      : { baseline: options.baseline ?? 0.1 * duration, tail: options.tail ?? 0.2 * duration };
+  return plotWaveforms(traces, {
+    ...options,
+    ...held,
+    amplitude,
+    title: options.title ?? `${field.detector.name}: pulse`,
+    subtitle: options.subtitle ?? (options.title === "" ? "" : describe(deposits, options.units)),
+    origin: options.origin ?? {
+      inputs: field.detector.description.inputs,
+      settings: { ...field.settings, deposits },
+      seed: options.signal?.seed ?? 1,
+    },
+  });
+}

@@ -1,0 +1,50 @@
+import type { Profile } from "../../metadata/shape.js";
+import { colourImage, imageElement } from "../frame/image.js";
+import { type ColourBar, pathData, stroked, type View } from "../frame/layer.js";
+import type { Limits } from "../frame/scale.js";
+import { clipped } from "../frame/svg.js";
+import type { Contour } from "./contours.js";
+import { bodyPath } from "./detector-layers.js";
+import type { Painter } from "./planes.js";
+import { bleed } from "./raster.js";
+import type { Scene } from "./section.js";
+
+/** Image pixels for each pixel of the figure, up to `LONGEST_SIDE`. */
+const OVERSAMPLING = 2;
+const LONGEST_SIDE = 1600;
+
+const overlap = (a: Limits, b: Limits): Limits => [Math.max(a[0], b[0]), Math.min(a[1], b[1])];
+
+/** A quantity in colour with its contour lines, cut to the exact outline of `region`. */
+export function drawColourMap(
+  painter: Painter,
+  contours: readonly Contour[],
+  scale: ColourBar,
+  region: Profile,
+  scene: Scene,
+  view: View,
+): string {
+  const { plane } = scene;
+  const [u, v] = [overlap(plane.u.limits, view.xLimits), overlap(plane.v.limits, view.yLimits)];
+  const box = {
+    x: view.x(u[0]),
+    y: view.y(v[1]),
+    width: view.x(u[1]) - view.x(u[0]),
+    height: view.y(v[0]) - view.y(v[1]),
+  };
+  if (!(box.width > 0 && box.height > 0)) return "";
+  const [width, height] = [box.width, box.height].map((side) =>
+    Math.min(LONGEST_SIDE, Math.ceil(OVERSAMPLING * side)),
+  );
+  const pixels = bleed(plane.paint(painter, { r: u, z: v, width, height }), width, 3);
+  const lines = contours.flatMap((contour) => contour.lines.flatMap(plane.lines));
+  // White on the dark end of a map, and the dark rim on the light end, keep the lines visible throughout.
+  const data = pathData(lines, view);
+  const strokes =
+    stroked(data, "#000", 1.5, { "stroke-opacity": 0.18 }) +
+    stroked(data, "#fff", 0.7, { "stroke-opacity": 0.9 });
+  return clipped(
+    bodyPath(region, scene, view),
+    imageElement(colourImage(pixels, width, scale), box) + strokes,
+  );
+}

@@ -1,0 +1,146 @@
+import { HpgeError } from "../../core/errors.js";
+import { checkLimit, LIMITS } from "../../core/limits.js";
+import type { Field } from "../../field/field.js";
+import { fieldAt } from "../../field/field-at.js";
+import { activeRegion } from "../../geometry/active-region.js";
+import type { Polyline } from "../frame/clip.js";
+import { filled, inView, pathData, stroked, type View } from "../frame/layer.js";
+import { INK, rounded } from "../frame/svg.js";
+import { surfaceRuns } from "./polygons.js";
+import { requireAxis, type SectionLayer } from "./section.js";
+
+export interface FieldLineOptions {
+  /** The distance between starting points along a contact, in mm (default: a 20th of the crystal's size). */
+  readonly spacing?: number;
+  /** How far under the contact the lines start, in mm (default 0.1). */
+  readonly offset?: number;
+  /** The contact from which no lines start (default `pplus`, where most end). */
+  readonly skip?: "pplus" | "nplus" | "none";
+  /** Steps a line may take, each at most a 200th of the crystal's size (default 5000). */
+  readonly maxSteps?: number;
+}
+
+type Pair = [number, number];
+
+/** Each start with the inward normal there. */
+function startsOn(line: Polyline, spacing: number, offset: number): { point: Pair; inward: Pair }[] {
+  const lengths = Array.from({ length: line.length / 2 - 1 }, (_, edge) =>
+    Math.hypot(line[2 * edge + 2] - line[2 * edge], line[2 * edge + 3] - line[2 * edge + 1]),
+  );
+  const total = lengths.reduce((sum, length) => sum + length, 0);
+  const count = Math.max(1, Math.round(total / spacing));
+  checkLimit(count, LIMITS.figureFieldLines, "field lines", { remedy: "Use a wider spacing." });
+  const starts: { point: Pair; inward: Pair }[] = [];
+  let next = total / count / 2;
+  for (const [edge, length] of lengths.entries()) {
+    const [r, z] = [line[2 * edge], line[2 * edge + 1]];
+    const [dr, dz] = [(line[2 * edge + 2] - r) / length, (line[2 * edge + 3] - z) / length];
+    for (; next < length; next += total / count)
+      starts.push({ point: [r + next * dr - offset * dz, z + next * dz + offset * dr], inward: [-dz, dr] });
+    next -= length;
+  }
+  return starts;
+}
+
+/** The unit field, where there is one. The axis is a mirror. */
+function directionAt(field: Field, r: number, z: number): Pair | undefined {
+  const here = fieldAt(field, Math.abs(r), z);
+  const strength = here?.depleted ? Math.hypot(here.fieldR, here.fieldZ) : 0;
+  return here && strength > 0
+    ? [((r < 0 ? -1 : 1) * here.fieldR) / strength, here.fieldZ / strength]
+    : undefined;
+}
+
+/** A step is halved when the direction turns by more than 3° within it. */
+const STRAIGHT = Math.cos((3 * Math.PI) / 180);
+
+/** Midpoint steps along (`sense` 1) or against the field, until it ends or leaves the crystal. */
+function trace(field: Field, [r, z]: Pair, sense: number, longest: number, maxSteps: number): number[] {
+  const line = [r, z];
+  let direction = directionAt(field, r, z);
+  for (let step = longest; direction && line.length <= 2 * maxSteps && step > longest / 500; ) {
+    const middle = directionAt(
+      field,
+      r + (sense * step * direction[0]) / 2,
+      z + (sense * step * direction[1]) / 2,
+    );
+    const next: Pair | undefined = middle && [
+      Math.abs(r + sense * step * middle[0]),
+      z + sense * step * middle[1],
+    ];
+    const after = next && directionAt(field, ...next);
+    if (!next || !after || after[0] * direction[0] + after[1] * direction[1] < STRAIGHT) {
+      step /= 2;
+      continue;
+    }
+    [r, z] = next;
+    line.push(r, z);
+    direction = after;
+    step = Math.min(longest, 1.5 * step);
+  }
+  return line;
+}
+
+/** Field lines in r-z, each running with the field. */
+export function traceFieldLines(field: Field, options: FieldLineOptions = {}): Polyline[] {
+  const size = Math.max(2 * field.detector.radius, field.detector.height);
+  const { spacing = size / 20, offset = 0.1, skip = "pplus", maxSteps = 5000 } = options;
+  if (!(spacing > 0 && offset >= 0 && maxSteps >= 1 && ["pplus", "nplus", "none"].includes(skip))) {
+    throw new HpgeError("these field lines cannot be traced", {
+      remedy:
+        'Give a spacing and a step limit above 0, an offset of 0 or more, and skip "pplus", "nplus" or "none".',
+    });
+  }
+  checkLimit(maxSteps, LIMITS.figureFieldLineSteps, "steps of a field line");
+  return surfaceRuns(activeRegion(field.detector, field.settings.deadLayer).profile)
+    .filter(({ surface }) => surface !== "passive" && surface !== skip)
+    .flatMap(({ line }) => startsOn(line, spacing, offset))
+    .flatMap(({ point, inward }) => {
+      const direction = directionAt(field, ...point);
+      if (!direction) return [];
+      const sense = direction[0] * inward[0] + direction[1] * inward[1] < 0 ? -1 : 1;
+      const line = trace(field, point, sense, size / 200, maxSteps);
+      return [sense > 0 ? line : line.map((_, at) => line[line.length - 2 - at + 2 * (at % 2)])];
+    });
+}
+
+/** Pixels from a line's start to its arrow. */
+const ARROW_AT = 22;
+
+function arrowOn(line: Polyline, view: View): string {
+  let gone = 0;
+  for (let at = 2; at < line.length - 2; at += 2) {
+    const [x, y] = [view.x(line[at]), view.y(line[at + 1])];
+    const [dx, dy] = [x - view.x(line[at - 2]), y - view.y(line[at - 1])];
+    const step = Math.hypot(dx, dy);
+    gone += step;
+    if (gone < ARROW_AT || !inView(view, x, y)) continue;
+    const [ax, ay] = [dx / step, dy / step];
+    const corners = [
+      [x + 3 * ax, y + 3 * ay],
+      [x - 3 * ax - 2.2 * ay, y - 3 * ay + 2.2 * ax],
+      [x - 3 * ax + 2.2 * ay, y - 3 * ay - 2.2 * ax],
+    ];
+    return `M${corners.map((corner) => corner.map(rounded)).join(" ")}Z`;
+  }
+  return "";
+}
+
+/** Electric field lines, with arrows. Their density says nothing about the field's strength. */
+export function fieldLinesLayer(
+  field: Field,
+  options: FieldLineOptions & { readonly colour?: string } = {},
+): SectionLayer {
+  return {
+    place({ plane }) {
+      requireAxis(plane, "field lines");
+      const lines = traceFieldLines(field, options).flatMap(plane.lines);
+      const { colour = INK } = options;
+      return {
+        draw: (view) =>
+          stroked(pathData(lines, view), colour, 0.7) +
+          filled(lines.map((line) => arrowOn(line, view)).join(""), colour, { "fill-rule": undefined }),
+      };
+    },
+  };
+}

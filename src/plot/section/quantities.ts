@@ -1,0 +1,163 @@
+import { ticks } from "d3-array";
+import { HpgeError } from "../../core/errors.js";
+import { checkLimit, LIMITS } from "../../core/limits.js";
+import { suggestFrom } from "../../core/suggest.js";
+import type { Field } from "../../field/field.js";
+import { impurityDensity } from "../../field/impurity-density.js";
+import type { ColourMap } from "../colours.js";
+import { type ColourOptions, chooseColours } from "../frame/colour-options.js";
+import type { ColourBar } from "../frame/layer.js";
+import { type Limits, rangeOf, ticksOf } from "../frame/scale.js";
+import { superscript } from "../frame/svg.js";
+import { labelled, type Unit, unitOf } from "../frame/units.js";
+import { fieldStrength, rasterise } from "./raster.js";
+
+export const QUANTITIES = ["potential", "weighting", "weighting-nplus", "field", "impurity"] as const;
+
+/** `weighting` is of the p⁺ contact, and `field` is the electric field's strength. */
+export type Quantity = (typeof QUANTITIES)[number];
+
+export interface ContourOptions {
+  /** About this many contour lines, 0 for none, or a list of their values in the units shown. */
+  readonly contours?: number | readonly number[];
+}
+
+export interface QuantityOptions extends ColourOptions, ContourOptions {
+  /** Default `potential`. */
+  readonly quantity?: Quantity;
+}
+
+/** A quantity in the units shown, ready to draw. */
+export interface ShownQuantity {
+  readonly name: string;
+  readonly nodal: Float64Array;
+  readonly colourBar: ColourBar;
+}
+
+interface Definition {
+  readonly name: string;
+  /** For the colour bar, where it differs from the name. */
+  readonly label?: string;
+  readonly values: Float64Array;
+  readonly unit?: Unit;
+  readonly map: ColourMap;
+  readonly limits?: Limits;
+  readonly contours: number;
+}
+
+/** The field is infinite at a contact's edge, so the colours end where 99 % of the section lies below. */
+function bulkLimits({ map }: Field, strength: Float64Array): Limits {
+  const pixels = rasterise(map, strength, { r: rangeOf(map.r), z: rangeOf(map.z), width: 80, height: 120 });
+  const inside = pixels.filter(Number.isFinite).sort();
+  return [0, inside[Math.floor(0.99 * inside.length)] || rangeOf(strength)[1]];
+}
+
+function impurity({ detector, map, impurityScale }: Field, units?: readonly string[]): Definition {
+  const density = impurityDensity(detector.impurity);
+  const values = map.r.map((r, node) => 1e9 * impurityScale * density(r, map.z[node]));
+  const [low, high] = rangeOf(values);
+  const { symbol, factor } = unitOf("density", units);
+  const power = Math.floor(Math.log10(Math.max(-low, high) * factor || 1));
+  const mixed = low < 0 && high > 0;
+  return {
+    name: "impurity density",
+    label: "Acceptors − donors",
+    values,
+    unit: { symbol: `10${superscript(power)} ${symbol}`, factor: factor / 10 ** power },
+    map: mixed ? "diverging" : "cividis",
+    limits: mixed ? [-Math.max(-low, high), Math.max(-low, high)] : undefined,
+    contours: 0,
+  };
+}
+
+function define(field: Field, quantity: Quantity, units?: readonly string[]): Definition {
+  const { map } = field;
+  const weighting = { label: "Weighting potential", map: "viridis", limits: [0, 1], contours: 10 } as const;
+  switch (quantity) {
+    case "potential":
+      return {
+        name: "potential",
+        label: "Potential",
+        values: map.potential,
+        unit: unitOf("potential", units),
+        map: "viridis",
+        contours: 16,
+      };
+    case "weighting":
+      return { ...weighting, name: "weighting potential", values: map.weightingPotential };
+    case "weighting-nplus":
+      return {
+        ...weighting,
+        name: "weighting potential of the n⁺ contact",
+        values: map.nplusWeightingPotential,
+      };
+    case "field": {
+      const values = fieldStrength(map);
+      const limits = bulkLimits(field, values);
+      return {
+        name: "electric field",
+        label: "Field strength",
+        values,
+        unit: unitOf("field", units),
+        map: "inferno",
+        limits,
+        contours: 0,
+      };
+    }
+    case "impurity":
+      return impurity(field, units);
+    default:
+      throw new HpgeError(`unknown quantity "${quantity}"`, {
+        remedy: suggestFrom(String(quantity), QUANTITIES),
+      });
+  }
+}
+
+/** Round contour values strictly inside the data's range, where a contact's own value would give noise. */
+export function contourLevels(
+  wanted: number | readonly number[],
+  { limits, log }: ColourBar,
+  [low, high]: Limits,
+): number[] {
+  checkLimit(typeof wanted === "number" ? wanted : wanted.length, LIMITS.figureContours, "contour lines");
+  const round = (count: number): number[] =>
+    log
+      ? ticksOf(limits, count, true)
+          .map(({ value }) => value)
+          .filter((value) => /^[125]e/.test(value.toExponential()))
+      : ticks(...limits, count);
+  const levels = typeof wanted !== "number" ? wanted : wanted > 0 ? round(wanted) : [];
+  const slack = 1e-6 * (high - low) + 1e-9 * Math.abs(high);
+  return [...new Set(levels)].filter((level) => level > low + slack && level < high - slack);
+}
+
+export function showQuantity(
+  field: Field,
+  options: QuantityOptions,
+  units?: readonly string[],
+): ShownQuantity {
+  const {
+    name,
+    label = name,
+    values,
+    unit,
+    map,
+    limits,
+    contours,
+  } = define(field, options.quantity ?? "potential", units);
+  const factor = unit?.factor ?? 1;
+  const nodal = values.map((value) => value * factor);
+  const extremes = rangeOf(nodal);
+  const bar = chooseColours(options, {
+    label: labelled(label, unit),
+    map,
+    range: extremes,
+    limits: limits && [limits[0] * factor, limits[1] * factor],
+  });
+  const inner: Limits = limits?.[1] === 1 ? limits : extremes;
+  return {
+    name,
+    nodal,
+    colourBar: { ...bar, levels: contourLevels(options.contours ?? contours, bar, inner) },
+  };
+}

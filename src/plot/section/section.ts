@@ -1,0 +1,63 @@
+import { HpgeError } from "../../core/errors.js";
+import type { Detector } from "../../geometry/detector.js";
+import { drawFigure, type FigureOptions } from "../frame/figure.js";
+import type { Layer } from "../frame/layer.js";
+import { type Plane, type PlaneOptions, planeOf } from "./planes.js";
+
+export interface SectionOptions extends FigureOptions, PlaneOptions {}
+
+/** What the layers of one section share. */
+export interface Scene {
+  readonly detector: Detector;
+  readonly plane: Plane;
+  readonly units?: readonly string[];
+}
+
+/** Something to draw in a section. Make one with a function whose name ends in `Layer`. */
+export interface SectionLayer {
+  place(scene: Scene): Layer;
+}
+
+/** Refuses a plane that something given in r-z does not lie in. */
+export function requireAxis(plane: Plane, what: string): void {
+  if (plane.holdsAxis) return;
+  throw new HpgeError(`${what} lie in planes through the axis`, {
+    remedy: "Take the section at constant phi.",
+  });
+}
+
+/** Pixels between the crystal and the frame. */
+const ROOM = 12;
+
+/**
+ * A section through a detector, as SVG. Later layers lie over earlier ones.
+ *
+ * ```ts
+ * const field = await solveField(await loadDetector("example:icpc"));
+ * const layers = [fieldLayer(field, { quantity: "weighting" }), fieldLinesLayer(field), outlineLayer()];
+ * const svg = plotSection(field.detector, layers, { half: true });
+ * ```
+ */
+export function plotSection(
+  detector: Detector,
+  layers: readonly SectionLayer[],
+  options: SectionOptions = {},
+): string {
+  const plane = planeOf(detector, options);
+  const placed = layers.map((layer) => layer.place({ detector, plane, units: options.units }));
+  const room = (side: "left" | "right" | "top" | "bottom"): number =>
+    ROOM + Math.max(0, ...placed.map((layer) => layer.room?.[side] ?? 0));
+  const sideways = plane.toScale ? 1 : 0;
+  const subject = placed.find((layer) => layer.name)?.name;
+  return drawFigure(
+    {
+      title: subject ? `${detector.name}: ${subject}` : detector.name,
+      notes: plane.note ? [plane.note] : [],
+      x: { ...plane.u, room: [options.half ? 0 : sideways * room("left"), sideways * room("right")] },
+      y: { ...plane.v, room: [room("bottom"), room("top")] },
+      toScale: plane.toScale,
+      layers: placed,
+    },
+    { origin: { inputs: detector.description.inputs }, ...options },
+  );
+}

@@ -1,0 +1,65 @@
+import { stroked } from "../frame/layer.js";
+import { rounded } from "../frame/svg.js";
+import { along, type Camera, minus, type Vector } from "./camera.js";
+import type { Segment } from "./facets.js";
+import type { Shaded } from "./shading.js";
+
+/** Pixels between tests of visibility. */
+const STEP = 0.7;
+
+const place = ([x, y]: Vector): string => `${rounded(x)},${rounded(y)}`;
+
+function byVisibility(paths: Map<number, string>, colour: string, width: number, opacity: number): string {
+  const style = (shown: number): Record<string, string | number> => ({
+    "stroke-opacity": shown * opacity,
+    "stroke-linecap": "round",
+  });
+  return [...paths]
+    .map(([shown, data]) => (shown === 0 ? "" : stroked(data, colour, width, style(shown))))
+    .join("");
+}
+
+/** Lines in space, left out behind opaque faces and faint behind translucent ones. */
+export function strokeSegments(
+  segments: readonly Segment[],
+  camera: Camera,
+  shaded: Shaded,
+  colour: string,
+  width: number,
+  opacity = 1,
+): string {
+  const paths = new Map<number, string>();
+  for (const segment of segments) {
+    const [from, to] = segment.map(camera.project);
+    const step = minus(to, from);
+    const parts = Math.ceil(Math.hypot(step[0], step[1]) / STEP);
+    const shownAt = (part: number): number => shaded.visibility(along(from, step, (part + 0.5) / parts));
+    for (let start = 0, end = 1; start < parts; start = end++) {
+      const shown = shownAt(start);
+      while (end < parts && shownAt(end) === shown) end++;
+      if (shown === 0) continue;
+      paths.set(
+        shown,
+        `${paths.get(shown) ?? ""}M${place(along(from, step, start / parts))} ${place(along(from, step, end / parts))}`,
+      );
+    }
+  }
+  return byVisibility(paths, colour, width, opacity);
+}
+
+/** Dots in space; those on the far side of the axis are paler, which gives a cloud its depth. */
+export function strokePoints(
+  points: readonly Vector[],
+  camera: Camera,
+  shaded: Shaded,
+  colour: string,
+  opacity: number,
+): string {
+  const paths = new Map<number, string>([[0.3, ""]]);
+  for (const point of points) {
+    const seen = camera.project(point);
+    const shown = Math.min(shaded.visibility(seen), seen[2] > camera.project([0, 0, point[2]])[2] ? 0.3 : 1);
+    paths.set(shown, `${paths.get(shown) ?? ""}M${place(seen)}h.01`);
+  }
+  return byVisibility(paths, colour, 1.8, opacity);
+}
