@@ -17,7 +17,7 @@ export const LIMITS = {
   biasPoints: 1000,
   waveformSamples: 2 ** 20,
   smootherSamples: 2000,
-  scanPoints: 500,
+  filterScanPoints: 500,
   qcExamples: 50_000,
   qcClasses: 64,
   qcModelBytes: 256 * 2 ** 20,

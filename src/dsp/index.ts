@@ -60,8 +60,10 @@ export {
 export { modifiedSinc, weightedSavitzkyGolay } from "./filters/smoothers.js";
 export { whittakerHenderson } from "./filters/whittaker-henderson.js";
 export type { QcModel } from "./qc/classifier.js";
+export { type QcTrainingOptions, trainQcModel } from "./qc/training.js";
 export type { RoutineColumns } from "./routines/catalogue.js";
 export type { RoutineName } from "./routines/names.js";
+export { type OptimizeOptions, type Optimum, optimizeFilters } from "./routines/optimize/optimize.js";
 export type { Matrix } from "./routines/outputs.js";
 export { runRoutine } from "./routines/plan.js";
 export { parseRoutineSettings } from "./routines/read-settings.js";

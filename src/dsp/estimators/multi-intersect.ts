@@ -61,11 +61,11 @@ export function multiIntersect(
   const refined = (trace: Trace, lane: number, first: number, level: number): number => {
     if (first < 0 || first + 2 * halfWindow > trace.samples) return 0;
     // A level that a sample meets exactly must not be missed for the fit's rounding.
-    const reached = level - 1e-12 * Math.abs(level);
+    const slack = 1e-12 * Math.abs(level);
     let before = Infinity;
     for (let step = 0; step <= steps; step++) {
       const value = fittedValue(trace, lane, fit, first, step * spacing - halfWindow + 0.5);
-      if (before < reached && value >= reached) {
+      if (before < Math.min(value, level + slack) && value >= level - slack) {
         return trace.time(first + spacing * (step - (value - level) / (value - before)));
       }
       before = value;

@@ -25,9 +25,9 @@ export type Outputs<Columns> = { readonly [Name in keyof Columns]: Output };
 export const GRID_ATTRIBUTE = "grid_in_ns";
 
 /** What a whole-number column holds where nothing could be measured. */
-export const NO_COUNT = -1;
+const NO_COUNT = -1;
 
-const NS_PER_US = 1000;
+export const NS_PER_US = 1000;
 
 export function inUnit(unit: string, lanes: PerLane): Output {
   return { kind: "number", lanes, unit };

@@ -1,5 +1,6 @@
 import { HpgeError, within } from "../../core/errors.js";
 import { checkLimit, LIMITS } from "../../core/limits.js";
+import { checkFormatVersion, PROVENANCE_KEY } from "../../core/provenance.js";
 import { checkSchema } from "../../core/schema.js";
 import { plainNumber } from "../../core/written-numbers.js";
 import { validate } from "../../generated/schemas/routine.js";
@@ -86,7 +87,7 @@ function checkRanges(tree: Tree, path: string): void {
     if (key !== "step") continue;
     const points = gridLength(tree as unknown as Grid);
     if (points < 1) throw new HpgeError("the grid stops before it starts", { field: `${path}stop` });
-    checkLimit(points, LIMITS.scanPoints, "grid points", { field });
+    checkLimit(points, LIMITS.filterScanPoints, "grid points", { field });
   }
 }
 
@@ -109,8 +110,9 @@ export function completeSettings(settings: RoutineSettings): FullSettings {
  */
 export function parseRoutineSettings(data: unknown, file?: string): RoutineSettings {
   return within({ file }, () => {
+    const { $schema, scans, [PROVENANCE_KEY]: origin, ...written } = Object(data);
+    checkFormatVersion(origin?.format_version ?? 0);
     checkSchema(validate, data);
-    const { $schema, scans, ...written } = data as Tree;
     const settings = mapTimes(written, parseTime) as RoutineSettings;
     completeSettings(settings);
     return settings;

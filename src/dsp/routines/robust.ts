@@ -21,19 +21,29 @@ export function quantile(values: ArrayLike<number>, share: number): number {
   return below + (position % 1) * (sorted[Math.ceil(position)] - below);
 }
 
-/** Mean and standard deviation without outliers: it starts from the median, and clips at 4 σ. */
+export function momentsOf(values: Float64Array): Core {
+  const centre = values.reduce((sum, value) => sum + value, 0) / values.length;
+  return {
+    centre,
+    sigma: Math.sqrt(values.reduce((sum, value) => sum + (value - centre) ** 2, 0) / values.length),
+  };
+}
+
+export function isOutlier(value: number, { centre, sigma }: Core): boolean {
+  return Math.abs(value - centre) > CLIP_SIGMAS * sigma;
+}
+
+/** Mean and standard deviation without outliers, starting from the median. */
 export function coreOf(values: ArrayLike<number>): Core {
   const finite = ascending(values);
-  let centre = quantile(finite, 0.5);
+  const centre = quantile(finite, 0.5);
   const deviations = finite.map((value) => Math.abs(value - centre));
   // Where most values are equal, their median deviation is 0 and would clip all the others.
-  let sigma = MAD_TO_SIGMA * quantile(deviations, 0.5) || quantile(deviations, 0.9);
-  for (let pass = 0; pass < CLIP_PASSES && sigma > 0; pass++) {
-    const kept = finite.filter((value) => Math.abs(value - centre) <= CLIP_SIGMAS * sigma);
-    centre = kept.reduce((sum, value) => sum + value, 0) / kept.length;
-    sigma = Math.sqrt(kept.reduce((sum, value) => sum + (value - centre) ** 2, 0) / kept.length);
+  let core = { centre, sigma: MAD_TO_SIGMA * quantile(deviations, 0.5) || quantile(deviations, 0.9) };
+  for (let pass = 0; pass < CLIP_PASSES && core.sigma > 0; pass++) {
+    core = momentsOf(finite.filter((value) => !isOutlier(value, core)));
   }
-  return { centre, sigma };
+  return core;
 }
 
 /** The half-sample mode: the densest half of the densest half, and so on. */

@@ -34,7 +34,7 @@ function smoothing({ sipm }: FullSettings): (raw: Trace) => { slope: Trace; sum:
   );
   const integrate = stepOf("sipm", () => integrator());
   return (raw) => {
-    // In float32 the rounding of a large baseline would add up in the sum.
+    // The rounding of a large baseline would add up in the sum.
     const slope = differentiate(
       raw.affine(
         1,

@@ -48,6 +48,7 @@ export class Source {
   /** Of the first row of the whole waveforms. */
   readonly sampling: Sampling;
   readonly #waveforms: string[];
+  readonly #alwaysWide: boolean;
   readonly #arena = new Arena();
 
   constructor(sample: Block, reads: Routine<unknown>["reads"], chosen?: string) {
@@ -64,6 +65,8 @@ export class Source {
     );
     checkPositive(PRESUM_RATE, this.presumRate);
     this.#waveforms = windowed && reads === "whole and windowed" ? [name, WINDOWED] : [name];
+    // A SiPM's thresholds are medians within bounds, which one rounded sample can move.
+    this.#alwaysWide = reads === "sipm";
     this.inputs = [...this.#waveforms];
     if (stated !== undefined) this.inputs.push(PRESUM_RATE);
     if (GIVEN_BASELINE in sample.columns) this.inputs.push(GIVEN_BASELINE);
@@ -124,7 +127,7 @@ export class Source {
     const { samples, period, start } = samplingAt(column, row);
     const { values } = column;
     // float32 holds a 16-bit sample exactly, and is twice as fast.
-    const wide = values.BYTES_PER_ELEMENT > 2 && !(values instanceof Float32Array);
+    const wide = this.#alwaysWide || (values.BYTES_PER_ELEMENT > 2 && !(values instanceof Float32Array));
     const lanes = this.#arena.load(values.subarray(row * samples, (row + rows) * samples), samples, wide);
     return new Trace(this.#arena, lanes, period, start);
   }

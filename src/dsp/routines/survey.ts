@@ -1,11 +1,9 @@
 import type { Observer } from "../../core/observer.js";
-import type { Core } from "./robust.js";
-import { coreOf, quantile } from "./robust.js";
+import { NS_PER_US } from "./outputs.js";
+import { coreOf, isOutlier, quantile } from "./robust.js";
 import type { FullSettings } from "./settings.js";
 import type { DecayTimeColumns } from "./uncorrected.js";
 
-const NS_PER_US = 1000;
-const OUTLIER_SIGMAS = 4;
 // A pulse stands this many baseline sigmas high.
 const PULSE_SIGMAS = 20;
 // Waveforms without decay get this decay time, which changes no digit of them.
@@ -14,9 +12,8 @@ const LONGEST_TAU = 1e12;
 /** The rows whose baseline looks like most others: no earlier pulse and no burst of noise. */
 export function quietRows({ blsigma, blslope }: DecayTimeColumns): number[] {
   const [noise, slope] = [coreOf(blsigma), coreOf(blslope)];
-  const isUsual = (value: number, { centre, sigma }: Core): boolean =>
-    Math.abs(value - centre) <= OUTLIER_SIGMAS * sigma;
-  return [...blsigma.keys()].filter((row) => isUsual(blsigma[row], noise) && isUsual(blslope[row], slope));
+  const rows = [...blsigma.keys()].filter((row) => Number.isFinite(blsigma[row]));
+  return rows.filter((row) => !isOutlier(blsigma[row], noise) && !isOutlier(blslope[row], slope));
 }
 
 /** The quiet rows with a whole pulse after the baseline window and before the tail window. */

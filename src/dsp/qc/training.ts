@@ -1,0 +1,57 @@
+import type { Block } from "../block.js";
+import { processorFor } from "../routines/processor.js";
+import { completeSettings } from "../routines/read-settings.js";
+import type { FullSettings, RoutineSettings } from "../routines/settings.js";
+import { Source } from "../routines/source.js";
+import { blockOf, type RoutineInput } from "../routines/tables.js";
+import { qcFeatures } from "../routines/uncorrected.js";
+import { haarLevels, type QcModel } from "./classifier.js";
+import { type SvmOptions, trainSvm } from "./svm.js";
+
+export interface QcTrainingOptions extends SvmOptions {
+  /** For `bl_window`, which should be that of the routine that will use the model. */
+  readonly settings?: RoutineSettings;
+}
+
+export type QcShape = Pick<QcModel, "samples" | "period_in_ns" | "haar_levels">;
+
+// Decimals beyond these are noise, and would double the size of a saved model.
+const FEATURE_SCALE = 1e7;
+
+/** Turns the waveforms of tables like `sample` into the vectors that the classifier learns from. */
+export function featureExtractor(
+  sample: Block,
+  settings: FullSettings,
+): { shape: QcShape; inputs: readonly string[]; extract(block: Block): Float64Array[] } {
+  const { sampling, presumRate } = new Source(sample, "whole", settings.waveform);
+  const processor = processorFor(qcFeatures, sample, settings);
+  return {
+    shape: { samples: sampling.samples, period_in_ns: sampling.period, haar_levels: haarLevels(presumRate) },
+    inputs: processor.inputs,
+    extract(block) {
+      const { values, width = 1 } = processor.process(block).columns.features;
+      const rounded = (values as Float64Array).map(
+        (value) => Math.round(value * FEATURE_SCALE) / FEATURE_SCALE + 0,
+      );
+      return Array.from({ length: block.rows }, (_, row) => rounded.subarray(row * width, (row + 1) * width));
+    },
+  };
+}
+
+/**
+ * Trains the quality-cut classifier on waveforms with a whole-number label each.
+ *
+ * ```ts
+ * const qcModel = trainQcModel(waveforms, labels, { cost: 10 });
+ * const { qc_label } = runRoutine("icpc", waveforms, { tau: 400_000 }, { qcModel });
+ * ```
+ */
+export function trainQcModel(
+  input: RoutineInput,
+  labels: ArrayLike<number>,
+  options: QcTrainingOptions = {},
+): QcModel {
+  const block = blockOf(input);
+  const { shape, extract } = featureExtractor(block, completeSettings(options.settings ?? {}));
+  return { ...shape, ...trainSvm(extract(block), labels, options) };
+}

@@ -1,0 +1,44 @@
+import { ascending, modeOf } from "../robust.js";
+
+/** A range of uncalibrated energies. */
+export interface EnergyRange {
+  readonly min: number;
+  readonly max: number;
+}
+
+/** A line needs this many events for its width to be compared. */
+export const LEAST_LINE_EVENTS = 30;
+const LEAST_SIGNIFICANCE = 5;
+// A line's window reaches this far to each side: a share of its energy, or some sigmas of the noise.
+const RELATIVE_REACH = 0.003;
+const NOISE_REACH = 5;
+
+function countBelow(sorted: Float64Array, limit: number): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] < limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The highest line that stands out from the spectrum on both of its sides. */
+export function highestLine(energies: ArrayLike<number>, noise: number): EnergyRange | undefined {
+  const sorted = ascending(energies);
+  const count = (min: number, max: number): number => countBelow(sorted, max) - countBelow(sorted, min);
+  for (const energy of sorted.toReversed()) {
+    const reach = Math.max(RELATIVE_REACH * energy, NOISE_REACH * noise);
+    const inside = count(energy - reach, energy + reach);
+    // The fuller side counts, or a Compton edge would pass for a line.
+    const beside = Math.max(
+      count(energy - 3 * reach, energy - reach),
+      count(energy + reach, energy + 3 * reach),
+    );
+    if (inside < LEAST_LINE_EVENTS || inside - beside < LEAST_SIGNIFICANCE * Math.sqrt(inside + beside))
+      continue;
+    const centre = modeOf(sorted.filter((other) => Math.abs(other - energy) <= 2 * reach));
+    return { min: centre - reach, max: centre + reach };
+  }
+  return undefined;
+}
