@@ -38,6 +38,8 @@ export const LIMITS = {
   jobsPerSimulation: 100_000,
   lh5RowBytes: 2 ** 29,
   histogramBins: 2 ** 27,
+  chainProcessors: 5000,
+  chainDepth: 500,
 } as const;
 
 /** Refuses a count above its limit, before anything of that size is allocated. */

@@ -1,4 +1,7 @@
 export type { Block, BlockProcessor, Column, Numbers, TimeAxis } from "./block.js";
+export { type ChainOptions, planChain, runChain } from "./chain/chain.js";
+export type { ChainConfig, ChainEntry, ChainInput } from "./chain/config.js";
+export { demand, type Probe, type Processor, type Setup } from "./engine/processor.js";
 export type { BoundEstimator, Estimator } from "./estimators/estimator.js";
 export { type Extremes, extremeStats, interpolatedMaximum } from "./estimators/extremes.js";
 export { type Crossing, intersect, intersectMaximum, type Triggers } from "./estimators/intersect.js";
@@ -59,6 +62,7 @@ export {
 } from "./filters/simple.js";
 export { modifiedSinc, weightedSavitzkyGolay } from "./filters/smoothers.js";
 export { whittakerHenderson } from "./filters/whittaker-henderson.js";
+export type { Samples } from "./lanes/workspace.js";
 export type { QcModel } from "./qc/classifier.js";
 export { type QcTrainingOptions, trainQcModel } from "./qc/training.js";
 export type { RoutineColumns } from "./routines/catalogue.js";

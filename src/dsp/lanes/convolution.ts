@@ -10,7 +10,7 @@ export type Convolver = (source: Lanes, target: Lanes, first: number) => void;
 /** Prepares taps for traces of one width. The valid part of a convolution starts at `first` = taps - 1. */
 export function convolver(workspace: Workspace, { values, form }: Taps, wide: boolean): Convolver {
   if (form && values.length > TAPS_PER_RECURSION * form.pieces.length) {
-    return (source, target, first) => convolvePiecewise(form, source, target, first);
+    return (source, target, first) => convolvePiecewise(form, values.length, source, target, first);
   }
   const taps = workspace.kernel.copyIn(wide ? values : Float32Array.from(values));
   return ({ address, length }, target, first) =>
@@ -26,7 +26,13 @@ export function convolver(workspace: Workspace, { values, form }: Taps, wide: bo
     );
 }
 
-function convolvePiecewise({ pieces, decay }: Piecewise, source: Lanes, target: Lanes, first: number): void {
+function convolvePiecewise(
+  { pieces, decay, excess }: Piecewise,
+  tapCount: number,
+  source: Lanes,
+  target: Lanes,
+  first: number,
+): void {
   const { workspace, wide, address, length } = source;
   const { run } = workspace;
   const count = target.length + 1;
@@ -66,5 +72,15 @@ function convolvePiecewise({ pieces, decay }: Piecewise, source: Lanes, target: 
       true,
     );
   }
-  run.finishSums(wide, sums.address, target.address, target.length, decay);
+  run.finishSums(
+    wide,
+    sums.address,
+    target.address,
+    target.length,
+    decay,
+    address,
+    length,
+    first - tapCount,
+    excess,
+  );
 }

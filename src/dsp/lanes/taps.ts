@@ -12,6 +12,8 @@ export interface Piece {
 export interface Piecewise {
   readonly pieces: readonly Piece[];
   readonly decay: number;
+  /** What that gives for the tap after the last, which is cut off. */
+  readonly excess: number;
 }
 
 /** The taps of a convolution, with their closed form if they have one. */
@@ -34,7 +36,7 @@ function valueAt(pieces: readonly Piece[], index: number): number {
   return sum;
 }
 
-/** The taps of a form, which must vanish outside `0 <= j < count`. */
+/** The taps of pieces that lie within `-1 <= j < count`, and vanish at -1. */
 export function piecewiseTaps(count: number, pieces: readonly Piece[], decay: number = 0): Taps {
   const values = new Float64Array(count);
   let before = valueAt(pieces, -1);
@@ -43,7 +45,14 @@ export function piecewiseTaps(count: number, pieces: readonly Piece[], decay: nu
     values[j] = now - decay * before;
     before = now;
   }
-  return { values, form: { pieces: pieces.filter(({ span }) => span > 0), decay } };
+  return {
+    values,
+    form: {
+      pieces: pieces.filter(({ span }) => span > 0),
+      decay,
+      excess: valueAt(pieces, count) - decay * before,
+    },
+  };
 }
 
 /**
@@ -59,7 +68,12 @@ export interface CuspShape {
   readonly zeroArea: boolean;
 }
 
-function cuspPieces({ sigma, flank, top, fall, zeroArea }: CuspShape, gain: number, start: number): Piece[] {
+/** The shape times `gain`, with its first point at `start`. */
+export function cuspPieces(
+  { sigma, flank, top, fall, zeroArea }: CuspShape,
+  gain: number,
+  start: number,
+): Piece[] {
   const ratio = Math.exp(-1 / sigma);
   // s(i) = scale (ratio^(flank - i) - ratio^(flank + i)), which cannot overflow.
   const scale = gain / -Math.expm1((-2 * flank) / sigma);

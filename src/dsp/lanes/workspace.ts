@@ -66,6 +66,16 @@ export class Workspace {
     return new Lanes(this, this.#scratch.address, length, wide);
   }
 
+  /** Runs `action`, then frees what it allocated. */
+  scoped(action: () => void): void {
+    const scratch = this.#scratch;
+    try {
+      this.kernel.scoped(action);
+    } finally {
+      this.#scratch = scratch;
+    }
+  }
+
   /** Fills the lanes with rows from `firstRow` on; lanes beyond the last row repeat it. */
   load(rows: Numbers, firstRow: number, target: Lanes): void {
     const { length, wide } = target;

@@ -207,18 +207,47 @@ export function addExponentialTaps(
   else exponentialOf<f32>(source, length, sums, first, count, span, weight, ratio, ratioToSpan, rising);
 }
 
-function differenceOf<T>(sums: usize, target: usize, count: i32, decay: f64): void {
+function differenceOf<T>(
+  sums: usize,
+  target: usize,
+  count: i32,
+  decay: f64,
+  source: usize,
+  length: i32,
+  first: i32,
+  excess: f64,
+): void {
   const factor = f64x2.splat(-decay);
+  const weight = f64x2.splat(-excess);
   for (let i = 0; i < count; i++) {
     const p = Lane.at<f64>(sums, i);
-    const low = Lane.addProduct(v128.load(p, 32), factor, v128.load(p));
-    const high = Lane.addProduct(v128.load(p, 48), factor, v128.load(p, 16));
+    const x = Lane.padded<T>(source, first + i, length);
+    const low = Lane.addProduct(
+      Lane.addProduct(v128.load(p, 32), factor, v128.load(p)),
+      weight,
+      Lane.low<T>(x),
+    );
+    const high = Lane.addProduct(
+      Lane.addProduct(v128.load(p, 48), factor, v128.load(p, 16)),
+      weight,
+      Lane.high<T>(x),
+    );
     Lane.put<T>(Lane.at<T>(target, i), low, high);
   }
 }
 
-/** target[i] = sums[i + 1] - decay sums[i]. */
-export function finishSums(wide: bool, sums: usize, target: usize, count: i32, decay: f64): void {
-  if (wide) differenceOf<f64>(sums, target, count, decay);
-  else differenceOf<f32>(sums, target, count, decay);
+/** target[i] = sums[i + 1] - decay sums[i] - excess source[first + i]. */
+export function finishSums(
+  wide: bool,
+  sums: usize,
+  target: usize,
+  count: i32,
+  decay: f64,
+  source: usize,
+  length: i32,
+  first: i32,
+  excess: f64,
+): void {
+  if (wide) differenceOf<f64>(sums, target, count, decay, source, length, first, excess);
+  else differenceOf<f32>(sums, target, count, decay, source, length, first, excess);
 }

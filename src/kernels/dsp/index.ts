@@ -7,5 +7,6 @@ export { logarithm, moments } from "./moments";
 export { affine, haar } from "./pointwise";
 export { recursive } from "./recursive";
 export { runsAbove, runsWithin } from "./runs";
+export { arithmetic, repeatSamples, runningMoments, weightedSum } from "./samples";
 export { changeWidth, interleave, interleaveShorts, separate } from "./transpose";
 export { movingMean, trapezoid, trapezoidSum } from "./windows";

@@ -1,0 +1,97 @@
+import { parse } from "node:path";
+import { type Command, Option } from "commander";
+import { HpgeError } from "../../core/errors.js";
+import { checkOutput, type OutputOptions } from "../../core/node/output.js";
+import type { ThreadOptions } from "../../core/node/pool.js";
+import { ROUTINE_NAMES, type RoutineName } from "../../dsp/routines/names.js";
+import { version } from "../../generated/version.js";
+import { numberIn, overwriteOption, threadsOption, withExamples } from "../options.js";
+import { note, print, terminal } from "../terminal.js";
+
+interface Flags extends OutputOptions, ThreadOptions {
+  readonly output?: string;
+  readonly config?: string[];
+  readonly routine?: RoutineName;
+  readonly routineConfig?: string;
+  readonly qcModel?: string;
+  readonly hdf5Groups?: string[];
+  readonly database?: string;
+  readonly outputPars?: string[];
+  readonly maxRows?: number;
+  readonly chunk?: number;
+  readonly update?: boolean;
+  readonly append?: boolean;
+  readonly verbose?: boolean;
+}
+
+function outputsFor(inputs: string[], { output }: Flags): string[] {
+  if (output !== undefined && inputs.length > 1) {
+    throw new HpgeError("-o names one file, and there are several inputs", {
+      remedy: "Leave it out, to get NAME_dsp.lh5 for each.",
+    });
+  }
+  const outputs = inputs.map((input) => output ?? `${parse(input).name.replace(/_raw$/, "")}_dsp.lh5`);
+  const repeated = outputs.find((path, index) => outputs.indexOf(path) !== index);
+  if (repeated)
+    throw new HpgeError("two inputs would be written here", {
+      file: repeated,
+      remedy: "Process each with its own -o.",
+    });
+  return outputs;
+}
+
+async function dsp(inputs: string[], flags: Flags): Promise<void> {
+  const outputs = outputsFor(inputs, flags);
+  const mode = flags.update ? "update" : flags.append ? "append" : undefined;
+  if (!mode) for (const output of outputs) checkOutput(output, flags);
+  const { processFile } = await import("../../jobs/dsp/process-file.js");
+  const options = {
+    ...flags,
+    ...terminal,
+    mode,
+    chain: flags.config,
+    groups: flags.hdf5Groups,
+    outputs: flags.outputPars,
+  } as const;
+  for (const [index, input] of inputs.entries()) {
+    const tables = await processFile(input, outputs[index], options);
+    if (flags.verbose) for (const { path, rows } of tables) note(`${path}: ${rows} rows`);
+    const rows = tables.reduce((sum, table) => sum + table.rows, 0);
+    const where = tables.length === 1 ? tables[0].path : `${tables.length} tables`;
+    print(`${outputs[index]}: ${rows} ${rows === 1 ? "row" : "rows"} in ${where}`);
+  }
+}
+
+export function define(command: Command): void {
+  const count = numberIn({ min: 1, whole: true });
+  command
+    .description(
+      "Processes waveforms with a chain in dspeed's format, a routine, or else a short chain fitted to them.",
+    )
+    .version(version, "--version", "print the version")
+    .argument("<raw...>", "LH5 files with raw tables")
+    .option("-o, --output <file>", "the LH5 file to write (default: NAME_dsp.lh5 for NAME_raw.lh5)")
+    .option("-c, --config <files...>", "a chain, as JSON or YAML; later files amend earlier ones")
+    .addOption(new Option("--routine <name>", "a ready routine").choices(ROUTINE_NAMES).conflicts("config"))
+    .option("--routine-config <file>", "the routine's settings")
+    .option("--qc-model <file>", "the routine's QC classifier")
+    .option("-D, --database <file>", "each channel's parameters")
+    .option("-g, --hdf5-groups <names...>", "the tables to process, with wildcards (default: all channels)")
+    .option("-p, --output-pars <names...>", "the columns to write, in place of the usual ones")
+    .option("-n, --max-rows <n>", "process at most this many rows of each table", count)
+    .option("-k, --chunk <n>", "read at most this many rows at a time", count)
+    .option("-b, --block <n>", "accepted for dspeed's sake; it has no effect", count)
+    .addOption(overwriteOption().conflicts(["update", "append"]))
+    .addOption(new Option("-u, --update", "add or replace columns in an existing output").conflicts("append"))
+    .option("-a, --append", "add rows to an existing output")
+    .addOption(threadsOption())
+    .option("-v, --verbose", "list the tables")
+    .addOption(new Option("-d, --debug", "the same").implies({ verbose: true }))
+    .action(dsp);
+  withExamples(
+    command,
+    "hpge dsp raw.lh5 -o dsp.lh5",
+    "hpge dsp raw.lh5 -o dsp.lh5 -c icpc.yaml -D parameters.json -g 'ch11*'",
+    "hpge dsp raw.lh5 -o dsp.lh5 --routine icpc",
+  );
+}

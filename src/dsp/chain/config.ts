@@ -1,0 +1,127 @@
+import { HpgeError } from "../../core/errors.js";
+import { checkLimit, LIMITS } from "../../core/limits.js";
+import { checkSchema } from "../../core/schema.js";
+import { isRecord } from "../../core/structured.js";
+import { validate } from "../../generated/schemas/chain.js";
+import { FUNCTIONS } from "./functions.js";
+import { type Argument, dottedName, parseArgument } from "./syntax.js";
+
+/** One entry of `processors`, in dspeed's terms. */
+export interface ChainEntry {
+  /** A processor's name, a whole call, or an expression. */
+  readonly function: string | number;
+  readonly module?: string;
+  readonly args?: readonly unknown[];
+  readonly init_args?: readonly unknown[];
+  readonly unit?: string | null | readonly (string | null)[];
+  /** Values for the `db.` names that the database lacks. */
+  readonly defaults?: Readonly<Record<string, unknown>>;
+  readonly types?: string | readonly string[];
+  readonly coord_grid?: unknown;
+  readonly kwargs?: Pick<ChainEntry, "types" | "coord_grid"> & { readonly signature?: string };
+  readonly signature?: string;
+  readonly prereqs?: readonly string[];
+  readonly description?: string;
+  readonly lh5_attrs?: Readonly<Record<string, unknown>>;
+}
+
+/** A further table whose columns a chain can read, row by row beside the raw ones. */
+export interface ChainInput {
+  readonly file: string;
+  readonly group: string;
+  readonly prefix?: string;
+  readonly suffix?: string;
+}
+
+/**
+ * A processing chain, as dspeed's JSON and YAML files hold it.
+ *
+ * ```ts
+ * const chain: ChainConfig = {
+ *   outputs: ["height"],
+ *   processors: {
+ *     wf_blsub: "bl_subtract(waveform, baseline, wf_blsub)",
+ *     height: "numpy.amax(wf_blsub, 1, height)",
+ *   },
+ * };
+ * ```
+ */
+export interface ChainConfig {
+  readonly outputs?: readonly string[];
+  /** Each key lists the variables that its entry makes. */
+  readonly processors: Readonly<Record<string, string | number | ChainEntry>>;
+  readonly inputs?: ChainInput | readonly ChainInput[];
+}
+
+export function checkChainConfig(data: unknown, file: string = "chain"): asserts data is ChainConfig {
+  checkSchema(validate, data, file);
+  checkLimit(Object.keys((data as ChainConfig).processors).length, LIMITS.chainProcessors, "processors", {
+    file,
+  });
+}
+
+const DATABASE_NAME = /\bdb(?:\.\w+)+/g;
+
+/** The value of `db.a.b`, if the database has it. */
+export function fromDatabase(name: string, database: unknown): unknown {
+  return name
+    .split(".")
+    .slice(1)
+    .reduce((node, key) => (isRecord(node) && Object.hasOwn(node, key) ? node[key] : undefined), database);
+}
+
+/** A value of a config or database as the text of an expression. */
+function asText(value: unknown): string {
+  if (typeof value === "string") return value;
+  if (typeof value === "boolean") return value ? "True" : "False";
+  if (typeof value === "number") return String(value).replace("Infinity", "np.inf").replace("NaN", "np.nan");
+  if (Array.isArray(value) || ArrayBuffer.isView(value)) return `[${Array.from(value as unknown[], asText)}]`;
+  if (value === null) return "None";
+  throw new HpgeError("a map stands where a number, a list or an expression is needed");
+}
+
+/** Parses an argument, after the text of each `db.` name has been put in its place. */
+export function readArgument(source: unknown, entry: ChainEntry, database: unknown): Argument {
+  let length = 0;
+  const text = asText(source).replace(DATABASE_NAME, (name) => {
+    const value = fromDatabase(name, database) ?? entry.defaults?.[name];
+    if (value === undefined) {
+      throw new HpgeError(`${name} is not in the database, and has no default`, {
+        remedy: "Give a database (-D) that has it for this channel, or add it under defaults.",
+      });
+    }
+    const replacement = asText(value);
+    length += replacement.length;
+    checkLimit(length, LIMITS.textFileBytes, "characters of an expression");
+    return replacement;
+  });
+  return parseArgument(text);
+}
+
+/** An entry in one form, whichever way it was spelled: a call of a processor, or else an expression. */
+export type Recipe =
+  | { readonly processor: string; readonly module?: string; readonly args: readonly Argument[] }
+  | { readonly expression: Argument["value"] };
+
+export function readRecipe(entry: ChainEntry, database: unknown): Recipe {
+  const { keyword, value } = readArgument(entry.function, entry, database);
+  if (keyword)
+    throw new HpgeError(`the function opens with "${keyword}="`, {
+      remedy: "The entry's key names the result.",
+    });
+  const path = dottedName(value.kind === "call" ? value.callee : value);
+  const isCall =
+    value.kind === "call" && path !== undefined && (entry.module !== undefined || !FUNCTIONS.has(path));
+  if (isCall === (entry.args !== undefined) && (isCall || entry.module !== undefined)) {
+    throw new HpgeError(isCall ? "arguments are given both in the call and under args" : "args are missing");
+  }
+  if (!isCall && !entry.args) return { expression: value };
+  if (path === undefined || (value.kind === "call" && !isCall))
+    throw new HpgeError("an expression takes no args");
+  const names = path.split(".");
+  const processor = names.pop() as string;
+  if (names.length > 0 && entry.module !== undefined) throw new HpgeError("the module is given twice");
+  const args =
+    value.kind === "call" ? value.args : (entry.args ?? []).map((arg) => readArgument(arg, entry, database));
+  return { processor, module: entry.module ?? (names.join(".") || undefined), args };
+}

@@ -1,0 +1,93 @@
+import { LANES, type Lanes } from "../lanes/workspace.js";
+import {
+  checkSetup,
+  hasNaNConstant,
+  isOutput,
+  nanSources,
+  type Operand,
+  type Operation,
+  rowCheck,
+  rowRefusals,
+  slotsOf,
+} from "./operation.js";
+import type { LaneProcessor } from "./processor.js";
+import type { Machine, Step } from "./program.js";
+
+type Prepare = (...args: unknown[]) => () => void;
+
+/** Whether the kernel takes one value of this operand for all lanes. */
+export function isShared({ parameter: { role, dimensions } }: Pick<Operand, "parameter">): boolean {
+  return role === "taps" || (role === "in" && dimensions.length === 0);
+}
+
+function laneOf({ values, length }: Lanes, lane: number): Float64Array {
+  return Float64Array.from({ length }, (_, i) => values[LANES * i + lane]);
+}
+
+/** When a shared operand varies by row, each lane gets a run of its own. Returns the lanes that were refused. */
+function laneByLane(
+  operation: Operation<LaneProcessor>,
+  bound: readonly unknown[],
+  machine: Machine,
+): (skipped: number) => number {
+  const { operands, definition } = operation;
+  const { workspace } = machine;
+  const refuse = rowRefusals(machine, operation.label);
+  const runLane = (lane: number): void => {
+    const args = operands.map((operand, index) => {
+      const lanes = bound[index] as Lanes;
+      if (isOutput(operand)) return workspace.lanes(lanes.length, lanes.wide);
+      if (!operand.slot || !isShared(operand)) return bound[index];
+      return operand.parameter.role === "taps" ? { values: laneOf(lanes, lane) } : lanes.values[lane];
+    });
+    rowCheck(operation, args)();
+    (definition.lanes as Prepare)(...args)();
+    for (const [index, operand] of operands.entries()) {
+      if (!isOutput(operand)) continue;
+      const [from, to] = [(args[index] as Lanes).values, (bound[index] as Lanes).values];
+      for (let i = lane; i < to.length; i += LANES) to[i] = from[i];
+    }
+  };
+  return (skipped) => {
+    let refused = 0;
+    for (let lane = 0; lane < machine.rows; lane++) {
+      try {
+        if (!(skipped & (1 << lane))) workspace.scoped(() => runLane(lane));
+      } catch (error) {
+        refuse(error);
+        refused |= 1 << lane;
+      }
+    }
+    return refused;
+  };
+}
+
+function bindLanes(operation: Operation<LaneProcessor>, machine: Machine): () => void {
+  const { operands, definition } = operation;
+  const args = operands.map(({ slot, constant }) => (slot ? machine.lanes(slot) : constant));
+  const outputs = args.filter((_, index) => isOutput(operands[index])) as Lanes[];
+  const blank = (mask: number): void => {
+    if (mask !== 0) for (const lanes of outputs) lanes.fillLanes(mask, Number.NaN);
+  };
+  if (hasNaNConstant(operands)) return () => blank(-1);
+  const nanTest = machine.nanTest(slotsOf(nanSources(operands)));
+  if (operands.some((operand) => operand.slot && isShared(operand))) {
+    const run = laneByLane(operation, args, machine);
+    return () => blank(nanTest() | run(nanTest()));
+  }
+  const run = (definition.lanes as Prepare)(...args);
+  return () => {
+    run();
+    blank(nanTest() & ((1 << machine.rows) - 1));
+  };
+}
+
+/** Runs a processor's kernel on all lanes, and then blanks those whose input has a NaN. */
+export function laneStep(operation: Operation<LaneProcessor>): Step {
+  checkSetup(operation);
+  return {
+    reads: slotsOf(operation.operands.filter((operand) => !isOutput(operand))),
+    writes: slotsOf(operation.operands.filter(isOutput)),
+    bind: (machine) => bindLanes(operation, machine),
+  };
+}

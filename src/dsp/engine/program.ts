@@ -1,0 +1,171 @@
+import type { HpgeError } from "../../core/errors.js";
+import type { Block } from "../block.js";
+import { LANES, Lanes, sampleBytes, Workspace } from "../lanes/workspace.js";
+
+/** A buffer of four lanes, which gets its address when the program is compiled. A scalar is one wide sample. */
+export interface Slot {
+  readonly id: number;
+  readonly length: number;
+  readonly wide: boolean;
+  /** Where NaNs can be: with "ends", a lane that has any has one in its first or last sample. */
+  readonly nan: "none" | "ends" | "anywhere";
+  /** For a slice: the slot that owns the memory, and the first sample. */
+  readonly within?: { readonly owner: Slot; readonly start: number };
+  /** The values of every lane, for a constant. */
+  readonly fixed?: ArrayLike<number>;
+}
+
+export interface Step {
+  readonly reads: readonly Slot[];
+  readonly writes: readonly Slot[];
+  /** Called once; the result is called for every four rows. */
+  bind(machine: Machine): () => void;
+}
+
+/** Told of the first row that each operation refuses. */
+type RefusalHandler = (label: string, error: HpgeError) => void;
+
+const ownerOf = (slot: Slot): Slot => slot.within?.owner ?? slot;
+
+/** A growing list of steps. Those that write nothing are its purpose; others run only if these need them. */
+export class Program {
+  readonly #steps: Step[] = [];
+  readonly #known = new Map<string, unknown>();
+  #slots = 0;
+
+  slot(length: number, wide: boolean, nan: Slot["nan"] = "anywhere"): Slot {
+    return { id: this.#slots++, length, wide, nan };
+  }
+
+  slice(slot: Slot, start: number, length: number): Slot {
+    return this.once(`slice ${slot.id} ${start} ${length}`, () => ({
+      ...this.slot(length, slot.wide, slot.nan),
+      within: { owner: ownerOf(slot), start: start + (slot.within?.start ?? 0) },
+    }));
+  }
+
+  constant(values: ArrayLike<number>, wide: boolean): Slot {
+    return { ...this.slot(values.length, wide), fixed: values };
+  }
+
+  add(step: Step): void {
+    this.#steps.push(step);
+  }
+
+  /** Plans a calculation once, however often a chain asks for it. */
+  once<T>(key: string, plan: () => T): T {
+    if (!this.#known.has(key)) this.#known.set(key, plan());
+    return this.#known.get(key) as T;
+  }
+
+  compile(onRefusal: RefusalHandler): Machine {
+    const needed = new Set<Slot>();
+    const steps: Step[] = [];
+    for (const step of this.#steps.toReversed()) {
+      if (step.writes.length > 0 && !step.writes.some((slot) => needed.has(ownerOf(slot)))) continue;
+      for (const slot of step.reads) needed.add(ownerOf(slot));
+      steps.push(step);
+    }
+    return new Machine(steps.reverse(), onRefusal);
+  }
+}
+
+/** Gives each slot an address. Memory is handed on as soon as it is dead, so that the work stays in cache. */
+function assignAddresses(steps: readonly Step[], workspace: Workspace): Map<Slot, number> {
+  const slotsOf = (step: Step): Set<Slot> => new Set([...step.reads, ...step.writes].map(ownerOf));
+  const lastUse = new Map(steps.flatMap((step) => [...slotsOf(step)].map((slot) => [slot, step] as const)));
+  const regions = new Map<Slot, { address: number; bytes: number }>();
+  const free: { address: number; bytes: number }[] = [];
+  for (const step of steps) {
+    for (const slot of slotsOf(step)) {
+      if (regions.has(slot)) continue;
+      const bytes = slot.length * sampleBytes(slot.wide);
+      const reusable = slot.fixed ? -1 : free.findLastIndex((r) => r.bytes >= bytes && r.bytes <= 2 * bytes);
+      const [region] =
+        reusable < 0 ? [{ address: workspace.kernel.allocate(bytes), bytes }] : free.splice(reusable, 1);
+      regions.set(slot, region);
+    }
+    for (const slot of slotsOf(step)) {
+      const region = regions.get(slot);
+      if (region && !slot.fixed && lastUse.get(slot) === step) free.push(region);
+    }
+  }
+  return new Map([...regions].map(([slot, { address }]) => [slot, address]));
+}
+
+/** A compiled program with its memory. */
+export class Machine {
+  readonly workspace: Workspace = new Workspace();
+  block: Block = { rows: 0, columns: {} };
+  /** The row of `block` that is in lane 0. */
+  firstRow = 0;
+  /** The lanes in use; the others hold anything. */
+  rows = 0;
+  #round = 0;
+  readonly #addresses: Map<Slot, number>;
+  readonly #nanTests = new Map<Slot, () => number>();
+  readonly #actions: (() => void)[];
+
+  constructor(
+    steps: readonly Step[],
+    readonly onRefusal: RefusalHandler,
+  ) {
+    this.#addresses = assignAddresses(steps, this.workspace);
+    for (const slot of this.#addresses.keys()) {
+      if (!slot.fixed) continue;
+      const { values } = this.lanes(slot);
+      for (let i = 0; i < values.length; i++) values[i] = slot.fixed[Math.floor(i / LANES)];
+    }
+    this.#actions = steps.map((step) => step.bind(this));
+  }
+
+  lanes(slot: Slot): Lanes {
+    const address =
+      (this.#addresses.get(ownerOf(slot)) as number) + (slot.within?.start ?? 0) * sampleBytes(slot.wide);
+    return new Lanes(this.workspace, address, slot.length, slot.wide);
+  }
+
+  /** A function that gives a bit for each lane in which one of the slots holds a NaN. */
+  nanTest(slots: readonly Slot[]): () => number {
+    const tests = slots
+      .filter((slot) => slot.nan !== "none" && slot.length > 0)
+      .map((slot) => {
+        const test = this.#nanTests.get(slot) ?? this.#cachedNanTest(slot);
+        this.#nanTests.set(slot, test);
+        return test;
+      });
+    return () => {
+      let mask = 0;
+      for (let i = 0; i < tests.length; i++) mask |= tests[i]();
+      return mask;
+    };
+  }
+
+  #cachedNanTest(slot: Slot): () => number {
+    const { address, length, wide } = this.lanes(slot);
+    const last = address + (length - 1) * sampleBytes(wide);
+    const { nanLanes } = this.workspace.run;
+    let round = -1;
+    let mask = 0;
+    return () => {
+      if (round !== this.#round) {
+        round = this.#round;
+        mask =
+          slot.nan === "ends"
+            ? nanLanes(wide, address, 1) | nanLanes(wide, last, 1)
+            : nanLanes(wide, address, length);
+      }
+      return mask;
+    };
+  }
+
+  run(block: Block): void {
+    this.block = block;
+    const actions = this.#actions;
+    for (this.firstRow = 0; this.firstRow < block.rows; this.firstRow += LANES) {
+      this.rows = Math.min(LANES, block.rows - this.firstRow);
+      this.#round++;
+      for (let i = 0; i < actions.length; i++) actions[i]();
+    }
+  }
+}

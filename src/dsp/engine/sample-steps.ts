@@ -1,0 +1,98 @@
+import { arithmetic } from "../lanes/arithmetic.js";
+import { LANES } from "../lanes/workspace.js";
+import { DTYPES, type DType, isInteger, isWide } from "./dtype.js";
+import type { Elementwise } from "./processor.js";
+import type { Program, Slot } from "./program.js";
+
+// Steps that treat each sample alone.
+
+/** A slot for `length` numbers of a type. Scalars are always wide. */
+export function slotFor(program: Program, length: number, type: DType, nan?: Slot["nan"]): Slot {
+  return program.slot(length, length === 1 || isWide(type), isInteger(type) ? "none" : nan);
+}
+
+/** Applies a function to the samples of up to three slots; one of length 1 stands for every sample. */
+export function mapSamples(
+  program: Program,
+  { apply, operation }: Pick<Elementwise, "apply" | "operation">,
+  sources: readonly Slot[],
+  type: DType,
+): Slot {
+  const target = slotFor(program, Math.max(...sources.map(({ length }) => length)), type);
+  const usesKernel = operation !== undefined && target.length > 1 && !isInteger(type);
+  const reads = usesKernel ? sources.map((slot) => withWidth(program, slot, target.wide)) : sources;
+  const { cast } = DTYPES[type];
+  program.add({
+    reads,
+    writes: [target],
+    bind(machine) {
+      const [a, b = a, c = a] = reads.map((slot) => machine.lanes(slot));
+      const result = machine.lanes(target);
+      if (usesKernel) return () => arithmetic(operation, a, b, result);
+      const [aMask, bMask, cMask] = [a, b, c].map(({ length }) => (length === 1 ? LANES - 1 : -1));
+      return () => {
+        const x = a.values;
+        const y = b.values;
+        const z = c.values;
+        const { values } = result;
+        for (let i = 0; i < values.length; i++)
+          values[i] = cast(apply(x[i & aMask], y[i & bMask], z[i & cMask]));
+      };
+    },
+  });
+  return target;
+}
+
+/** The same numbers as float64, or rounded to float32. */
+export function withWidth(program: Program, source: Slot, wide: boolean): Slot {
+  if (source.wide === wide) return source;
+  if (source.fixed) return program.constant(source.fixed, wide);
+  return program.once(`width ${source.id}`, () => {
+    const target = program.slot(source.length, wide, source.nan);
+    program.add({
+      reads: [source],
+      writes: [target],
+      bind(machine) {
+        const [from, to] = [machine.lanes(source), machine.lanes(target)];
+        return () => machine.workspace.run.changeWidth(from.wide, from.address, to.address, from.length);
+      },
+    });
+    return target;
+  });
+}
+
+/** Numbers of one type as another, as NumPy's `astype` makes them. */
+export function castTo(program: Program, source: Slot, from: DType, to: DType): Slot {
+  if (from === to) return source;
+  const needsOnlyWidth = DTYPES[from].fitsIn.includes(to) || (!isInteger(to) && source.length > 1);
+  if (needsOnlyWidth) return withWidth(program, source, source.length === 1 || isWide(to));
+  return mapSamples(program, { apply: (value) => value }, [source], to);
+}
+
+/** Joins every `stride`-th sample, `count` from each source, starting at `start`. */
+export function gather(
+  program: Program,
+  sources: readonly Slot[],
+  type: DType,
+  { start, stride, count }: { start: number; stride: number; count: number },
+): Slot {
+  const target = slotFor(program, sources.length * count, type);
+  program.add({
+    reads: sources,
+    writes: [target],
+    bind(machine) {
+      const from = sources.map((slot) => machine.lanes(slot));
+      const to = machine.lanes(target);
+      return () => {
+        const result = to.values;
+        let at = 0;
+        for (const { values } of from) {
+          for (let i = 0, sample = LANES * start; i < count; i++, sample += LANES * stride) {
+            for (let lane = 0; lane < LANES; lane++) result[at++] = values[sample + lane];
+          }
+        }
+      };
+    },
+  });
+  return target;
+}

@@ -1,0 +1,69 @@
+import { HpgeError } from "../../core/errors.js";
+import { suggestFrom } from "../../core/suggest.js";
+import type { Definition, Factory, Processor } from "../engine/processor.js";
+import { convolutions } from "./convolutions.js";
+import { chainElementwise, ufuncs } from "./elementwise.js";
+import { extrema } from "./extrema.js";
+import { fits } from "./fits.js";
+import { histograms } from "./histograms.js";
+import { kernels } from "./kernels.js";
+import { peaks } from "./peaks.js";
+import { pickoffs } from "./pickoff.js";
+import { pythonOnly } from "./python-only.js";
+import { recursiveFilters } from "./recursive-filters.js";
+import { reductions } from "./reductions.js";
+import { reshaping } from "./reshaping.js";
+import { timePoints } from "./time-points.js";
+import { windows } from "./windows.js";
+
+type Entry = Definition | Factory;
+
+const byName = (entries: readonly Entry[]): Map<string, Entry> =>
+  new Map(entries.map((entry) => [entry.name, entry]));
+
+/** The processors of each Python module that a chain can name. */
+export const MODULES: Readonly<Record<"dspeed" | "numpy", ReadonlyMap<string, Entry>>> = {
+  dspeed: byName([
+    ...chainElementwise,
+    ...convolutions,
+    ...extrema,
+    ...fits,
+    ...histograms,
+    ...kernels,
+    ...peaks,
+    ...pickoffs,
+    ...pythonOnly,
+    ...recursiveFilters,
+    ...reshaping,
+    ...timePoints,
+    ...windows,
+  ]),
+  numpy: byName([...ufuncs, ...reductions]),
+};
+
+function searched(module: string | undefined): ReadonlyMap<string, Entry>[] {
+  if (module === undefined) return [MODULES.dspeed, MODULES.numpy];
+  if (/^(dspeed|pygama\.dsp)(\.|$)/.test(module)) return [MODULES.dspeed];
+  return /^(numpy|np)$/.test(module) ? [MODULES.numpy] : [];
+}
+
+/** The processor that an entry names. The caller's own come first, whatever the module. */
+export function findProcessor(
+  name: string,
+  module: string | undefined,
+  own: readonly Processor[] = [],
+): Entry {
+  const tables = [byName(own), ...searched(module)];
+  const found = tables.find((table) => table.has(name))?.get(name);
+  if (found) return found;
+  if (tables.length === 1) {
+    throw new HpgeError(`${module}.${name} is Python code, which hpge cannot run`, {
+      remedy: "Use a processor of dspeed.processors or numpy, or pass your own to the library.",
+    });
+  }
+  const remedy = suggestFrom(
+    name,
+    tables.flatMap((table) => [...table.keys()]),
+  );
+  throw new HpgeError(`there is no processor "${name}"${module ? ` in ${module}` : ""}`, { remedy });
+}

@@ -1,0 +1,63 @@
+import { HpgeError } from "../../core/errors.js";
+import type { Block, Column } from "../../dsp/block.js";
+import { WaveformTable } from "../../lh5/containers/waveform-table.js";
+import { StoredColumn } from "../../lh5/stored/stored.js";
+import { StoredTable } from "../../lh5/stored/stored-table.js";
+import { columnOf } from "./columns.js";
+
+/** Reads the numeric columns of a stored table, and of tables joined to it, as blocks. */
+export class BlockReader {
+  readonly rows: number;
+  readonly #columns = new Map<string, StoredColumn>();
+
+  constructor(readonly table: StoredTable) {
+    this.rows = table.length;
+    this.join(table);
+  }
+
+  /** Adds the columns of a table with the same rows, under changed names. */
+  join(table: StoredTable, prefix: string = "", suffix: string = ""): void {
+    if (table.length < this.rows)
+      throw table.fault(`it has ${table.length} rows, and ${this.table.path} has ${this.rows}`);
+    for (const field of table.fields) {
+      const name = prefix + field + suffix;
+      const stored = table.get(field);
+      if (this.#columns.has(name)) {
+        throw table.fault(`the column "${name}" is there twice`, "Give this input a prefix or a suffix.");
+      }
+      if (stored instanceof StoredColumn) this.#columns.set(name, stored);
+    }
+  }
+
+  /** A block without rows that shows how each column is laid out. Only sampling periods are read. */
+  layout(): Block {
+    const columns = [...this.#columns].flatMap(([name, stored]) => {
+      const empty = stored.buffer();
+      const column = columnOf(empty);
+      if (!column?.axis || !(empty instanceof WaveformTable)) return column ? [[name, column] as const] : [];
+      const [dt] = stored
+        .as(StoredTable)
+        .read({ count: 1, fields: ["dt"] })
+        .numbers("dt");
+      return [[name, { ...column, axis: { ...column.axis, dt } }] as const];
+    });
+    return { rows: 0, columns: Object.fromEntries(columns) };
+  }
+
+  /** About how much memory a row of these columns takes. */
+  rowBytes(names: readonly string[]): number {
+    return names.reduce((bytes, name) => bytes + (this.#columns.get(name)?.rowBytes({}) ?? 0), 0);
+  }
+
+  /** Up to `count` rows of the named columns, in memory of their own. */
+  read(start: number, count: number, names: readonly string[]): Block {
+    const rows = Math.max(Math.min(count, this.rows - start), 0);
+    const columns = names.map((name): [string, Column] => {
+      const stored = this.#columns.get(name);
+      const column = stored?.located(() => columnOf(stored.read({ start, count: rows })));
+      if (column) return [name, column];
+      throw new HpgeError(`it has no numeric column "${name}"`, { field: this.table.path });
+    });
+    return { rows, columns: Object.fromEntries(columns) };
+  }
+}

@@ -1,0 +1,183 @@
+import * as fs from "node:fs";
+import { HpgeError, locate } from "../../core/errors.js";
+import { checkOutput, type OutputOptions } from "../../core/node/output.js";
+import { mapBlocks, type ThreadOptions } from "../../core/node/pool.js";
+import type { Observer } from "../../core/observer.js";
+import { provenance } from "../../core/provenance.js";
+import type { Block } from "../../dsp/block.js";
+import { LANES } from "../../dsp/lanes/workspace.js";
+import { saveStore } from "../../lh5/node/save.js";
+import type { Store } from "../../lh5/store.js";
+import { BlockReader } from "./block-reader.js";
+import { job, type TaskBlock } from "./job.js";
+import { type MethodOptions, Methods } from "./methods.js";
+import { OpenFiles } from "./open-files.js";
+import { planTable, type TablePlan } from "./plan-table.js";
+import { findRawTables, type RawTable } from "./raw-tables.js";
+import { tableWriter } from "./table-writer.js";
+
+export interface ProcessOptions extends MethodOptions, OutputOptions, ThreadOptions, Observer {
+  /** The tables to process, with wildcards. Default: every channel. */
+  readonly groups?: readonly string[];
+  /** At most this many rows of each table. */
+  readonly maxRows?: number;
+  /** Rows read at a time, if fewer than fill a few megabytes. */
+  readonly chunk?: number;
+  /** Keeps an existing output, and adds or replaces columns ("update") or adds rows ("append"). */
+  readonly mode?: "update" | "append";
+}
+
+export interface ProcessedTable {
+  /** Where it lies in the output. */
+  readonly path: string;
+  readonly rows: number;
+}
+
+interface Work extends RawTable, TablePlan {
+  readonly reader: BlockReader;
+  readonly rows: number;
+  readonly warn: (message: string) => void;
+}
+
+const BLOCK_BYTES = 4 * 2 ** 20;
+const MOST_BLOCK_ROWS = 4096;
+// Less than this is done sooner than workers can start.
+const BYTES_WORTH_WORKERS = 16 * 2 ** 20;
+
+function checkPaths(raw: string, output: string, options: ProcessOptions): void {
+  checkOutput(output, { overwrite: options.overwrite || options.mode !== undefined });
+  if (
+    !options.mode &&
+    fs.existsSync(output) &&
+    fs.existsSync(raw) &&
+    fs.realpathSync(output) === fs.realpathSync(raw)
+  ) {
+    throw new HpgeError("the output would replace the raw file", {
+      file: output,
+      remedy: "Name another, or use --update.",
+    });
+  }
+  for (const name of ["maxRows", "chunk"] as const) {
+    const count = options[name] ?? 1;
+    if (!Number.isInteger(count) || count < 1)
+      throw new HpgeError(`${count} is not a whole number above 0`, { field: name });
+  }
+}
+
+/** Gives each warning once, for the first table that has it. */
+function warnerFor(path: string, given: Set<string>, { onWarning }: Observer): (message: string) => void {
+  return (message) => {
+    if (!given.has(message)) onWarning?.(`${path}: ${message}`);
+    given.add(message);
+  };
+}
+
+async function planFile(
+  raw: string,
+  methods: Methods,
+  files: OpenFiles,
+  options: ProcessOptions,
+): Promise<Work[]> {
+  const store = await files.open(raw);
+  const warnings = new Set<string>();
+  const work: Work[] = [];
+  for (const table of findRawTables(store, options.groups)) {
+    const warn = warnerFor(table.path, warnings, options);
+    const method = methods.for(table, warn);
+    if (!method) continue;
+    const reader = new BlockReader(store.table(table.path));
+    const rows = Math.min(reader.rows, options.maxRows ?? Infinity);
+    if (rows === 0) options.onWarning?.(`${table.path} has no rows, and is left out`);
+    else
+      work.push({
+        ...table,
+        ...(await planTable(reader, method, files, methods.placeOf(raw, table))),
+        reader,
+        rows,
+        warn,
+      });
+  }
+  if (work.length === 0) throw new HpgeError("it holds no rows to process", { file: raw });
+  return work;
+}
+
+function* blocksOf(work: readonly Work[], chunk: number): Generator<TaskBlock> {
+  for (const [task, { reader, rows, rowBytes, inputs }] of work.entries()) {
+    const step = Math.min(chunk, LANES * Math.ceil(BLOCK_BYTES / rowBytes / LANES), MOST_BLOCK_ROWS);
+    for (let start = 0; start < rows; start += step) {
+      yield { task, block: reader.read(start, Math.min(step, rows - start), inputs) };
+    }
+  }
+}
+
+async function writeResults(
+  store: Store,
+  work: readonly Work[],
+  earlier: Store | undefined,
+  options: ProcessOptions,
+): Promise<void> {
+  const total = work.reduce((sum, { rows }) => sum + rows, 0);
+  const bytes = work.reduce((sum, { rows, rowBytes }) => sum + rows * rowBytes, 0);
+  const threads = options.processors?.length || bytes < BYTES_WORTH_WORKERS ? 1 : options.threads;
+  const writers: ((block: Block) => void)[] = [];
+  const tasks = work.map(({ task }) => task);
+  let done = 0;
+  for await (const { task, block, warnings } of mapBlocks(
+    job,
+    tasks,
+    blocksOf(work, options.chunk ?? Infinity),
+    { threads },
+  )) {
+    const { output, rows, warn } = work[task];
+    warnings.forEach(warn);
+    writers[task] ??= tableWriter(
+      store,
+      output,
+      rows,
+      earlier?.has(output) ? earlier.table(output) : undefined,
+    );
+    writers[task](block);
+    done += block.rows;
+    options.onProgress?.({ task: "dsp", done, total, unit: "waveforms" });
+  }
+}
+
+/**
+ * Runs a chain or a routine on the raw tables of an LH5 file, and writes a `dsp` table for each.
+ *
+ * ```ts
+ * await processFile("raw.lh5", "dsp.lh5", { chain: "icpc.yaml", database: { ch1: { pz: { tau: "430*us" } } } });
+ * ```
+ * With neither, it runs a short chain that it fits to each table's first rows.
+ */
+export async function processFile(
+  raw: string,
+  output: string,
+  options: ProcessOptions = {},
+): Promise<ProcessedTable[]> {
+  checkPaths(raw, output, options);
+  const methods = await Methods.load(options);
+  const files = new OpenFiles();
+  try {
+    const work = await planFile(raw, methods, files, options);
+    const inputs = [...files.paths, ...methods.files];
+    const earlier = options.mode && fs.existsSync(output) ? await files.open(output) : undefined;
+    const tables = Object.fromEntries(
+      work.map(({ output, path, rows, record }) => [output, { source: path, rows, ...record }]),
+    );
+    const settings = { ...methods.record, tables, mode: options.mode, earlier: earlier?.provenance };
+    const saving = {
+      overwrite: options.overwrite,
+      update: earlier !== undefined,
+      provenance: provenance("dsp", { inputs, settings }),
+    };
+    await saveStore(output, saving, (store) =>
+      writeResults(store, work, options.mode === "update" ? earlier : undefined, options),
+    );
+    return work.map(({ output, rows }) => ({ path: output, rows }));
+  } catch (error) {
+    throw locate(error, { file: raw });
+  } finally {
+    files.close();
+  }
+}
