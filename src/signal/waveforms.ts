@@ -44,8 +44,11 @@ export interface WaveformSimulator {
   readonly samples: number;
   /** With the defaults filled in; absent for ideal waveforms. */
   readonly electronics?: Electronics;
-  /** An event's waveform depends on its steps, its number and the seed, and on nothing else. */
-  simulate(block: DepositBlock): WaveformBlock;
+  /**
+   * An event's waveform depends on its steps, its number and the seed, and on nothing else.
+   * The `values` of an earlier result that is no longer needed, given as `reuse`, save an allocation.
+   */
+  simulate(block: DepositBlock, reuse?: WaveformBlock["values"]): WaveformBlock;
 }
 
 const UNFINISHED_SHARE = 0.01;
@@ -80,10 +83,12 @@ export function simulatorFor(field: DriftField, plan: WaveformPlan): WaveformSim
   const polarity = settings.contact === "pplus" ? 1 : -1;
   const headroom = electronics ? electronics.saturation_in_adc - electronics.baseline_in_adc : Infinity;
 
-  function simulate(block: DepositBlock): WaveformBlock {
+  function simulate(block: DepositBlock, reuse?: WaveformBlock["values"]): WaveformBlock {
     const events = block.eventNumbers.length;
     const inside = stepsInside(field, block);
-    const values = new (digitiser ? Uint16Array : Float32Array)(events * samples);
+    const Values = digitiser ? Uint16Array : Float32Array;
+    const fits = reuse instanceof Values && reuse.length >= events * samples;
+    const values = fits ? reuse.subarray(0, events * samples) : new Values(events * samples);
     const heights = new Float32Array(events);
     const truth = allocateTruth(events);
     const losses = countOutside(block, inside);

@@ -1,15 +1,21 @@
 import { beforeAll, describe, expect, it } from "vitest";
+import type { Field } from "../../src/field/field.js";
 import { inducedSignal, waveformSimulator } from "../../src/signal/index.js";
 import { GAP, largestDifference, plateField, singleSites } from "./fields.js";
+import { plainVelocity } from "./plain-velocity.js";
 
-const SPEED = 0.08132;
+/** A weak field, in V/mm, lets clouds grow. */
+const STRENGTH = 15;
+const SPEED = plainVelocity("adl2016", "hole", [0, 0, STRENGTH], 77)[2];
 const DEPTH = 25;
+/** ns; no hole has arrived yet. */
+const EARLY = Math.round(DEPTH / SPEED) - 90;
 /** Einstein's relation at 77 K, with the mobility v/E. */
-const DIFFUSION = (SPEED / 100) * 8.617333e-5 * 77;
+const DIFFUSION = (SPEED / STRENGTH) * 8.617333e-5 * 77;
 
-let field;
+let field: Field;
 beforeAll(async () => {
-  field = await plateField();
+  field = await plateField({ bias: STRENGTH * GAP });
 });
 
 /** Between plates the current is the share of holes still drifting: this is the mean and σ of their arrival. */
@@ -17,15 +23,15 @@ function arrival(energy: number, options) {
   const { holes } = inducedSignal(field, [{ x: 0, y: 0, z: DEPTH, energy }], {
     ...options,
     period: 0.25,
-    samples: 2400,
+    samples: 3200,
   });
-  const [from, final] = [4 * 260, holes[2399]];
+  const [from, final] = [4 * EARLY, holes[3199]];
   const current = (energy * SPEED) / GAP;
   const lead = (final - holes[from]) / current;
   const missing =
     0.25 * (holes.slice(from).reduce((sum, charge) => sum + final - charge, 0) - (final - holes[from]) / 2);
   return {
-    mean: 260 + lead,
+    mean: EARLY + lead,
     sigma: Math.sqrt((2 * missing) / current - lead ** 2),
     share: final / ((energy * DEPTH) / GAP),
   };
@@ -35,10 +41,7 @@ describe("a cloud", () => {
   it.each([{ cloud: "analytic" }, { carriers: 2000 }])("diffuses as Einstein's relation says: %j", (mode) => {
     const { mean, sigma, share } = arrival(1000, { ...mode, repulsion: false, cloudSize: 0 });
     const expected = Math.sqrt((2 * DIFFUSION * DEPTH) / SPEED) / SPEED;
-    // Packets arrive in steps of 2 ns, which adds a variance of up to 2²/6.
-    const steps = mode.carriers ? 2 / 3 : 0;
-    expect(sigma).toBeGreaterThan(0.93 * expected);
-    expect(sigma).toBeLessThan(1.07 * Math.sqrt(expected ** 2 + steps));
+    expect(Math.abs(sigma / expected - 1)).toBeLessThan(0.06);
     expect(mean).toBeCloseTo(DEPTH / SPEED, 0);
     expect(share).toBeCloseTo(1, 3);
   });
@@ -77,7 +80,7 @@ describe("a cloud", () => {
 });
 
 describe("the n+ layer", () => {
-  let layered;
+  let layered: Field;
   beforeAll(async () => {
     layered = await plateField({ deadLayer: 1 });
   });

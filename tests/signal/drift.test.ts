@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
+import type { Field } from "../../src/field/field.js";
 import { fieldAt } from "../../src/field/field-at.js";
 import { solveField } from "../../src/field/solve-field.js";
 import { createDetector } from "../../src/geometry/detector.js";
@@ -15,7 +16,7 @@ import { plainVelocity } from "./plain-velocity.js";
 const [HOLE, ELECTRON] = [0.08132, 0.10828];
 
 describe("between plates", () => {
-  let field;
+  let field: Field;
   beforeAll(async () => {
     field = await plateField();
   });

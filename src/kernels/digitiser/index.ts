@@ -1,25 +1,35 @@
 import { fillNormal, Noise } from "../shared/noise";
-import { plusScaled, spreadSum } from "../shared/vector";
+import { plusScaled } from "../shared/vector";
 
 export { fillNormal, seedNoise } from "../shared/noise";
 
+function kicked(state: v128, pole: v128, kick: v128, gain: v128): v128 {
+  return f32x4.add(f32x4.mul(state, pole), f32x4.mul(f32x4.convert_i32x4_s(kick), gain));
+}
+
 /**
  * Adds the sum of four low-passed noises, each of width `sigma`; `poles` holds the share of each that
- * outlasts a sample. `scratch` has room for 8 numbers.
+ * outlasts a sample. `count` is rounded up to a multiple of 4; `scratch` has room for 8 numbers.
  */
 export function addPinkNoise(trace: usize, count: i32, poles: usize, sigma: f32, scratch: usize): void {
   fillNormal(scratch, 4, sigma);
   let state = v128.load(scratch);
   const pole = v128.load(poles);
-  // The sum of two 16-bit halves has a triangular distribution of this width.
-  const kickWidth: f32 = 65536 / sqrt<f32>(6);
+  // A kick is the sum of two random bytes, whose triangular distribution has this width.
+  const kickWidth: f32 = 256 / sqrt<f32>(6);
   const lost = f32x4.sqrt(f32x4.sub(f32x4.splat(1), f32x4.mul(pole, pole)));
   const gain = f32x4.mul(lost, f32x4.splat(sigma / kickWidth));
-  for (let i = 0; i < count; i++) {
-    const kick = i32x4.add(i32x4.extadd_pairwise_i16x8_s(Noise.bits()), i32x4.splat(1));
-    state = f32x4.add(f32x4.mul(state, pole), f32x4.mul(f32x4.convert_i32x4_s(kick), gain));
-    const at = trace + (i << 2);
-    store<f32>(at, load<f32>(at) + f32x4.extract_lane(spreadSum(state), 0));
+  for (let i = 0; i < count; i += 4) {
+    const early = i16x8.add(i16x8.extadd_pairwise_i8x16_s(Noise.bits()), i16x8.splat(1));
+    const late = i16x8.add(i16x8.extadd_pairwise_i8x16_s(Noise.bits()), i16x8.splat(1));
+    const a = kicked(state, pole, i32x4.extend_low_i16x8_s(early), gain);
+    const b = kicked(a, pole, i32x4.extend_high_i16x8_s(early), gain);
+    const c = kicked(b, pole, i32x4.extend_low_i16x8_s(late), gain);
+    state = kicked(c, pole, i32x4.extend_high_i16x8_s(late), gain);
+    const ab = f32x4.add(v128.shuffle<f32>(a, b, 0, 4, 1, 5), v128.shuffle<f32>(a, b, 2, 6, 3, 7));
+    const cd = f32x4.add(v128.shuffle<f32>(c, state, 0, 4, 1, 5), v128.shuffle<f32>(c, state, 2, 6, 3, 7));
+    const sums = f32x4.add(v128.shuffle<f32>(ab, cd, 0, 1, 4, 5), v128.shuffle<f32>(ab, cd, 2, 3, 6, 7));
+    v128.store(trace + (i << 2), f32x4.add(v128.load(trace + (i << 2)), sums));
   }
 }
 

@@ -1,7 +1,8 @@
 import { plusScaled } from "../shared/vector";
 
-/** As `EDGE.passive` of the field map. */
-export const PASSIVE = -4;
+// What lies across an edge of the crystal, as `packMesh` writes it.
+const READ_CONTACT = -2;
+const OTHER_CONTACT = -3;
 /** Positions are single precision, so a point this far outside a triangle, in mm, still counts as in it. */
 const SLACK: f32 = 3e-5;
 const LONGEST_WALK = 2000;
@@ -13,7 +14,7 @@ export class Triangle {
   normalR: v128;
   normalZ: v128;
   offset: v128;
-  /** Across each edge: a triangle's address, or a negative `EDGE`. */
+  /** Across each edge: a triangle's address, or a negative code. */
   across0: i32;
   across1: i32;
   across2: i32;
@@ -84,7 +85,12 @@ function ofExit(field: usize): usize {
 /** Whether the last failed search met a contact, as against a passivated surface. */
 export function metContact(): bool {
   const across = load<i32>(ofExit(offsetof<Triangle>("across0")));
-  return across < 0 && across !== PASSIVE;
+  return across === READ_CONTACT || across === OTHER_CONTACT;
+}
+
+/** That contact's weighting potential. The search may have ended too far off to extrapolate it. */
+export function contactWeighting(): f32 {
+  return load<i32>(ofExit(offsetof<Triangle>("across0"))) === READ_CONTACT ? 1 : 0;
 }
 
 /** How far a point is inside the wall that the last failed search met. */

@@ -2,6 +2,7 @@ import { dot, norm, plusScaled, scaled, spreadSum } from "../shared/vector";
 import { Carrier, fieldSquared, inside, slope } from "./carrier";
 import {
   collected,
+  contactWeighting,
   metContact,
   seekPoint,
   settle,
@@ -24,9 +25,9 @@ export class PathNode {
   fieldSquared: f32;
 }
 
-/** The error allowed in a step: 4 µm of position, 1e-4 of the charge. */
-const POSITION_TOLERANCE: f32 = 4e-3;
-const CHARGE_TOLERANCE: f32 = 1e-4;
+/** The error allowed in a step: 10 µm of position, 1.5e-4 of the charge. */
+const POSITION_TOLERANCE: f32 = 1e-2;
+const CHARGE_TOLERANCE: f32 = 1.5e-4;
 const FIRST_STEP_MM: f32 = 1.5;
 const LONGEST_STEP_NS: f32 = 400;
 /** At a surface the steps are straight, and between these lengths in mm. */
@@ -138,7 +139,7 @@ function creep(carrier: Carrier, p: v128): bool {
   }
   const q = arrives ? f32x4.add(p, move) : settle(f32x4.add(p, move), p, home);
   reachedContact = arrives || collected;
-  const state = f32x4.replace_lane(q, 3, reachedContact ? nearest<f32>(weightingAt(q)) : weightingAt(q));
+  const state = f32x4.replace_lane(q, 3, reachedContact ? contactWeighting() : weightingAt(q));
   const change = f32x4.sub(state, p);
   const duration = max<f32>(norm(change) / speed, 1e-3);
   if (!reachedContact) heading = slope(carrier, q, f32x4.splat(0));

@@ -3,6 +3,7 @@ import { dot, norm, plusScaled, scaled, spreadSum } from "../shared/vector";
 import { Carrier, fieldSquared, inside, mobilities, slope } from "./carrier";
 import {
   collected,
+  contactWeighting,
   metContact,
   seekPoint,
   settle,
@@ -90,7 +91,7 @@ function advance(carrier: Carrier, packet: Packet, h: f32, extra: v128, kick: v1
     q = plusScaled(plusScaled(p, move, share), along, (1 - share) * carrier.surfaceFactor);
   }
   q = settle(q, p, packet.home);
-  const weighting = collected ? nearest<f32>(weightingAt(q)) : weightingAt(q);
+  const weighting = collected ? contactWeighting() : weightingAt(q);
   const loss = carrier.trappingRate(norm(velocity)) * h;
   const kept: f32 = loss > 0 ? Mathf.exp(-loss / 2) : 1;
   const induced = packet.charge * kept * (weighting - f32x4.extract_lane(p, 3));

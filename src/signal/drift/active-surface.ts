@@ -38,7 +38,7 @@ export class ActiveSurface {
       const a = r - edges[at];
       const b = z - edges[at + 1];
       const along = (a * edges[at + 2] + b * edges[at + 3]) * edges[at + 4];
-      const share = along < 0 ? 0 : along > 1 ? 1 : along;
+      const share = Math.min(Math.max(along, 0), 1);
       const squared = (a - share * edges[at + 2]) ** 2 + (b - share * edges[at + 3]) ** 2;
       if (squared >= least) continue;
       least = squared;

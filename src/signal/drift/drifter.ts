@@ -48,10 +48,9 @@ export class Drifter {
   constructor(field: DriftField, settings: ChargeSettings) {
     const { map } = field;
     const polarity = field.bias < 0 ? -1 : 1;
-    const weighting = settings.contact === "pplus" ? map.weightingPotential : map.nplusWeightingPotential;
     this.#field = field;
     this.#locator = Locator.of(map);
-    this.#mesh = packMesh(this.kernel, map, weighting);
+    this.#mesh = packMesh(this.kernel, map, settings.contact);
     this.#path = this.kernel.allocate(4 * NODE_FLOATS * MOST_NODES);
     this.collected = polarity > 0 ? "hole" : "electron";
     this.carriers = {

@@ -12,6 +12,19 @@ const ACROSS = 12;
 const INNER = 15;
 const ORIGIN = 16;
 const POLYNOMIAL = 20;
+// What lies across an edge of the crystal.
+const BARE = -1;
+const READ_CONTACT = -2;
+const OTHER_CONTACT = -3;
+
+interface Target {
+  /** The address of the first triangle, which `floats` and `words` view. */
+  readonly mesh: number;
+  readonly floats: Float32Array;
+  readonly words: Int32Array;
+  /** The `EDGE` of the contact that is read. */
+  readonly read: number;
+}
 
 /** Into `out`: a nodal function's coefficients of 1, a, b, a², ab and b², with (a, b) measured from corner 0. */
 function polynomial({ r, z, triangles }: FieldMap, t: number, values: Float64Array, out: Float64Array): void {
@@ -43,12 +56,14 @@ function isUndepleted({ triangles, undepleted }: FieldMap, t: number): boolean {
   return true;
 }
 
-function packEdges(map: FieldMap, t: number, mesh: number, floats: Float32Array, words: Int32Array): void {
+function packEdges(map: FieldMap, t: number, { mesh, floats, words, read }: Target): void {
   const { r, z, triangles, neighbours } = map;
   const base = t * WORDS;
   for (let edge = 0; edge < 3; edge++) {
     const across = neighbours[3 * t + edge];
-    words[base + ACROSS + edge] = across < 0 ? across : mesh + across * TRIANGLE_BYTES;
+    const contact = across === read ? READ_CONTACT : OTHER_CONTACT;
+    const wall = across === EDGE.pplus || across === EDGE.nplus ? contact : BARE;
+    words[base + ACROSS + edge] = across < 0 ? wall : mesh + across * TRIANGLE_BYTES;
     if (across >= 0) words[base + INNER] |= 1 << edge;
     // The axis is no wall: with no normal, every point is inside it.
     if (across === EDGE.axis) continue;
@@ -64,14 +79,16 @@ function packEdges(map: FieldMap, t: number, mesh: number, floats: Float32Array,
 }
 
 /** Writes the field and one contact's weighting potential as the kernel's triangles; returns the first's address. */
-export function packMesh(kernel: Kernel<unknown>, map: FieldMap, weighting: Float64Array): number {
+export function packMesh(kernel: Kernel<unknown>, map: FieldMap, contact: "pplus" | "nplus"): number {
+  const weighting = contact === "pplus" ? map.weightingPotential : map.nplusWeightingPotential;
   const count = map.triangles.length / 6;
   const mesh = kernel.allocate(count * TRIANGLE_BYTES);
   const floats = kernel.view(Float32Array, mesh, count * WORDS).fill(0);
   const words = kernel.view(Int32Array, mesh, count * WORDS);
+  const target = { mesh, floats, words, read: EDGE[contact] };
   const c = new Float64Array(6);
   for (let t = 0; t < count; t++) {
-    packEdges(map, t, mesh, floats, words);
+    packEdges(map, t, target);
     const terms = t * WORDS + POLYNOMIAL;
     for (let lane = 0; lane < 2 && !isUndepleted(map, t); lane++) {
       polynomial(map, t, lane === 0 ? map.fieldR : map.fieldZ, c);
