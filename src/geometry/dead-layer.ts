@@ -23,22 +23,21 @@ export function checkThickness(deadLayer: number): void {
 }
 
 interface Box {
-  readonly low: readonly [number, number];
-  readonly high: readonly [number, number];
+  readonly lowR: number;
+  readonly lowZ: number;
+  readonly highR: number;
+  readonly highZ: number;
 }
 
 function boxAround(segments: readonly Segment[]): Box {
-  const [r, z] = (["r", "z"] as const).map((axis) =>
-    segments.flatMap(({ from, to }) => [from[axis], to[axis]]),
-  );
-  return {
-    low: [Math.min(...r), Math.min(...z)],
-    high: [Math.max(...r) + ON_LINE, Math.max(...z) + ON_LINE],
-  };
+  const r = segments.flatMap(({ from, to }) => [from.r, to.r]);
+  const z = segments.flatMap(({ from, to }) => [from.z, to.z]);
+  const [highR, highZ] = [Math.max(...r) + ON_LINE, Math.max(...z) + ON_LINE];
+  return { lowR: Math.min(...r), lowZ: Math.min(...z), highR, highZ };
 }
 
 function overlap(a: Box, b: Box): boolean {
-  return a.low[0] <= b.high[0] && b.low[0] <= a.high[0] && a.low[1] <= b.high[1] && b.low[1] <= a.high[1];
+  return a.lowR <= b.highR && b.lowR <= a.highR && a.lowZ <= b.highZ && b.lowZ <= a.highZ;
 }
 
 /**
@@ -46,9 +45,11 @@ function overlap(a: Box, b: Box): boolean {
  * on its outside, it is a second copy of that piece's front, and covered if it `yields`.
  */
 function coveredSpan(segment: Segment, { sides }: Piece, yields: boolean): Span | undefined {
-  let [start, end] = [0, 1];
+  let start = 0;
+  let end = 1;
   for (const side of sides) {
-    const [first, last] = [leftOf(side, segment.from), leftOf(side, segment.to)];
+    const first = leftOf(side, segment.from);
+    const last = leftOf(side, segment.to);
     if (Math.abs(first) <= ON_LINE && Math.abs(last) <= ON_LINE) {
       const agreement =
         (side.to.r - side.from.r) * (segment.to.r - segment.from.r) +
@@ -85,9 +86,11 @@ function uncovered(segment: Segment, pieces: readonly Piece[], boxes: readonly B
 }
 
 /** The parts of a segment that are strictly inside the crystal. */
-function insideParts(segment: Segment, crystal: readonly Side[]): Segment[] {
+function insideParts(segment: Segment, crystal: readonly Side[], boxes: readonly Box[]): Segment[] {
+  const box = boxAround([segment]);
+  const near = crystal.filter((_, index) => overlap(box, boxes[index]));
   const breaks = [0, 1];
-  for (const side of crystal) {
+  for (const side of near) {
     const [first, last] = [leftOf(side, segment.from), leftOf(side, segment.to)];
     const t = first / (first - last);
     const crosses = t > 0 && t < 1 && Math.abs(first - last) > ON_LINE;
@@ -98,7 +101,7 @@ function insideParts(segment: Segment, crystal: readonly Side[]): Segment[] {
   return parts.filter((part) => {
     const middle = along(part, 0.5);
     const isInside = lengthOf(part) > SHORTEST_SIDE && encloses(crystal, middle);
-    return isInside && crystal.every((side) => distanceTo(side, middle) > ON_LINE);
+    return isInside && near.every((side) => distanceTo(side, middle) > ON_LINE);
   });
 }
 
@@ -117,14 +120,15 @@ export function activeSides(profile: Profile, depth: number, tolerance: number):
   checkThickness(depth);
   const crystal = sidesOf(profile);
   if (depth < THINNEST_LAYER) return crystal.map((side, origin) => ({ ...side, origin }));
-  const { low, high } = boxAround(crystal);
-  const pieces = shellPieces(crystal, Math.min(depth, high[0] + high[1] - low[1]), tolerance);
+  const { lowZ, highR, highZ } = boxAround(crystal);
+  const pieces = shellPieces(crystal, Math.min(depth, highR + highZ - lowZ), tolerance);
   const boxes = pieces.map(({ sides }) => boxAround(sides));
   const bare = crystal.flatMap(({ surface, ...side }, origin) =>
     surface === "nplus" ? [] : uncovered(side, pieces, boxes).map((part) => ({ ...part, surface, origin })),
   );
+  const sideBoxes = crystal.map((side) => boxAround([side]));
   const inner = pieces
     .flatMap(({ fronts }, owner) => fronts.flatMap((front) => uncovered(front, pieces, boxes, owner)))
-    .flatMap((part) => insideParts(part, crystal));
+    .flatMap((part) => insideParts(part, crystal, sideBoxes));
   return [...bare, ...inner.map((part): ActiveSide => ({ ...part, surface: "nplus" }))];
 }

@@ -19,7 +19,7 @@ export interface Edge extends Segment {
 /** Points closer than this, in mm, are one. */
 export const SAME_POINT = 1e-9;
 
-export const separation = (a: Point, b: Point): number => Math.hypot(b.r - a.r, b.z - a.z);
+export const separation = (a: Point, b: Point): number => Math.sqrt((b.r - a.r) ** 2 + (b.z - a.z) ** 2);
 
 export const lengthOf = ({ from, to }: Segment): number => separation(from, to);
 

@@ -2,7 +2,7 @@ import { DR, DZ, EDGE_BYTES, END_Z, INVERSE_SQUARE, ON_SURFACE, R, SLOPE, Z } fr
 
 export { applyCut } from "./cut";
 
-// Four points go through the edges together, so that two chains of arithmetic overlap.
+// biome-ignore lint/complexity/noStaticOnlyClass: only methods can carry @inline
 class Lanes {
   @inline
   static radius(x: usize, y: usize): v128 {
@@ -45,7 +45,7 @@ class Lanes {
 
 /**
  * Distances to the first `chosen` of a profile's edges, positive inside the whole profile. `walls`
- * repeats the edges that are not level. The point arrays are padded to a multiple of four.
+ * repeats the edges that are not level. Points go four at a time, so their arrays are padded.
  */
 export function signedDistances(
   edges: usize,
