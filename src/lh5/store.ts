@@ -165,7 +165,7 @@ export class Store {
   /** The whole file as it stands. */
   toBytes(): Uint8Array {
     const { medium } = this.tree.file;
-    if (medium.writable && this.tree.file.isOpen) this.flush();
+    if (medium.writable && !this.tree.file.isClosed) this.flush();
     const bytes = new Uint8Array(medium.size);
     medium.read(bytes, 0);
     return bytes;

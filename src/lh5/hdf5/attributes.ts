@@ -27,10 +27,7 @@ function readAttribute(
   }
   const values = library.withMemory(cell.bytes * metadata.total_size, (address) => {
     library.attempt((calls) => calls.get_attribute_data(file, path, name, BigInt(address)));
-    const copied = unpack(library, cell, address, metadata.total_size).slice();
-    if (cell.variable)
-      library.attempt((calls) => calls.reclaim_vlen_memory(file, path, name, BigInt(address)));
-    return copied;
+    return unpack(library, cell, address, metadata.total_size).slice();
   });
   if (metadata.shape.length > 0) return values;
   if (cell.boolean) return Boolean(values[0]);

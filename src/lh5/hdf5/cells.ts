@@ -98,11 +98,12 @@ export function describeType({ dtype, bytes, variable }: Cell, shape: readonly n
   };
 }
 
-/** The elements at an address; numbers are a view of HDF5's memory. */
+/** The elements at an address; numbers are a view of HDF5's memory. Texts of variable length can be unpacked once. */
 export function unpack(library: Hdf5Library, cell: Cell & Padding, address: number, count: number): Elements {
   const bytes = library.bytesAt(address, count * cell.bytes);
   if (cell.dtype !== "string") return viewAs(cell.dtype, bytes);
-  if (cell.variable) return Array.from(viewAs("uint32", bytes) as Uint32Array, (at) => library.stringAt(at));
+  if (cell.variable)
+    return Array.from(viewAs("uint32", bytes) as Uint32Array, (at) => library.takeString(at));
   return Array.from({ length: count }, (_, index) => {
     const padded = bytes.subarray(index * cell.bytes, (index + 1) * cell.bytes);
     const end = padded.indexOf(0);

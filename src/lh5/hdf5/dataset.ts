@@ -1,14 +1,26 @@
 import type { Metadata } from "h5wasm";
 import { checkLimit, LIMITS } from "../../core/limits.js";
-import { copyElements, type Elements, part, product } from "../containers/elements.js";
+import {
+  bytesOf,
+  copyElements,
+  dtypeOf,
+  type Elements,
+  type NumericArray,
+  part,
+  product,
+} from "../containers/elements.js";
 import { type Cell, cellOf, pack, unpack, withPacked } from "./cells.js";
+import { type DirectReader, directReader } from "./direct/reader.js";
+import { unpackersFor } from "./direct/unpack.js";
 import type { Hdf5File } from "./file.js";
 import { checkReadable, type Filter } from "./filters.js";
+import { reorderBytes } from "./shuffle.js";
 import type { Window } from "./windows.js";
 
 // A transfer is long enough to hide the cost of a call, and short enough to stay in the CPU's cache.
 const LEAST_TRANSFER_BYTES = 2 ** 16;
 const MOST_TRANSFER_BYTES = 2 ** 20;
+const LEAST_STRAIGHT_BYTES = 2 ** 13;
 const MOST_BAND_BYTES = 2 ** 26;
 
 type Extent = bigint[] | null;
@@ -22,6 +34,7 @@ export class Dataset {
   readonly growable: boolean;
   readonly #file: Hdf5File;
   readonly #path: string;
+  readonly #metadata: Metadata;
   readonly #rowSize: number;
   readonly #rowBytes: number;
   /** Transfers start at multiples of this, so that no chunk is unpacked or packed twice. */
@@ -30,12 +43,15 @@ export class Dataset {
   /** Appended rows that HDF5 has not yet seen; `stop` is where they must be handed over. */
   #tail?: Window;
   #tailRows = 0;
-  #filters?: readonly Filter[];
+
   #filtersReady = false;
+  /** Null once it is known that HDF5 must do the reading. */
+  #directReader?: DirectReader | null;
 
   constructor(file: Hdf5File, path: string, metadata: Metadata) {
     this.#file = file;
     this.#path = path;
+    this.#metadata = metadata;
     this.cell = cellOf(metadata);
     const shape = metadata.shape ?? [0];
     this.scalar = shape.length === 0;
@@ -54,12 +70,12 @@ export class Dataset {
   }
 
   get filters(): readonly Filter[] {
-    this.#filters ??= this.#file.call((calls, id) => calls.get_dataset_filters(id, this.#path));
-    return this.#filters;
+    this.#handOverShuffle();
+    return this.#file.call((calls, id) => calls.get_dataset_filters(id, this.#path));
   }
 
   #prepareFilters(): void {
-    if (this.#filtersReady) return;
+    if (this.#filtersReady || this.#file.undeclaredShuffles.has(this)) return;
     for (const filter of this.filters) {
       checkReadable(filter);
       this.#file.library.provideFilter(filter.id);
@@ -83,40 +99,72 @@ export class Dataset {
   /** Copies the rows from `start` up to `stop` into `target`, from its row `at` on. */
   read(start: number, stop: number, target: Elements, at: number): void {
     if (this.#rowBytes === 0 || start >= stop) return;
-    if (stop > this.#storedRows) this.flush();
-    const { library, windows } = this.#file;
+
+    const { windows } = this.#file;
     for (let row = start; row < stop; ) {
-      const window = windows.find(this, row) ?? this.#load(row, stop);
-      const end = Math.min(stop, window.stop);
-      const address = window.address + (row - window.start) * this.#rowBytes;
-      const values = unpack(library, this.cell, address, (end - row) * this.#rowSize);
-      if (this.cell.variable) this.#reclaim(window);
-      copyElements(values, target, (at + row - start) * this.#rowSize);
-      row = end;
+      const offset = (at + row - start) * this.#rowSize;
+      const held = row < this.#storedRows ? windows.find(this, row) : this.#tail;
+      const straight = held ? 0 : this.#readStraight(row, stop, target, offset);
+      row += straight || this.#copyFrom(held ?? this.#load(row, stop), row, stop, target, offset);
     }
     if (stop === this.#storedRows) windows.release(this);
   }
 
-  #load(row: number, stop: number): Window {
-    this.#prepareFilters();
-    const start = row - (row % this.#bandRows);
-    const rows = Math.min(this.#transferRows(stop - start), this.#storedRows - start);
-    const window = this.#file.windows.claim(this, rows * this.#rowBytes);
-    // Some fill settings leave the rows that were never written untouched.
-    if (!this.growable || this.cell.variable)
-      this.#file.library.bytesAt(window.address, window.bytes).fill(0);
-    const slab = this.#slab(start, rows);
-    this.#file.call((calls, id) => calls.get_dataset_data(id, this.#path, ...slab, BigInt(window.address)));
-    return Object.assign(window, { start, stop: start + rows });
+  get #direct(): DirectReader | undefined {
+    if (this.#directReader === undefined) {
+      const { medium, library } = this.#file;
+      const numeric = this.cell.dtype !== "string" && (this.#metadata.littleEndian || this.cell.bytes === 1);
+      const suits = !medium.writable && numeric && this.#storedRows * this.#rowBytes >= LEAST_TRANSFER_BYTES;
+      const unpackers = suits
+        ? unpackersFor(this.filters, this.cell.bytes, library, medium.inflate)
+        : undefined;
+      const reader =
+        unpackers && directReader(medium, this.#file.address(this.#path), this.#metadata, unpackers);
+      this.#directReader = reader ?? null;
+    }
+    return this.#directReader ?? undefined;
   }
 
-  /** Frees the texts of variable length that HDF5 allocated while it filled a window. */
-  #reclaim({ address, start, stop }: Window): void {
-    const count = this.#slab(start, stop - start)[0] ?? [];
-    this.#file.call((calls, id) =>
-      calls.reclaim_vlen_memory_count(id, this.#path, "", BigInt(address), count),
+  /** Reads as many rows as it can without a window, and returns their number. */
+  #readStraight(row: number, stop: number, target: Elements, offset: number): number {
+    const direct = this.#direct;
+    if (!direct || dtypeOf(target) !== this.cell.dtype || row % direct.grain !== 0) return 0;
+    const end = stop === this.#storedRows ? stop : stop - (stop % direct.grain);
+    if ((end - row) * this.#rowBytes < LEAST_STRAIGHT_BYTES) return 0;
+    const values = part(target as NumericArray, offset, offset + (end - row) * this.#rowSize);
+    if (direct.read(row, end, bytesOf(values))) return end - row;
+    this.#directReader = null;
+    return 0;
+  }
+
+  /** Copies the wanted rows that a window holds, and returns their number. */
+  #copyFrom(window: Window, row: number, stop: number, target: Elements, offset: number): number {
+    const { library, windows } = this.#file;
+    const rows = Math.min(stop, window.stop) - row;
+    const address = window.address + (row - window.start) * this.#rowBytes;
+    copyElements(unpack(library, this.cell, address, rows * this.#rowSize), target, offset);
+    if (this.cell.variable) windows.release(this);
+    return rows;
+  }
+
+  #load(row: number, stop: number): Window {
+    // Texts of variable length are freed as they are unpacked, so no others may be read.
+    const start = this.cell.variable ? row : row - (row % this.#bandRows);
+    const rows = Math.min(
+      this.#transferRows(stop - start),
+      (this.cell.variable ? stop : this.#storedRows) - start,
     );
-    this.#file.windows.release(this);
+    const window = this.#file.windows.claim(this, rows * this.#rowBytes);
+    const bytes = (): Uint8Array => this.#file.library.bytesAt(window.address, window.bytes);
+    if (!this.#direct?.read(start, start + rows, bytes())) {
+      this.#prepareFilters();
+      this.#handOverShuffle();
+      // Some fill settings leave the rows that were never written untouched.
+      bytes().fill(0);
+      const slab = this.#slab(start, rows);
+      this.#file.call((calls, id) => calls.get_dataset_data(id, this.#path, ...slab, BigInt(window.address)));
+    }
+    return Object.assign(window, { start, stop: start + rows });
   }
 
   /** Adds rows whose values fit the cell. They reach HDF5 in whole chunks, or at `flush`. */
@@ -149,11 +197,26 @@ export class Dataset {
     const { address, start } = this.#tail;
     const rows = this.#tailRows;
     try {
+      if (rows % this.#bandRows !== 0) this.#handOverShuffle();
+      if (this.#file.undeclaredShuffles.has(this)) this.#shuffleChunks(address, rows);
       this.#setExtent(start + rows);
       this.#store(BigInt(address), start, rows);
     } finally {
       this.release();
     }
+  }
+
+  #shuffleChunks(address: number, rows: number): void {
+    const chunkBytes = this.#bandRows * this.#rowBytes;
+    for (let at = address; at < address + rows * this.#rowBytes; at += chunkBytes) {
+      const chunk = this.#file.library.bytesAt(at, chunkBytes);
+      chunk.set(reorderBytes("shuffle", chunk, this.cell.bytes));
+    }
+  }
+
+  /** HDF5 must know of the shuffle before it reads a chunk, or writes part of one. */
+  #handOverShuffle(): void {
+    if (this.#file.undeclaredShuffles.has(this)) this.#file.declareShuffles();
   }
 
   /** Replaces stored rows by values that fit the cell. */
@@ -169,6 +232,7 @@ export class Dataset {
   }
 
   resize(rows: number): void {
+    this.#handOverShuffle();
     this.flush();
     this.#setExtent(rows);
   }

@@ -1,9 +1,12 @@
 import { HpgeError, locate } from "../../core/errors.js";
-import { type Elements, product } from "../containers/elements.js";
+
 import type { Attributes } from "../containers/lgdo.js";
 import { createAttribute, readAttributes } from "./attributes.js";
-import { type Cell, describeType, withPacked } from "./cells.js";
+
 import { Dataset } from "./dataset.js";
+
+import { numberAt } from "./format/fields.js";
+
 import type { Hdf5Calls, Hdf5Library } from "./library.js";
 import type { Medium } from "./medium.js";
 import { ReadWindows } from "./windows.js";
@@ -12,18 +15,8 @@ import { ReadWindows } from "./windows.js";
 const ENTRY_KINDS = ["group", "dataset", "type", "link", "external"] as const;
 export type EntryKind = (typeof ENTRY_KINDS)[number];
 
-export interface Layout {
-  readonly cell: Cell;
-  readonly rowShape: readonly number[];
-  /** The rows about to be written, from which the size of a chunk follows. */
-  readonly expectedRows: number;
-  readonly filter?: { readonly id: number; readonly level: number };
-}
-
+const NO_FILE: bigint = -1n;
 const [READ_ONLY, READ_WRITE, CREATE] = [0, 1, 2];
-const UNLIMITED = 2n ** 64n - 1n;
-const LEAST_CHUNK_BYTES = 2 ** 11;
-const MOST_CHUNK_BYTES = 2 ** 18;
 
 const sharedWindows = new WeakMap<Hdf5Library, ReadWindows>();
 
@@ -32,7 +25,10 @@ export class Hdf5File {
   readonly library: Hdf5Library;
   readonly windows: ReadWindows;
   readonly medium: Medium;
-  #id?: bigint;
+  /** New datasets, each with the edit that will give it the shuffle filter. */
+  readonly undeclaredShuffles = new Map<Dataset, () => void>();
+  #id = NO_FILE;
+  #closed = false;
   #mount = "";
   /** After a failed change, the file in HDF5's memory is not to be trusted. */
   #failure?: unknown;
@@ -40,7 +36,7 @@ export class Hdf5File {
   readonly #attributes = new Map<string, Attributes>();
   readonly #datasets = new Map<string, Dataset>();
   /** Two paths to one dataset must share its unflushed rows. */
-  readonly #datasetsByAddress = new Map<string, Dataset>();
+  readonly #datasetsByAddress = new Map<number | string, Dataset>();
 
   /** An empty writable medium becomes a new file. */
   constructor(library: Hdf5Library, medium: Medium) {
@@ -60,24 +56,23 @@ export class Hdf5File {
     const { library, medium } = this;
     const mode = medium.writable ? (medium.size === 0 ? CREATE : READ_WRITE) : READ_ONLY;
     this.#mount = library.mount(medium);
-    let id = -1n;
     try {
-      this.#id = library.attempt((calls) => (id = calls.open(this.#mount, mode, false, -1, -1)));
+      library.attempt((calls) => {
+        this.#id = calls.open(this.#mount, mode, false, -1, -1);
+      });
     } catch (error) {
-      this.#id = id < 0n ? undefined : id;
       this.#failure = error;
       this.#shut();
       throw error;
     }
   }
 
-  get isOpen(): boolean {
-    return this.#id !== undefined;
+  get isClosed(): boolean {
+    return this.#closed;
   }
 
   get #handle(): bigint {
     if (this.#failure !== undefined) throw this.#failure;
-    if (this.#id === undefined) throw new HpgeError("the file is closed");
     return this.#id;
   }
 
@@ -87,7 +82,8 @@ export class Hdf5File {
   }
 
   checkWritable(): void {
-    if (this.#handle < 0n || this.medium.writable) return;
+    if (this.#failure !== undefined) throw this.#failure;
+    if (this.medium.writable) return;
     throw new HpgeError("the file is open for reading only", { remedy: 'Open it in mode "a" or "w".' });
   }
 
@@ -132,8 +128,12 @@ export class Hdf5File {
   }
 
   /** The place of an object's header in the file, which all links to it share. */
-  address(path: string): Uint8Array {
-    return Uint8Array.from(this.call((calls, id) => calls.create_object_reference(id, path)));
+  address(path: string): number {
+    return numberAt(
+      this.call((calls, id) => calls.create_object_reference(id, path)),
+      0,
+      8,
+    );
   }
 
   attributes(path: string): Readonly<Attributes> {
@@ -157,7 +157,7 @@ export class Hdf5File {
   dataset(path: string): Dataset {
     const known = this.#datasets.get(path);
     if (known) return known;
-    const key = this.medium.writable ? this.address(path).join() : path;
+    const key = this.medium.writable ? this.address(path) : path;
     const dataset =
       this.#datasetsByAddress.get(key) ??
       new Dataset(
@@ -174,41 +174,39 @@ export class Hdf5File {
     this.change((calls, id) => calls.create_group(id, path, false));
   }
 
-  /** A dataset that never grows: a scalar, if `shape` is empty. */
-  createFixed(path: string, cell: Cell, shape: readonly number[], values: Elements): void {
-    withPacked(this.library, cell, values, (address) =>
-      this.change((calls, id) => calls.create_dataset(id, path, address, describeType(cell, shape))),
-    );
+  /**
+   * Adds the shuffle filter to the datasets that await it. Until then they shuffle whole chunks
+   * themselves, several times as fast as HDF5 would.
+   */
+  declareShuffles(): void {
+    if (this.undeclaredShuffles.size === 0) return;
+    this.#whileShut(() => {
+      for (const declare of this.undeclaredShuffles.values()) declare();
+      this.undeclaredShuffles.clear();
+    });
   }
 
-  /** An empty dataset that can grow by rows. A chunk holds whole rows, so that it is read in one piece. */
-  createGrowable(path: string, { cell, rowShape, expectedRows, filter }: Layout): Dataset {
-    const chunkShape = rowShape.map((size) => Math.max(size, 1));
-    const rowBytes = product(chunkShape) * cell.bytes;
-    const chunkBytes = Math.min(Math.max(expectedRows * rowBytes, LEAST_CHUNK_BYTES), MOST_CHUNK_BYTES);
-    if (filter) this.library.provideFilter(filter.id);
-    const description = {
-      ...describeType(cell, [0, ...rowShape]),
-      maxshape: [UNLIMITED, ...rowShape.map((size) => (size === 0 ? UNLIMITED : BigInt(size)))],
-      chunks: [Math.ceil(chunkBytes / rowBytes), ...chunkShape].map(BigInt),
-      compression: filter?.id,
-      compression_opts: [filter?.level],
-    };
-    this.change((calls, id) => calls.create_dataset(id, path, 0n, description));
-    return this.dataset(path);
+  #flushDatasets(): void {
+    this.declareShuffles();
+    for (const dataset of this.#datasetsByAddress.values()) dataset.flush();
   }
 
   /** Writes out all that is pending, and makes it lasting. */
   commit(): void {
-    for (const dataset of this.#datasetsByAddress.values()) dataset.flush();
+    this.#flushDatasets();
     this.change((calls, id) => calls.flush(id));
     this.indivisibly(() => this.medium.commit());
   }
 
-  /** Lets `edit` work on the bytes while HDF5 has let go of them. */
+  /** Lets `edit` change the file's structure while HDF5 has let go of it. */
   reopen(edit: () => void): void {
+    this.#flushDatasets();
+    this.#forget();
+    this.#whileShut(edit);
+  }
+
+  #whileShut(edit: () => void): void {
     this.indivisibly(() => {
-      for (const dataset of this.#datasetsByAddress.values()) dataset.flush();
       this.#shut();
       edit();
       this.#open();
@@ -217,31 +215,34 @@ export class Hdf5File {
 
   /** Closes the file, and commits the changes if `keep` is set. */
   close(keep: boolean): void {
-    if (this.#mount === "" && this.#failure === undefined) return;
-    const commits = keep && this.medium.writable;
+    if (this.#closed) return;
     try {
-      if (commits) {
+      if (keep && this.medium.writable) {
         this.checkWritable();
-        for (const dataset of this.#datasetsByAddress.values()) dataset.flush();
+        this.#flushDatasets();
         this.#shut();
         this.medium.commit();
       }
     } finally {
+      this.#closed = true;
       this.#failure = new HpgeError("the file is closed");
+      this.#forget();
       this.#shut();
-      this.#failure = undefined;
       this.medium.close();
     }
   }
 
-  #shut(): void {
+  #forget(): void {
     for (const dataset of this.#datasetsByAddress.values()) dataset.release();
     for (const cache of [this.#kinds, this.#attributes, this.#datasets, this.#datasetsByAddress])
       cache.clear();
+  }
+
+  #shut(): void {
     const [id, mount] = [this.#id, this.#mount];
-    [this.#id, this.#mount] = [undefined, ""];
+    [this.#id, this.#mount] = [NO_FILE, ""];
     try {
-      if (id !== undefined) this.library.attempt((calls) => calls.close_file(id));
+      if (id !== NO_FILE) this.library.attempt((calls) => calls.close_file(id));
     } catch (error) {
       // An earlier failure is the one to report.
       if (this.#failure === undefined) throw error;

@@ -3,9 +3,12 @@ import { HpgeError } from "../../core/errors.js";
 /** The plugins that the build embeds, with their HDF5 filter numbers. */
 export const FILTER_PLUGINS = { zstd: 32015, lzf: 32000 } as const;
 
+export const GZIP = 1;
+export const SHUFFLE = 2;
+
 const READABLE = new Map([
-  [1, "gzip"],
-  [2, "shuffle"],
+  [GZIP, "gzip"],
+  [SHUFFLE, "shuffle"],
   [3, "fletcher32"],
   [4, "szip"],
   [5, "nbit"],
@@ -18,13 +21,20 @@ export const COMPRESSIONS = ["none", "gzip", "zstd"] as const;
 export type Compression = (typeof COMPRESSIONS)[number];
 
 const WRITABLE = {
-  gzip: { id: 1, level: 4, most: 9 },
+  // On noisy samples the higher levels of gzip gain nothing.
+  gzip: { id: GZIP, level: 1, most: 9 },
   zstd: { id: FILTER_PLUGINS.zstd, level: 3, most: 22 },
 };
 
 export interface Filter {
   readonly id: number;
   readonly name: string;
+  readonly cd_values: readonly number[];
+}
+
+export interface FilterSetting {
+  readonly id: number;
+  readonly level: number;
 }
 
 export function filterName({ id }: Filter): string {
@@ -41,10 +51,7 @@ export function checkReadable({ id, name }: Filter): void {
   );
 }
 
-export function filterFor(
-  compression: Compression,
-  level?: number,
-): { id: number; level: number } | undefined {
+export function filterFor(compression: Compression, level?: number): FilterSetting | undefined {
   if (!COMPRESSIONS.includes(compression)) {
     throw new HpgeError(`unknown compression "${compression}"`, {
       remedy: `Choose from: ${COMPRESSIONS.join(", ")}.`,

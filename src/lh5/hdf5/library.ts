@@ -1,5 +1,6 @@
 import type { Module } from "h5wasm";
 import { HpgeError } from "../../core/errors.js";
+import { decodeBase64 } from "../../core/kernel.js";
 import { FILTER_PLUGINS } from "./filters.js";
 import type { Medium } from "./medium.js";
 
@@ -47,6 +48,7 @@ export class Hdf5Library {
   readonly #calls: Hdf5Calls;
   readonly #files: VirtualFiles;
   readonly #packedPlugins: Map<number, string>;
+  readonly #provided = new Set<number>();
   #mounts = 0;
   #diagnostics = "";
   #mediumFailure: unknown;
@@ -129,15 +131,16 @@ export class Hdf5Library {
     this.#files.unlink(path);
   }
 
-  /** Unpacks a filter's plugin, if it has one, for HDF5 to find. */
+  /** The code of a filter's plugin. */
+  plugin(id: number): Uint8Array<ArrayBuffer> {
+    return decodeBase64(this.#packedPlugins.get(id) as string);
+  }
+
+  /** Puts a filter's plugin, if it has one, where HDF5 finds it. */
   provideFilter(id: number): void {
-    const packed = this.#packedPlugins.get(id);
-    if (packed === undefined) return;
-    const text = atob(packed);
-    const bytes = new Uint8Array(text.length);
-    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-    this.#files.writeFile(`${PLUGINS}/libfilter${id}.so`, bytes);
-    this.#packedPlugins.delete(id);
+    if (!this.#packedPlugins.has(id) || this.#provided.has(id)) return;
+    this.#files.writeFile(`${PLUGINS}/libfilter${id}.so`, this.plugin(id));
+    this.#provided.add(id);
   }
 
   allocate(bytes: number): number {
@@ -165,8 +168,11 @@ export class Hdf5Library {
     return this.#calls.HEAPU8.subarray(address, address + length);
   }
 
-  stringAt(address: number): string {
-    return this.#calls.UTF8ToString(address);
+  /** Reads and frees a text that HDF5 allocated. */
+  takeString(address: number): string {
+    const text = this.#calls.UTF8ToString(address);
+    this.free(address);
+    return text;
   }
 }
 

@@ -1,3 +1,5 @@
+import type { Unpack } from "./direct/unpack.js";
+
 /** The bytes of one file, wherever they lie. HDF5 sees nothing else. */
 export interface Medium {
   /** For messages. */
@@ -12,6 +14,8 @@ export interface Medium {
   commit(): void;
   /** Lets go of the file, and of changes not committed. */
   close(): void;
+  /** The platform's own zlib, where that can be called synchronously. */
+  inflate?: Unpack;
   /** The file that an external link names, if there is a way to reach it. */
   neighbour?(name: string): Medium;
 }

@@ -1,5 +1,6 @@
 import { allocate, convert, part, product } from "../containers/elements.js";
 import type { Cell } from "./cells.js";
+import { createGrowable } from "./create-dataset.js";
 import type { Hdf5File } from "./file.js";
 import { compressionAmong, filterFor } from "./filters.js";
 import { relink, resolveLinks, scratchPath } from "./relink.js";
@@ -8,18 +9,17 @@ const BLOCK_ELEMENTS = 2 ** 20;
 
 /** Replaces a dataset by a copy that can grow and has cells of the type given. */
 export function rebuildDataset(file: Hdf5File, path: string, cell: Cell): void {
-  const original = file.dataset(path);
-  const { rows, rowShape } = original;
+  const { rows, rowShape, filters, cell: oldCell } = file.dataset(path);
   const scratch = scratchPath(file);
-  const filter = cell.variable ? undefined : filterFor(compressionAmong(original.filters));
-  const copy = file.createGrowable(scratch, { cell, rowShape, expectedRows: rows, filter });
+  const filter = cell.variable ? undefined : filterFor(compressionAmong(filters));
+  const copy = createGrowable(file, scratch, { cell, rowShape, expectedRows: rows, filter });
   file.setAttributes(scratch, file.attributes(path));
   const rowSize = product(rowShape);
   const blockRows = Math.min(rows, Math.ceil(BLOCK_ELEMENTS / rowSize));
-  const block = allocate(original.cell.dtype, blockRows * rowSize);
+  const block = allocate(oldCell.dtype, blockRows * rowSize);
   for (let start = 0; start < rows; start += blockRows) {
     const count = Math.min(blockRows, rows - start);
-    original.read(start, start + count, block, 0);
+    file.dataset(path).read(start, start + count, block, 0);
     copy.append(convert(part(block, 0, count * rowSize), cell.dtype), count);
   }
   relink(file, resolveLinks(file, path), scratch);

@@ -1,8 +1,8 @@
 import { HpgeError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import type { Hdf5File } from "./file.js";
+import { setRootAddress } from "./format/superblock.js";
 import { joinPath, lastName, namesIn, parentOf } from "./paths.js";
-import { setRootAddress } from "./superblock.js";
 
 /** A name in the root for an object under construction. The next `relink` drops it. */
 export function scratchPath(file: Hdf5File): string {

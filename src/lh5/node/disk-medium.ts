@@ -1,5 +1,6 @@
 import * as fs from "node:fs";
 import { dirname, resolve } from "node:path";
+import { inflateSync } from "node:zlib";
 import { HpgeError } from "../../core/errors.js";
 import { explainFileError } from "../../core/node/file-errors.js";
 import type { Medium } from "../hdf5/medium.js";
@@ -140,6 +141,14 @@ export class DiskMedium implements Medium {
         fs.closeSync(descriptor);
       }
     });
+  }
+
+  inflate(packed: Uint8Array, size: number): Uint8Array | undefined {
+    try {
+      return inflateSync(packed, { chunkSize: size + 64, maxOutputLength: size });
+    } catch {
+      return undefined;
+    }
   }
 
   neighbour(name: string): Medium {

@@ -5,13 +5,13 @@ import type { Site } from "./stored.js";
 /** The datatype of a struct or table as it stands now; a group that has none is a struct of all it holds. */
 export function groupDatatype({ file, path }: Pick<Site, "file" | "path">): string {
   const { datatype } = file.attributes(path);
-  return typeof datatype === "string" ? datatype : `struct{${file.children(path).join(",")}}`;
+  return typeof datatype === "string" && datatype ? datatype : `struct{${file.children(path).join(",")}}`;
 }
 
 /** The fields that a group's datatype lists. The root's list is often stale, so there every link counts. */
 export function listedFields({ file, path }: Pick<Site, "file" | "path">): readonly string[] {
   const { datatype } = file.attributes(path);
-  if (typeof datatype !== "string") return file.children(path);
+  if (typeof datatype !== "string" || !datatype) return file.children(path);
   const parsed = parseDatatype(datatype);
   const listed = "fields" in parsed ? parsed.fields : [];
   return path === "/" && parsed.kind === "struct"

@@ -82,7 +82,10 @@ export class StoredArray extends StoredColumn<NdArray> {
     if (exact) array.reserve(rows);
     const storage = array.claim(rows);
     let row = at;
-    const placed = runs.map(([start, stop]) => ({ start, stop, at: (row += stop - start) - (stop - start) }));
+    const placed = runs.map(([start, stop]) => {
+      row += stop - start;
+      return { start, stop, at: row - (stop - start) };
+    });
     // In stored order, each chunk is unpacked once.
     for (const run of placed.sort((a, b) => a.start - b.start))
       dataset.read(run.start, run.stop, storage, run.at);

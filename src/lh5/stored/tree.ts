@@ -77,7 +77,7 @@ export class Tree {
 /** The stored datatype; without one, a group is a struct and a dataset is what its shape suggests. */
 function datatypeAt(file: Hdf5File, path: string): string {
   const { datatype } = file.attributes(path);
-  if (datatype !== undefined) return String(datatype).trim();
+  if (datatype !== undefined && datatype !== "") return String(datatype).trim();
   if (file.kind(path) === "group") return "struct{}";
   const { cell, scalar, rowShape } = file.dataset(path);
   const element = cell.boolean ? "bool" : cell.dtype === "string" ? "string" : "real";

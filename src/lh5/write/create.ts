@@ -14,6 +14,7 @@ import { WaveformTable } from "../containers/waveform-table.js";
 import { parseDatatype } from "../datatype.js";
 import { attributeElements } from "../hdf5/attributes.js";
 import { type Cell, cellFor, VARIABLE_TEXT } from "../hdf5/cells.js";
+import { createFixed, createGrowable } from "../hdf5/create-dataset.js";
 import type { Hdf5File } from "../hdf5/file.js";
 import { type Compression, filterFor } from "../hdf5/filters.js";
 import { joinPath } from "../hdf5/paths.js";
@@ -22,7 +23,7 @@ import { joinPath } from "../hdf5/paths.js";
 export interface StorageOptions {
   /** Default: `none`. */
   readonly compression?: Compression;
-  /** Default: 4 for gzip, 3 for Zstandard. */
+  /** Default: 1 for gzip, 3 for Zstandard. */
   readonly level?: number;
   /** Encodes the `values` of waveform tables. */
   readonly codec?: Codec;
@@ -64,18 +65,18 @@ function planDataset(object: Lgdo, { compression = "none", level }: StorageOptio
   const filter = filterFor(compression, level);
   if (object instanceof Scalar) {
     const [cell, values] = scalarCell(object);
-    return (file, path) => file.createFixed(path, cell, [], values);
+    return (file, path) => createFixed(file, path, cell, [], values);
   }
   if (object instanceof Tuple) {
     const cell = cellFor(object.data);
-    return (file, path) => file.createFixed(path, cell, [object.data.length], object.data);
+    return (file, path) => createFixed(file, path, cell, [object.data.length], object.data);
   }
   if (!(object instanceof NdArray)) return undefined;
   const { data, rowShape, rowSize, length } = object as NdArray;
   const cell = cellFor(data);
   checkLimit(rowSize * cell.bytes, LIMITS.lh5RowBytes, "bytes in a row");
   const layout = { cell, rowShape, expectedRows: Math.max(length, object.capacity), filter };
-  return (file, path) => file.createGrowable(path, layout).append(data, length);
+  return (file, path) => createGrowable(file, path, layout).append(data, length);
 }
 
 function planGroup(object: Lgdo, path: string, options: StorageOptions, depth: number): Creation {

@@ -17,8 +17,8 @@ import type { Tree } from "../stored/tree.js";
 function editFieldList(file: Hdf5File, path: string, listed: boolean): void {
   const [parent, name] = [parentOf(path), lastName(path)];
   const { datatype } = file.attributes(parent);
-  if (datatype === undefined && (!listed || file.children(parent).length > 1)) return;
-  const type = parseDatatype(String(datatype ?? "struct{}"));
+  if (!datatype && (!listed || file.children(parent).length > 1)) return;
+  const type = parseDatatype(String(datatype || "struct{}"));
   if (!("fields" in type) || type.fields.includes(name) === listed) return;
   const fields = listed ? [...type.fields, name] : type.fields.filter((field) => field !== name);
   file.setAttributes(parent, {

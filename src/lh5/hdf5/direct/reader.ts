@@ -1,0 +1,137 @@
+import type { Metadata } from "h5wasm";
+import { product } from "../../containers/elements.js";
+import { type Chunk, ChunkIndex } from "../format/chunk-index.js";
+import { liesWithin, numberAt } from "../format/fields.js";
+import { findMessage, MESSAGE_TYPES } from "../format/object-header.js";
+import { hasPlainAddresses } from "../format/superblock.js";
+import type { Medium } from "../medium.js";
+import type { Unpack } from "./unpack.js";
+
+/**
+ * Reads the usual layouts of large datasets straight into the caller's memory, which HDF5 in
+ * WebAssembly cannot reach. Whatever is unusual or damaged is left to HDF5, to read or to explain.
+ */
+export interface DirectReader {
+  /** Reads are efficient between multiples of this many rows. */
+  readonly grain: number;
+  /** Fills `target` with the rows from `start` up to `stop`, or returns false. */
+  read(start: number, stop: number, target: Uint8Array): boolean;
+}
+
+const LAYOUT_VERSION = 3;
+const [CONTIGUOUS, CHUNKED] = [1, 2];
+const MOST_PACKED_CHUNK_BYTES = 2 ** 26;
+const MOST_READ_BYTES = 2 ** 30;
+
+export function directReader(
+  medium: Medium,
+  address: number,
+  metadata: Metadata,
+  unpackers: readonly Unpack[],
+): DirectReader | undefined {
+  const layout = hasPlainAddresses(medium) && findMessage(medium, address, MESSAGE_TYPES.layout)?.body;
+  const { shape, chunks, size } = metadata;
+  if (!layout || layout[0] !== LAYOUT_VERSION || !shape) return undefined;
+  const rowBytes = size * product(shape.slice(1));
+  if (layout[1] === CONTIGUOUS) {
+    const first = numberAt(layout, 2, 8);
+    return { grain: 1, read: (start, _, target) => readFully(medium, target, first + start * rowBytes) };
+  }
+  // Chunks may split the second dimension, but no later one.
+  if (layout[1] !== CHUNKED || !chunks || chunks.slice(2).join() !== shape.slice(2).join()) return undefined;
+  const index = new ChunkIndex(medium, numberAt(layout, 3, 8), shape.length);
+  const reader = new ChunkReader(medium, index, chunks, size, rowBytes, unpackers);
+  return reader.verbatim || size * product(chunks) <= MOST_PACKED_CHUNK_BYTES ? reader : undefined;
+}
+
+function readFully(medium: Medium, target: Uint8Array, position: number): boolean {
+  if (!liesWithin(medium, position, target.length)) return false;
+  for (let done = 0; done < target.length; done += MOST_READ_BYTES) {
+    const piece = target.subarray(done, done + MOST_READ_BYTES);
+    if (medium.read(piece, position + done) < piece.length) return false;
+  }
+  return true;
+}
+
+let packed = new Uint8Array(0);
+
+class ChunkReader implements DirectReader {
+  readonly grain: number;
+  readonly #medium: Medium;
+  readonly #index: ChunkIndex;
+  readonly #unpackers: readonly Unpack[];
+  readonly #rowBytes: number;
+  readonly #chunkRows: number;
+  readonly #chunkColumns: number;
+  /** The bytes of one row that lie in one chunk. */
+  readonly #width: number;
+  /** Whether a chunk is whole rows as they are, of which any can be read alone. */
+  readonly verbatim: boolean;
+
+  constructor(
+    medium: Medium,
+    index: ChunkIndex,
+    chunk: number[],
+    size: number,
+    rowBytes: number,
+    unpackers: readonly Unpack[],
+  ) {
+    this.#medium = medium;
+    this.#index = index;
+    this.#unpackers = unpackers;
+    this.#rowBytes = rowBytes;
+    [this.#chunkRows, this.#chunkColumns = 1] = chunk;
+    this.#width = size * product(chunk.slice(1));
+    this.verbatim = unpackers.length === 0 && this.#width === rowBytes;
+    this.grain = this.verbatim ? 1 : this.#chunkRows;
+  }
+
+  read(start: number, stop: number, target: Uint8Array): boolean {
+    const first = start - (start % this.#chunkRows);
+    const across = Math.ceil(this.#rowBytes / this.#width);
+    const chunks = this.#index.find(first, stop);
+    if (chunks.length !== across * Math.ceil((stop - first) / this.#chunkRows)) return false;
+    return chunks.every((chunk, index) => {
+      const [row, place] = [first + Math.floor(index / across) * this.#chunkRows, index % across];
+      if (chunk.row !== row || chunk.column !== place * this.#chunkColumns) return false;
+      const [from, to] = [Math.max(row, start), Math.min(row + this.#chunkRows, stop)];
+      const rows = target.subarray((from - start) * this.#rowBytes, (to - start) * this.#rowBytes);
+      return this.#copy(chunk, from - row, place * this.#width, rows);
+    });
+  }
+
+  /** Copies from a chunk's row `skipped` on into `rows`, starting `offset` bytes into each. */
+  #copy(chunk: Chunk, skipped: number, offset: number, rows: Uint8Array): boolean {
+    const [width, rowBytes] = [this.#width, this.#rowBytes];
+    const size = this.#chunkRows * width;
+    if (this.verbatim)
+      return chunk.bytes === size && readFully(this.#medium, rows, chunk.address + skipped * width);
+    const bytes = this.#unpack(chunk, size);
+    if (bytes?.length !== size) return false;
+    if (width === rowBytes) {
+      rows.set(bytes.subarray(skipped * width, skipped * width + rows.length));
+      return true;
+    }
+    const used = Math.min(width, rowBytes - offset);
+    const { buffer, byteOffset } = bytes;
+    for (
+      let to = offset, from = byteOffset + skipped * width;
+      to < rows.length;
+      to += rowBytes, from += width
+    ) {
+      rows.set(new Uint8Array(buffer, from, used), to);
+    }
+    return true;
+  }
+
+  #unpack(chunk: Chunk, size: number): Uint8Array | undefined {
+    if (chunk.bytes > 2 * MOST_PACKED_CHUNK_BYTES) return undefined;
+    if (packed.length < chunk.bytes) packed = new Uint8Array(2 * chunk.bytes);
+    let bytes: Uint8Array | undefined = packed.subarray(0, chunk.bytes);
+    if (!readFully(this.#medium, bytes, chunk.address)) return undefined;
+    for (let step = this.#unpackers.length - 1; bytes && step >= 0; step--) {
+      if (!(chunk.skippedFilters & (1 << step))) bytes = this.#unpackers[step](bytes, size);
+    }
+    return bytes;
+  }
+}

@@ -1,0 +1,29 @@
+import { FILTER_PLUGINS, type Filter, GZIP, SHUFFLE } from "../filters.js";
+import type { Hdf5Library } from "../library.js";
+import { reorderBytes } from "../shuffle.js";
+import { ZstdDecoder } from "./zstd.js";
+
+/** Undoes one filter. The result has `size` bytes and lasts until the next call, or is undefined on damage. */
+export type Unpack = (packed: Uint8Array, size: number) => Uint8Array | undefined;
+
+let zstd: ZstdDecoder | undefined;
+
+/** A way to undo each filter, if there is one for all. `inflate` is the platform's own zlib. */
+export function unpackersFor(
+  filters: readonly Filter[],
+  elementBytes: number,
+  library: Hdf5Library,
+  inflate?: Unpack,
+): Unpack[] | undefined {
+  const steps = filters.map(({ id, cd_values }, index): Unpack | undefined => {
+    if (id === SHUFFLE && index === 0 && cd_values[0] === elementBytes) {
+      return (planes, size) =>
+        planes.length === size ? reorderBytes("unshuffle", planes, elementBytes) : undefined;
+    }
+    if (index < filters.length - 1) return undefined;
+    if (id !== FILTER_PLUGINS.zstd) return id === GZIP ? inflate : undefined;
+    zstd ??= new ZstdDecoder(library.plugin(id));
+    return zstd.decode.bind(zstd);
+  });
+  return steps.every((step) => step !== undefined) ? steps : undefined;
+}
