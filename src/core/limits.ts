@@ -36,6 +36,7 @@ export const LIMITS = {
   figureSamples: 200_000,
   pngPixels: 8000,
   jobsPerSimulation: 100_000,
+  lh5Objects: 500_000,
   lh5RowBytes: 2 ** 29,
   histogramBins: 2 ** 27,
   chainProcessors: 5000,

@@ -1,11 +1,11 @@
 import { HpgeError, within } from "../core/errors.js";
-import { checkFormatVersion, PROVENANCE_KEY, type Provenance } from "../core/provenance.js";
+import { checkFormatVersion, PROVENANCE_KEY, type Provenance, provenance } from "../core/provenance.js";
 import type { Attributes, Lgdo } from "./containers/lgdo.js";
 import { attributeElements } from "./hdf5/attributes.js";
 import { Hdf5File } from "./hdf5/file.js";
 import { loadHdf5 } from "./hdf5/library.js";
 import { type Medium, MemoryMedium } from "./hdf5/medium.js";
-import { joinPath, namesIn } from "./hdf5/paths.js";
+import { joinPath, lastName, namesIn, parentOf } from "./hdf5/paths.js";
 import { type Plan, type ReadOptions, type Stored, StoredColumn } from "./stored/stored.js";
 import { StoredArray } from "./stored/stored-array.js";
 import { StoredTable } from "./stored/stored-table.js";
@@ -54,7 +54,12 @@ export class Store {
   }
 
   has(path: string): boolean {
-    return this.#at(path, (absolute, file) => file.kind(absolute) !== undefined);
+    return this.#at(path, (absolute, file) => {
+      if (file.kind(absolute) !== undefined) return true;
+      const parent = parentOf(absolute);
+      const inAnotherFile = (file.kind(parent) ?? "external") === "external" && this.has(parent);
+      return inAnotherFile && this.list(parent).includes(lastName(absolute));
+    });
   }
 
   /** The names of all links in a group, also those that its datatype omits. None for a dataset. */
@@ -81,7 +86,7 @@ export class Store {
 
   /** The target, if `path` is a soft link. */
   linkTarget(path: string): string | undefined {
-    return this.has(path) ? this.#at(path, (absolute, file) => file.softLink(absolute)) : undefined;
+    return this.#at(path, (absolute, file) => file.kind(absolute) && file.softLink(absolute));
   }
 
   /** The object at `path`, not loaded. */
@@ -153,8 +158,8 @@ export class Store {
     return stored;
   }
 
-  set provenance(provenance: Provenance) {
-    this.setAttributes("/", { [PROVENANCE_KEY]: JSON.stringify(provenance) });
+  set provenance(origin: Provenance) {
+    this.setAttributes("/", { [PROVENANCE_KEY]: JSON.stringify(origin) });
   }
 
   /** Commits what was written so far. */
@@ -185,7 +190,11 @@ export class Store {
 /** Opens a medium, which is made only once HDF5 has loaded. */
 export async function openMedium(open: () => Medium, storage: StorageOptions = {}): Promise<Store> {
   const library = await loadHdf5();
-  return new Store(new Hdf5File(library, open()), storage);
+  const medium = open();
+  const isNew = medium.writable && medium.size === 0;
+  const store = new Store(new Hdf5File(library, medium), storage);
+  if (isNew) store.provenance = provenance("lh5");
+  return store;
 }
 
 export interface BytesOptions extends StorageOptions {

@@ -143,8 +143,12 @@ export function histogramFrom(stored: Struct): Histogram {
   });
   const isDensity = Boolean(stored.get("isdensity", Scalar).value);
   // Julia's arrays are column-major, so the stored dimensions of its weights are reversed.
-  const ordered = firstAxis === 1 ? reverseDimensions(weights) : weights;
-  return new Histogram(axes, { weights: ordered, isDensity, attrs: stored.attrs });
+  const reversedBins = axes.map((axis) => resolveAxis(axis).edges.length - 1).reverse();
+  const ordered =
+    firstAxis === 1 && weights.shape.join() === reversedBins.join() ? reverseDimensions(weights) : weights;
+  const histogram = new Histogram(axes, { weights: ordered, isDensity, attrs: stored.attrs });
+  if (firstAxis === 0) histogram.set("binning", binning);
+  return histogram;
 }
 
 function axisFrom(axis: Struct): AxisSpec {

@@ -1,5 +1,6 @@
 import { HpgeError, locate } from "../../core/errors.js";
 
+import { checkLimit, LIMITS } from "../../core/limits.js";
 import type { Attributes } from "../containers/lgdo.js";
 import { createAttribute, readAttributes } from "./attributes.js";
 
@@ -9,6 +10,7 @@ import { numberAt } from "./format/fields.js";
 
 import type { Hdf5Calls, Hdf5Library } from "./library.js";
 import type { Medium } from "./medium.js";
+import { parentOf } from "./paths.js";
 import { ReadWindows } from "./windows.js";
 
 /** By HDF5's numbers for them. A link is one that HDF5 could not follow. */
@@ -106,8 +108,12 @@ export class Hdf5File {
   /** What lies at an absolute path, through any soft links. */
   kind(path: string): EntryKind | undefined {
     const id = this.#handle;
-    const kind =
-      this.#kinds.get(path) ?? ENTRY_KINDS[this.library.attempt((calls) => calls.get_type(id, path))];
+    const known = this.#kinds.get(path);
+    if (known) return known;
+    if (path !== "/" && this.kind(parentOf(path)) !== "group") return undefined;
+    // Links can multiply the paths of a small file without bound.
+    checkLimit(this.#kinds.size + 1, LIMITS.lh5Objects, "objects in a file");
+    const kind = ENTRY_KINDS[this.library.attempt((calls) => calls.get_type(id, path))];
     if (kind === "group" || kind === "dataset") this.#kinds.set(path, kind);
     return kind;
   }

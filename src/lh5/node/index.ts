@@ -1,4 +1,5 @@
 export * from "../index.js";
 export type { OpenMode } from "./disk-medium.js";
+export { iterateLh5, readLh5 } from "./many-files.js";
 export { openStore, withStore } from "./open.js";
-export { type SaveOptions, saveStore } from "./save.js";
+export { type SaveOptions, saveStore, writeLh5 } from "./save.js";

@@ -1,8 +1,10 @@
 import * as fs from "node:fs";
 import { type OutputOptions, writeOutput } from "../../core/node/output.js";
 import type { Provenance } from "../../core/provenance.js";
+import type { Lgdo } from "../containers/lgdo.js";
 import type { Store } from "../store.js";
 import type { StorageOptions } from "../write/create.js";
+import type { WriteMode, WriteOptions } from "../write/modes.js";
 import { withStore } from "./open.js";
 
 export interface SaveOptions extends OutputOptions, StorageOptions {
@@ -33,4 +35,23 @@ export function saveStore<T>(
     };
     return withStore(draft, continues ? "a" : "w", stamped, { compression, level, codec });
   });
+}
+
+/**
+ * ```ts
+ * await writeLh5("hits.lh5", "ch1/hit", hits, { mode: "overwrite_file", compression: "zstd" });
+ * ```
+ * Writes one object into a file, which is made if it is missing. `overwrite_file` replaces the
+ * whole file, as `saveStore` does; the other modes are those of `Store.write`, and work in place.
+ */
+export function writeLh5(
+  file: string,
+  path: string,
+  object: Lgdo,
+  options: Omit<WriteOptions, "mode"> & { readonly mode?: WriteMode | "overwrite_file" } = {},
+): Promise<void> {
+  const { mode, ...others } = options;
+  if (mode === "overwrite_file")
+    return saveStore(file, { overwrite: true }, (store) => store.write(path, object, others));
+  return withStore(file, "a", (store) => store.write(path, object, { ...others, mode }));
 }

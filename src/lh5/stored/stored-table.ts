@@ -30,6 +30,11 @@ export class StoredTable extends StoredColumn<Table> {
     return first === undefined ? 0 : this.#column(first).length;
   }
 
+  /** @internal Refuses columns of differing lengths. */
+  checkLengths(fields: readonly string[]): void {
+    this.located(() => this.#picked({ fields }));
+  }
+
   /** The selected columns, checked to be of one length, each with what to read of it. */
   #picked(request: Request): [string, StoredColumn, Request][] {
     const { length } = this;

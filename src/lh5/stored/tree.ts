@@ -36,7 +36,7 @@ export class Tree {
       const names = namesIn(path);
       for (const [index, name] of names.entries()) {
         const next = joinPath(reached, name);
-        const kind = file.kind(reached) === "group" ? file.kind(next) : undefined;
+        const kind = file.kind(next);
         if (kind === "external") return this.#follow(next, names.slice(index + 1), depth);
         if (kind !== "group" && kind !== "dataset") throw this.#missing(reached, name);
         reached = next;

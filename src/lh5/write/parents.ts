@@ -14,7 +14,7 @@ import { StoredTable } from "../stored/stored-table.js";
 import type { Tree } from "../stored/tree.js";
 
 /** Adds a name to its parent's list of fields, or takes it off. A plain group that has members stays plain. */
-function editFieldList(file: Hdf5File, path: string, listed: boolean): void {
+export function editFieldList(file: Hdf5File, path: string, listed: boolean): void {
   const [parent, name] = [parentOf(path), lastName(path)];
   const { datatype } = file.attributes(parent);
   if (!datatype && (!listed || file.children(parent).length > 1)) return;

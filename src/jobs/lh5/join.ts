@@ -1,0 +1,143 @@
+import { HpgeError } from "../../core/errors.js";
+import type { Observer } from "../../core/observer.js";
+import { Histogram } from "../../lh5/containers/histogram.js";
+import type { Lgdo } from "../../lh5/containers/lgdo.js";
+import { NdArray } from "../../lh5/containers/nd-array.js";
+import type { Scalar, Tuple } from "../../lh5/containers/scalar.js";
+import { compressionAmong } from "../../lh5/hdf5/filters.js";
+import { joinPath, lastName, parentOf } from "../../lh5/hdf5/paths.js";
+import type { Store } from "../../lh5/store.js";
+import { type Stored, StoredColumn } from "../../lh5/stored/stored.js";
+import { StoredStruct } from "../../lh5/stored/stored-struct.js";
+import { StoredTable } from "../../lh5/stored/stored-table.js";
+import { editFieldList } from "../../lh5/write/parents.js";
+import { isGroup, type Steps, type Transfer } from "./transfer.js";
+
+/** Adds further files to the copy of a first. */
+export class Join {
+  readonly #observer: Observer;
+  /** Histograms are summed in memory, and written once. */
+  readonly #sums = new Map<string, Histogram>();
+  readonly #differing = new Set<string>();
+  readonly #rowMaps = new Set<string>();
+
+  constructor(observer: Observer) {
+    this.#observer = observer;
+  }
+
+  *add(transfer: Transfer, path: string = "/"): Steps {
+    const { source, target } = transfer;
+    if (!target.has(path)) {
+      this.#observer.onWarning?.(`${source.name}: ${path} is not in the files before it`);
+      yield* transfer.copy(path);
+      if (source.get(parentOf(path)).as(StoredStruct).fields.includes(lastName(path)))
+        editFieldList(target.tree.file, path, true);
+      return;
+    }
+    if (source.linkTarget(path) !== target.linkTarget(path)) {
+      throw new HpgeError("this is not the same link in every file", { file: source.name, field: path });
+    }
+    if (source.linkTarget(path) !== undefined) return;
+    const [stored, held] = [source.get(path), target.get(path)];
+    if (transfer.earlierPath(stored, path) !== undefined) return;
+    if (
+      stored.constructor !== held.constructor &&
+      !(stored instanceof StoredColumn && held instanceof StoredColumn)
+    ) {
+      throw stored.fault(`this is ${stored.datatype}, but ${held.datatype} in the files before it`);
+    }
+    if (stored instanceof StoredTable && stored.fields.includes("row_in_table")) this.#rowMaps.add(path);
+    if (stored instanceof StoredColumn) yield* appendRows(transfer, path, stored, held as StoredColumn);
+    else if (isGroup(stored)) yield* this.#addMembers(transfer, path);
+    else if (stored instanceof StoredStruct) this.#addHistogram(path, stored, held);
+    else if (valueText(stored.read()) !== valueText(held.read())) this.#differing.add(path);
+  }
+
+  *#addMembers(transfer: Transfer, path: string): Steps {
+    const members = transfer.members(path);
+    for (const held of transfer.target.list(path).map((name) => joinPath(path, name))) {
+      if (!members.includes(held)) this.#observer.onWarning?.(`${transfer.source.name}: ${held} is missing`);
+    }
+    for (const member of members) yield* this.add(transfer, member);
+  }
+
+  #addHistogram(path: string, stored: Stored, held: Stored): void {
+    const [sum, added] = stored.located(() => [
+      this.#sums.get(path) ?? held.read().as(Histogram),
+      stored.read().as(Histogram),
+    ]);
+    const binning = ({ axes }: Histogram): string =>
+      axes.map((axis) => [axis.edges, axis.units, axis.closedLeft]).join(";");
+    if (sum.isDensity || added.isDensity || binning(sum) !== binning(added)) {
+      throw stored.fault(
+        "only histograms of counts in the same bins can be added",
+        "Leave it out with --exclude.",
+      );
+    }
+    const counts = added.weights.numbers();
+    const totals = Float64Array.from(sum.weights.numbers(), (count, bin) => count + counts[bin]);
+    sum.set("weights", new NdArray(totals, { shape: sum.weights.shape, attrs: sum.weights.attrs }));
+    this.#sums.set(path, sum);
+  }
+
+  finish(target: Store): void {
+    for (const [path, sum] of this.#sums) {
+      const compression = compressionAmong(target.array(`${path}/weights`).dataset.filters);
+      target.write(path, sum, { mode: "overwrite", compression });
+    }
+    for (const path of this.#rowMaps) {
+      this.#observer.onWarning?.(
+        `${path}/row_in_table still counts rows within each input file; build it anew`,
+      );
+    }
+    for (const path of this.#differing) {
+      this.#observer.onWarning?.(
+        `${path} is a single value that differs between the files, so it is left out`,
+      );
+      target.delete(path);
+    }
+  }
+}
+
+function valueText(object: Lgdo): string {
+  const { value, data } = object as Scalar & Tuple;
+  return `${object.units} ${value ?? data.join()}`;
+}
+
+/** The paths inside a table, relative to it, that the filter drops. */
+function droppedColumns(transfer: Transfer, path: string, stored: Stored): string[] {
+  if (!(stored instanceof StoredTable)) return [];
+  return stored.fields.flatMap((name) => {
+    const column = joinPath(path, name);
+    if (!transfer.passes(column)) return [name];
+    return droppedColumns(transfer, column, stored.get(name)).map((inner) => `${name}/${inner}`);
+  });
+}
+
+function* appendRows(transfer: Transfer, path: string, stored: StoredColumn, held: StoredColumn): Steps {
+  const omit = droppedColumns(transfer, path, stored);
+  // Encoded waveforms pass as they are, unless the output stores them otherwise.
+  const decode = misfit(stored, held, { omit, decode: false }) !== undefined;
+  const fault = decode && misfit(stored, held, { omit, decode });
+  if (fault) throw new HpgeError(fault.problem, { file: transfer.source.name, field: fault.field });
+  for (const block of stored.blocks({ omit, decode })) {
+    held.append(block);
+    yield block.length;
+  }
+}
+
+/** Why rows read in this way could not be appended. */
+function misfit(
+  stored: StoredColumn,
+  held: StoredColumn,
+  reading: { omit: string[]; decode: boolean },
+): HpgeError | undefined {
+  const sample = stored.buffer(reading);
+  try {
+    held.planAppend(sample);
+    return undefined;
+  } catch (error) {
+    if (error instanceof HpgeError) return error;
+    throw error;
+  }
+}

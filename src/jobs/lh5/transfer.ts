@@ -1,0 +1,131 @@
+import { within } from "../../core/errors.js";
+import type { Observer } from "../../core/observer.js";
+import type { CodecName } from "../../lh5/codecs/codec.js";
+import { encode } from "../../lh5/codecs/encode.js";
+import type { Column } from "../../lh5/containers/column.js";
+import type { Lgdo } from "../../lh5/containers/lgdo.js";
+import { NdArray } from "../../lh5/containers/nd-array.js";
+import type { VectorOfVectors } from "../../lh5/containers/vector-of-vectors.js";
+import { type Compression, compressionAmong } from "../../lh5/hdf5/filters.js";
+import { joinPath, lastName } from "../../lh5/hdf5/paths.js";
+import type { Store } from "../../lh5/store.js";
+import { type Stored, StoredColumn } from "../../lh5/stored/stored.js";
+import { StoredArray } from "../../lh5/stored/stored-array.js";
+import { StoredEncoded } from "../../lh5/stored/stored-encoded.js";
+import { StoredStruct } from "../../lh5/stored/stored-struct.js";
+import { StoredTable } from "../../lh5/stored/stored-table.js";
+import { StoredVectors } from "../../lh5/stored/stored-vectors.js";
+import { planCreation } from "../../lh5/write/create.js";
+import { type PathFilter, passingPaths } from "./path-filter.js";
+
+export interface TransferOptions extends PathFilter, Observer {
+  /** For all arrays (default: each keeps its own, and LZF becomes Zstandard). */
+  readonly compression?: Compression;
+  readonly level?: number;
+  /** For all integer waveforms; `none` decodes them (default: each keeps its own). */
+  readonly codec?: CodecName | "none";
+}
+
+/** Work in steps, each of which yields the rows it moved, so that the caller can report and be interrupted. */
+export type Steps = Generator<number, void, undefined>;
+
+export function isGroup(stored: Stored): stored is StoredStruct | StoredTable {
+  return stored instanceof StoredTable || (stored instanceof StoredStruct && !stored.isHistogram);
+}
+
+/** Copies objects from one store to the same paths in another, through the containers. */
+export class Transfer {
+  readonly source: Store;
+  readonly target: Store;
+  readonly passes: (path: string) => boolean;
+  readonly #options: TransferOptions;
+  readonly #firstPaths = new Map<string, string>();
+
+  constructor(source: Store, target: Store, options: TransferOptions) {
+    this.source = source;
+    this.target = target;
+    this.passes = passingPaths(source, options);
+    this.#options = options;
+  }
+
+  /** The path by which this object was met before, if hard links give it several. */
+  earlierPath({ site }: Stored, path: string): string | undefined {
+    const identity = `${site.file.address(site.path)} ${site.file.medium.name}`;
+    const earlier = this.#firstPaths.get(identity);
+    this.#firstPaths.set(identity, earlier ?? path);
+    return earlier === path ? undefined : earlier;
+  }
+
+  /** The members of a group that are to be copied. */
+  members(path: string): string[] {
+    const { file } = this.source.tree;
+    const paths = this.source.list(path).map((name) => joinPath(path, name));
+    return paths.filter((member) => this.passes(member) && file.kind(member) !== "type");
+  }
+
+  *copy(path: string, isWaveform: boolean = false): Steps {
+    const { file } = this.target.tree;
+    const link = this.source.linkTarget(path);
+    if (link !== undefined) {
+      file.change((calls, id) => calls.create_soft_link(id, link, path));
+      return;
+    }
+    const stored = this.source.get(path);
+    const earlier = this.earlierPath(stored, path);
+    if (earlier !== undefined) file.change((calls, id) => calls.create_hard_link(id, earlier, path));
+    else if (isGroup(stored)) yield* this.#copyGroup(stored, path);
+    else if (stored instanceof StoredColumn) yield* this.#copyRows(stored, path, isWaveform);
+    else this.#create(path, stored.read(), stored);
+  }
+
+  *#copyGroup(group: StoredStruct | StoredTable, path: string): Steps {
+    const { file } = this.target.tree;
+    const members = this.members(path);
+    const fields = group.fields.filter((name) => this.passes(joinPath(path, name)));
+    // A missing member, or a table with uneven columns, is refused as a reader would refuse it.
+    for (const name of fields) if (!members.includes(joinPath(path, name))) group.get(name);
+    if (group instanceof StoredTable) group.checkLengths(fields);
+    if (path !== "/") file.createGroup(path);
+    const kind = group instanceof StoredTable ? "table" : "struct";
+    const tagged = group.site.file.attributes(group.path).datatype;
+    file.setAttributes(path, {
+      ...group.attrs,
+      datatype: tagged ? `${kind}{${fields.join(",")}}` : undefined,
+    });
+    const holdsWaveforms = kind === "table" && group.fields.toSorted().join() === "dt,t0,values";
+    for (const member of members) yield* this.copy(member, holdsWaveforms && lastName(member) === "values");
+  }
+
+  *#copyRows(column: StoredColumn, path: string, isWaveform: boolean): Steps {
+    const codec = isWaveform ? this.#options.codec : undefined;
+    const reading = { decode: codec !== undefined };
+    const recode = (rows: Column): Column => {
+      if (codec === "none") for (const name of ["codec", "codec_shift"]) delete rows.attrs[name];
+      const { dtype } = rows instanceof NdArray ? rows : ((rows as VectorOfVectors).leaves ?? {});
+      return codec && codec !== "none" && dtype.includes("int")
+        ? column.located(() => encode(rows, codec))
+        : rows;
+    };
+    let copy: StoredColumn | undefined;
+    for (const block of column.blocks(reading)) {
+      if (copy) copy.append(recode(block));
+      else this.#create(path, recode(block), column);
+      copy ??= this.target.column(path);
+      yield block.length;
+    }
+    if (!copy) this.#create(path, recode(column.buffer(reading)), column);
+  }
+
+  #create(path: string, object: Lgdo, original: Stored): void {
+    const { compression = original.located(() => compressionOf(original)), level } = this.#options;
+    const create = original.located(() => planCreation(object, path, { compression, level }));
+    within({ file: this.target.name, field: path }, () => create(this.target.tree.file, path));
+  }
+}
+
+function compressionOf(stored: Stored): Compression {
+  if (stored instanceof StoredArray) return compressionAmong(stored.dataset.filters);
+  if (stored instanceof StoredVectors) return compressionOf(stored.flattened);
+  if (stored instanceof StoredEncoded) return compressionOf(stored.encoded.cumulativeLength);
+  return stored instanceof StoredStruct ? compressionOf(stored.get("weights")) : "none";
+}
