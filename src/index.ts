@@ -13,7 +13,10 @@ export { type ProcessedTable, type ProcessOptions, processFile } from "./jobs/ds
 export { type CopyOptions, concatLh5, copyLh5 } from "./jobs/lh5/copy.js";
 export { loadPulseLibrary } from "./jobs/maps/load-library.js";
 export { type SavedMaps, type SaveMapsOptions, saveMaps } from "./jobs/maps/save-maps.js";
+export { type OptimizeFilesOptions, optimizeFiles } from "./jobs/optimize/optimize-files.js";
 export { type SaveFigureOptions, saveFigure } from "./jobs/plot/save-figure.js";
+export { readQcModel } from "./jobs/qc/model-file.js";
+export { type TrainFilesOptions, type Training, trainQcFiles } from "./jobs/qc/train-files.js";
 export {
   type EventSource,
   type SimulateOptions,

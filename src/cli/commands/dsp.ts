@@ -7,6 +7,8 @@ import { ROUTINE_NAMES, type RoutineName } from "../../dsp/routines/names.js";
 import { version } from "../../generated/version.js";
 import { numberIn, overwriteOption, threadsOption, withExamples } from "../options.js";
 import { note, print, terminal } from "../terminal.js";
+import { define as defineOptimize } from "./dsp-optimize.js";
+import { define as defineTrain } from "./dsp-train.js";
 
 interface Flags extends OutputOptions, ThreadOptions {
   readonly output?: string;
@@ -88,6 +90,8 @@ export function define(command: Command): void {
     .option("-v, --verbose", "list the tables")
     .addOption(new Option("-d, --debug", "the same").implies({ verbose: true }))
     .action(dsp);
+  defineOptimize(command.command("optimize"));
+  defineTrain(command.command("train"));
   withExamples(
     command,
     "hpge dsp raw.lh5 -o dsp.lh5",

@@ -50,7 +50,9 @@ export function signalEstimator(parameters: {
   checkPositive("length", length);
   return new Estimator((trace, times) => {
     const count = samplesOf("length", length, trace.period, degree + 1);
-    const fit = trace.arena.once(centredFit, `${count} ${degree}`, () => centredFit(count, degree));
+    const fit = trace.arena.once(centredFit, count * (MOST_DEGREE + 1) + degree, () =>
+      centredFit(count, degree),
+    );
     const value = times.map((time, lane) => {
       const index = (time - trace.start) / trace.period;
       const first = Math.floor(index) - ((count - 1) >> 1);

@@ -5,18 +5,20 @@ import { LANES, Lanes, sampleBytes, Workspace } from "../lanes/workspace.js";
 export type PerLane<T = number> = readonly T[];
 
 export function perLane<T>(value: (lane: number) => T): PerLane<T> {
-  const values: T[] = [];
-  for (let lane = 0; lane < LANES; lane++) values.push(value(lane));
-  return values;
+  return [value(0), value(1), value(2), value(3)];
 }
+
+const MOST_RESULTS = 4;
 
 /** Kernel memory that is handed out in turn, so that every group of waveforms reuses that of the last. */
 export class Arena {
   readonly workspace: Workspace = new Workspace();
   readonly run: Workspace["run"] = this.workspace.run;
+  readonly #argument = this.workspace.lanes(1, true);
+  readonly #results = this.workspace.lanes(MOST_RESULTS, true);
   readonly #buffers: Lanes[] = [];
   #used = 0;
-  readonly #prepared = new Map<object, Map<string, unknown>>();
+  readonly #prepared = new Map<object, Map<number | string, unknown>>();
 
   /** Lanes that last until the enclosing `scoped` ends. */
   take(length: number, wide: boolean): Lanes {
@@ -42,28 +44,30 @@ export class Arena {
   }
 
   /** What `make` gave when first asked for this owner and variant. */
-  once<T>(owner: object, variant: string, make: () => T): T {
-    const variants = this.#prepared.get(owner) ?? new Map<string, unknown>();
+  once<T>(owner: object, variant: number | string, make: () => T): T {
+    const known = this.#prepared.get(owner)?.get(variant);
+    if (known !== undefined) return known as T;
+    const variants = this.#prepared.get(owner) ?? new Map<number | string, unknown>();
     this.#prepared.set(owner, variants);
-    if (!variants.has(variant)) variants.set(variant, make());
+    variants.set(variant, make());
     return variants.get(variant) as T;
   }
 
-  /** The address of a kernel argument that differs by lane. */
+  /** The address of a kernel argument that differs by lane, until the next call. */
   argument(values: PerLane): number {
-    const lanes = this.take(1, true);
-    lanes.values.set(values);
-    return lanes.address;
+    const slots = this.#argument.values;
+    for (let lane = 0; lane < LANES; lane++) slots[lane] = values[lane];
+    return this.#argument.address;
   }
 
   /** The `count` results that a kernel leaves at an address. */
   results(count: number, fill: (address: number) => void): PerLane[] {
-    return this.scoped(() => {
-      const lanes = this.take(count, true);
-      fill(lanes.address);
-      const { values } = lanes;
-      return Array.from({ length: count }, (_, k) => perLane((lane) => values[LANES * k + lane]));
-    });
+    this.scoped(() => fill(this.#results.address));
+    const { values } = this.#results;
+    const results: PerLane[] = [];
+    for (let at = 0; at < LANES * count; at += LANES)
+      results.push([values[at], values[at + 1], values[at + 2], values[at + 3]]);
+    return results;
   }
 
   /** Up to four waveforms; the last fills the lanes that remain. */

@@ -40,8 +40,8 @@ export class Filter {
 
   /** @internal */
   run(trace: Trace): Trace {
-    const stage = trace.arena.once(this, `${trace.period} ${trace.lanes.wide}`, () => this.#design(trace));
-    return stage(trace);
+    const periodAndWidth = trace.lanes.wide ? trace.period : -trace.period;
+    return trace.arena.once(this, periodAndWidth, () => this.#design(trace))(trace);
   }
 
   /** Designs the filter for a time axis, and refuses parameters that do not suit it. */

@@ -77,9 +77,7 @@ export class Trace implements Sampling {
     const { wide, address, length } = this.lanes;
     const result = this.blank();
     const { arena } = this;
-    arena.scoped(() =>
-      arena.run.affine(wide, address, result.lanes.address, length, gain, arena.argument(offsets)),
-    );
+    arena.run.affine(wide, address, result.lanes.address, length, gain, arena.argument(offsets));
     return result;
   }
 

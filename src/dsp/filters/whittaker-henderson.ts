@@ -55,7 +55,7 @@ export function whittakerHenderson({
   }
   const stage = (trace: Trace): Trace => {
     const { arena, samples, lanes } = trace;
-    const factor = arena.once(stage, String(samples), () =>
+    const factor = arena.once(stage, samples, () =>
       arena.workspace.kernel.copyIn(choleskyFactor(samples, order, lambda)),
     );
     const solution = arena.take(samples, true);

@@ -137,8 +137,19 @@ export class GermaniumSteps {
     return { apply, delay: length / 2 };
   }
 
-  energy(filter: EnergyFilter, corrected: Trace, t50: PerLane): PerLane {
-    return corrected.arena.scoped(() => this.pickOff(filter.apply(corrected), later(t50, filter.delay)));
+  /** Picks the energies off, and filters only the stretch that they depend on. */
+  energy({ apply, delay }: EnergyFilter, corrected: Trace, t50: PerLane): PerLane {
+    const reach = delay + this.settings.sig_interpolation_length + 4 * corrected.period;
+    // A stretch that lies within the waveform is always long enough for the filter.
+    const middles = t50.map((time) =>
+      Math.max(Math.min(time, corrected.end - reach), corrected.start + reach),
+    );
+    const known = middles.some(Number.isFinite) ? middles.filter(Number.isFinite) : [corrected.start + reach];
+    const stretch = corrected.overlap(
+      { min: Math.min(...known) - reach, max: Math.max(...known) + reach },
+      1,
+    );
+    return corrected.arena.scoped(() => this.pickOff(apply(stretch), later(t50, delay)));
   }
 
   currentFilter(setting: string, length: number): Step {

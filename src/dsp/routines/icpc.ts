@@ -7,7 +7,7 @@ import { derivative } from "../filters/simple.js";
 import type { Trace } from "../filters/trace.js";
 import { qcLabeller } from "../qc/classifier.js";
 import { fixedTrapezoid, GermaniumSteps, type Levelled, later, orZero } from "./germanium.js";
-import { counts, inUnit, microseconds, type Outputs } from "./outputs.js";
+import { counts, inUnit, joined, microseconds, type Outputs } from "./outputs.js";
 import { type Group, type Routine, type Step, stepOf, windowOf } from "./routine.js";
 import { SHAPERS, type Shaper } from "./settings.js";
 
@@ -111,19 +111,22 @@ function energyColumns(steps: GermaniumSteps): (corrected: Trace, t50: PerLane) 
     const [long, medium, short] = fixed.map((filter) =>
       arena.scoped(() => measureExtremes(filter(corrected))),
     );
-    const shaped = filters.flatMap(({ apply, delay }, index) =>
+    const [trap, cusp, zac] = filters.map(({ apply, delay }) =>
       arena.scoped(() => {
         const filtered = apply(corrected);
-        const { max, timeOfMax } = measureExtremes(filtered);
-        return [
-          [`e_${SHAPERS[index]}`, steps.pickOff(filtered, later(t50, delay))],
-          [`e_${SHAPERS[index]}_max`, max],
-          [`t_${SHAPERS[index]}_max`, microseconds(timeOfMax)],
-        ];
+        return { energy: steps.pickOff(filtered, later(t50, delay)), range: measureExtremes(filtered) };
       }),
     );
     return {
-      ...Object.fromEntries(shaped),
+      e_trap: trap.energy,
+      e_cusp: cusp.energy,
+      e_zac: zac.energy,
+      e_trap_max: trap.range.max,
+      e_cusp_max: cusp.range.max,
+      e_zac_max: zac.range.max,
+      t_trap_max: microseconds(trap.range.timeOfMax),
+      t_cusp_max: microseconds(cusp.range.timeOfMax),
+      t_zac_max: microseconds(zac.range.timeOfMax),
       e_10410: long.max,
       e_535: medium.max,
       e_313: short.max,
@@ -206,17 +209,15 @@ export const icpc: Routine<IcpcColumns> = {
       const range = measureExtremes(levelled.whole);
       const edgeRange = group.windowed ? measureExtremes(levelled.edge) : range;
       const t50 = steps.timeAt(whole, 0.5, range.max);
-      return {
-        ...levelColumns(steps, group, levelled, whole),
-        e_max: edgeRange.max,
-        e_min: edgeRange.min,
-        ...edgeColumns(steps, edge, edgeRange.max),
-        ...energies(whole, t50),
-        ...currents(edge),
-        ...pileUp(whole, group.presumRate),
-        qc_label: counts(label(levelled.whole)),
-        ...(group.windowed && compressedColumns(steps, group.whole, levelled, range, t50)),
-      };
+      return joined(
+        levelColumns(steps, group, levelled, whole),
+        { e_max: edgeRange.max, e_min: edgeRange.min, qc_label: counts(label(levelled.whole)) },
+        edgeColumns(steps, edge, edgeRange.max),
+        energies(whole, t50),
+        currents(edge),
+        pileUp(whole, group.presumRate),
+        group.windowed && compressedColumns(steps, group.whole, levelled, range, t50),
+      );
     };
   },
 };

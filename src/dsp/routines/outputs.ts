@@ -21,6 +21,10 @@ export type Output = PerLane | Described;
 
 export type Outputs<Columns> = { readonly [Name in keyof Columns]: Output };
 
+type Joined<Parts> = Parts extends [infer First, ...infer Rest]
+  ? (undefined extends First ? Partial<NonNullable<First>> : First) & Joined<Rest>
+  : unknown;
+
 /** The attribute of a scan's column that lists its grid. */
 export const GRID_ATTRIBUTE = "grid_in_ns";
 
@@ -28,6 +32,13 @@ export const GRID_ATTRIBUTE = "grid_in_ns";
 const NO_COUNT = -1;
 
 export const NS_PER_US = 1000;
+
+/** Several sets of columns as one. Spreading so many keys would take a twentieth of the ICPC routine's time. */
+export function joined<Parts extends (object | undefined)[]>(...parts: Parts): Joined<Parts> {
+  const all = Object.create(null);
+  for (const part of parts as Record<string, Output>[]) for (const name in part) all[name] = part[name];
+  return all;
+}
 
 export function inUnit(unit: string, lanes: PerLane): Output {
   return { kind: "number", lanes, unit };

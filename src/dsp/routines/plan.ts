@@ -48,9 +48,7 @@ function fitSettings(
   if (!measuresTau) return settings;
   const measured = measuredTau(survey, settings, sampling.period);
   const tau = measured || USUAL_TAU;
-  const origin = measured
-    ? `as measured in the first ${first.rows} rows`
-    : "as the first rows hold no clean pulse";
+  const origin = measured ? "as measured in the first rows" : "as the first rows hold no clean pulse";
   observer.onWarning?.(
     `no decay time is given: using tau = ${Number((tau / 1000).toPrecision(4))} us, ${origin}`,
   );

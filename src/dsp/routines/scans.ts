@@ -3,7 +3,7 @@ import type { Trace } from "../filters/trace.js";
 import { type QcModel, qcLabeller } from "../qc/classifier.js";
 import { GermaniumSteps, orZero } from "./germanium.js";
 import { counts, inUnit, type Matrix, matrix, microseconds, type Output, type Outputs } from "./outputs.js";
-import { type Group, type Routine, windowOf } from "./routine.js";
+import type { Group, Routine } from "./routine.js";
 import { gridPoints, type Shaper } from "./settings.js";
 
 /** `energy` is the trapezoid's, and `t50` is in µs. */
@@ -32,19 +32,14 @@ export function riseTimeScan(shaper: Shaper): Routine<{ enc: Matrix }> {
       );
       const time = settings[`enc_pickoff_${shaper}`];
       return (group) => {
-        const { whole } = steps.level(group);
-        const max = time + settings.sig_interpolation_length + 4 * whole.period;
-        const quiet = steps.poleZero(windowOf(whole, `enc_pickoff_${shaper}`, { min: whole.start, max }));
-        const enc = overGrid(grid, (point) => {
-          const filter = filters[point];
-          if (2 * filter.delay > time - quiet.start) return perLane(() => Number.NaN);
-          return steps.energy(
-            filter,
-            quiet,
-            perLane(() => time - filter.delay),
+        const corrected = steps.poleZero(steps.level(group).whole);
+        const noiseAt = (point: number): PerLane =>
+          steps.energy(
+            filters[point],
+            corrected,
+            perLane(() => time - filters[point].delay),
           );
-        });
-        return { enc };
+        return { enc: overGrid(grid, noiseAt) };
       };
     },
   };

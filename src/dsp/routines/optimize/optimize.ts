@@ -41,7 +41,7 @@ export interface Optimum {
 export interface Recording {
   /** In ns. */
   readonly period: number;
-  /** The results of some routines on the given rows, which ascend, or on all. */
+  /** The results of some routines on all rows, or on at least one in ascending order. */
   run(names: readonly RoutineName[], settings: FullSettings, rows?: readonly number[]): Promise<Block[]>;
 }
 
@@ -129,15 +129,18 @@ class Search {
   async currentLength(pulses: number[], energies: Float64Array): Promise<void> {
     const middle = quantile(energies, 0.5);
     const rows = pulses.filter((_, i) => energies[i] >= middle).slice(0, MOST_SCANNED);
-    const [{ aoe }] = await this.run(["sg"], rows);
-    const curve = curveOf(aoe, multiSiteSeparation);
-    this.curves.sg = curve;
-    const point = lowestPoint(curve.values.map((separation) => -separation));
-    if (rows.length >= LEAST_FOR_SEPARATION && curve.values[point] >= LEAST_SEPARATION) {
-      this.settings = { ...this.settings, sg: { wl: curve.grid[point] } };
-    } else {
-      this.warn(`sg.wl is kept: it needs ${2 * LEAST_FOR_SEPARATION} clean pulses, some of them multi-site`);
+    if (rows.length >= LEAST_FOR_SEPARATION) {
+      const [{ aoe }] = await this.run(["sg"], rows);
+      this.curves.sg = curveOf(aoe, multiSiteSeparation);
     }
+    const { grid = [], values = [] } = this.curves.sg ?? {};
+    const point = lowestPoint(values.map((separation) => -separation));
+    if (!(values[point] >= LEAST_SEPARATION)) {
+      this.warn(`sg.wl is kept: it needs ${2 * LEAST_FOR_SEPARATION} clean pulses, some of them multi-site`);
+      return;
+    }
+    if (point === 0 || point === grid.length - 1) this.warn("the best sg.wl lies at an end of a_grid_wl_sg");
+    this.settings = { ...this.settings, sg: { wl: grid[point] } };
   }
 }
 
@@ -160,12 +163,12 @@ export async function optimize(
   const [quiet, pulses] = [quietRows(survey), pulseRows(survey, settings)];
   let line: EnergyRange | undefined;
   if (quiet.length < LEAST_SCANNED) {
-    search.warn(`the filters are kept: ${quiet.length} clean waveforms are fewer than ${LEAST_SCANNED}`);
+    search.warn(`the filters are kept: they need ${LEAST_SCANNED} clean waveforms, not ${quiet.length}`);
   } else {
     await search.riseTimes(quiet, usualEdgeTime(survey));
-    const [{ energy }] = await search.run(["qc"], pulses);
-    line = await search.flatTops(pulses, energy);
-    await search.currentLength(pulses, energy);
+    const energies = pulses.length > 0 ? (await search.run(["qc"], pulses))[0].energy : new Float64Array();
+    line = await search.flatTops(pulses, energies);
+    await search.currentLength(pulses, energies);
   }
   const { trap, cusp, zac, sg } = search.settings;
   return { parameters: { tau, trap, cusp, zac, sg }, curves: search.curves, line };

@@ -1,0 +1,86 @@
+import { HpgeError } from "../../core/errors.js";
+import { readStructured } from "../../core/node/read-structured.js";
+import type { Block } from "../../dsp/block.js";
+import { completeSettings, parseRoutineSettings } from "../../dsp/routines/read-settings.js";
+import type { FullSettings, RoutineSettings } from "../../dsp/routines/settings.js";
+import { takeRows } from "../../dsp/routines/tables.js";
+import { BlockReader } from "../dsp/block-reader.js";
+import { OpenFiles } from "../dsp/open-files.js";
+import { findRawTables } from "../dsp/raw-tables.js";
+
+export interface ChannelOptions {
+  /** The tables to use, with wildcards. Default: every channel. */
+  readonly groups?: readonly string[];
+  /** The routines' settings with times in ns, or a file that holds them. */
+  readonly settings?: RoutineSettings | string;
+}
+
+const BLOCK_BYTES = 4 * 2 ** 20;
+
+export function loadSettings({ settings = {} }: ChannelOptions): FullSettings {
+  return completeSettings(
+    typeof settings === "string" ? parseRoutineSettings(readStructured(settings), settings) : settings,
+  );
+}
+
+/** One channel's rows, counted on through its tables in several files. */
+export class Channel {
+  readonly readers: BlockReader[] = [];
+
+  /** `name` is absent for a file's single table `raw`. */
+  constructor(readonly name?: string) {}
+
+  get rows(): number {
+    return this.readers.reduce((sum, { rows }) => sum + rows, 0);
+  }
+
+  /** The first row, with every column. */
+  sample(): Block {
+    const [reader] = this.readers;
+    return reader.read(0, 1, Object.keys(reader.layout().columns));
+  }
+
+  /** The given rows, which ascend, of some columns. */
+  *blocks(columns: readonly string[], rows: readonly number[]): Generator<Block> {
+    let next = 0;
+    let offset = 0;
+    for (const reader of this.readers) {
+      const step = Math.ceil(BLOCK_BYTES / reader.rowBytes(columns));
+      while (rows[next] < offset + reader.rows) {
+        const first = rows[next];
+        const end = Math.min(first + step, offset + reader.rows);
+        const wanted: number[] = [];
+        while (rows[next] < end) wanted.push(rows[next++] - first);
+        const block = reader.read(first - offset, wanted[wanted.length - 1] + 1, columns);
+        yield wanted.length === block.rows ? block : takeRows(block, wanted);
+      }
+      offset += reader.rows;
+    }
+  }
+}
+
+/** Runs `action` on the channels of some raw files that have rows. */
+export async function withChannels<T>(
+  paths: readonly string[],
+  { groups }: ChannelOptions,
+  action: (channels: Channel[]) => Promise<T>,
+): Promise<T> {
+  const files = new OpenFiles();
+  try {
+    const channels = new Map<string | undefined, Channel>();
+    for (const path of paths) {
+      const store = await files.open(path);
+      for (const table of findRawTables(store, groups)) {
+        const reader = new BlockReader(store.table(table.path));
+        if (reader.rows === 0) continue;
+        const channel = channels.get(table.channel) ?? new Channel(table.channel);
+        channels.set(table.channel, channel);
+        channel.readers.push(reader);
+      }
+    }
+    if (channels.size === 0) throw new HpgeError("there are no waveforms", { file: paths.join(", ") });
+    return await action([...channels.values()]);
+  } finally {
+    files.close();
+  }
+}
