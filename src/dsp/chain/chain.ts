@@ -4,7 +4,7 @@ import { likelySpelling } from "../../core/suggest.js";
 import type { Block, BlockProcessor, Column } from "../block.js";
 import { type ChainConfig, type ChainEntry, checkChainConfig } from "./config.js";
 import { checkColumn } from "./input-columns.js";
-import { type Collector, copiedColumn, outputColumn } from "./output-columns.js";
+import { Collector, copiedColumn, outputColumn } from "./output-columns.js";
 import { Planner, type PlanOptions } from "./planner.js";
 import { variableOf } from "./variable.js";
 
@@ -32,12 +32,13 @@ export function planChain(config: ChainConfig, sample: Block, options: ChainOpti
   const { onWarning } = options;
   const planner = new Planner(config, sample, options);
   const copies: string[] = [];
-  const collectors = new Map<string, Collector>();
+  const collector = new Collector(planner.program);
+  const results = new Map<string, () => Column>();
   for (const name of new Set(options.outputs ?? config.outputs)) {
     const entry = planner.entryOf(name);
     if (entry) {
       const variable = variableOf(planner.lookUp(name));
-      collectors.set(name, outputColumn(planner.program, variable, attributesOf(entry)));
+      results.set(name, outputColumn(collector, variable, attributesOf(entry)));
       const { time, timeUnit, isCoord } = variable;
       if (time && timeUnit && !isCoord && time.grid.period.over(timeUnit) !== 1) {
         onWarning?.(
@@ -54,12 +55,13 @@ export function planChain(config: ChainConfig, sample: Block, options: ChainOpti
       );
     }
   }
-  if (copies.length + collectors.size === 0) {
+  if (copies.length + results.size === 0) {
     throw new HpgeError("the chain has nothing to write", {
       field: "outputs",
       remedy: "List some of its variables.",
     });
   }
+  collector.close();
   const machine = planner.program.compile((label, error) =>
     onWarning?.(`${label}: some rows are left NaN: ${error.message}`),
   );
@@ -68,11 +70,11 @@ export function planChain(config: ChainConfig, sample: Block, options: ChainOpti
     inputs,
     process(block) {
       for (const name of inputs) checkColumn(block, name, sample.columns[name]);
-      for (const collector of collectors.values()) collector.start(block.rows);
+      collector.start(block.rows);
       machine.run(block);
       const columns = Object.fromEntries([
         ...copies.map((name) => [name, copiedColumn(block.columns[name], block.rows)]),
-        ...[...collectors].map(([name, collector]) => [name, collector.finish()]),
+        ...[...results].map(([name, result]) => [name, result()]),
       ]);
       return { rows: block.rows, columns };
     },

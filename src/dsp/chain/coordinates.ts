@@ -1,7 +1,8 @@
 import { HpgeError } from "../../core/errors.js";
-import { type DType, isInteger, isWide, roundEven } from "../engine/dtype.js";
+import { type DType, isInteger, isWide } from "../engine/dtype.js";
 import type { Program, Slot } from "../engine/program.js";
-import { mapSamples } from "../engine/sample-steps.js";
+import { castTo, mapSamples, withWidth } from "../engine/sample-steps.js";
+import { type Rounding, ufunc } from "../processors/elementwise.js";
 import { Quantity } from "./quantity.js";
 import { Grid, type TimeBase, Variable } from "./variable.js";
 
@@ -14,21 +15,46 @@ export function slotOf(program: Program, variable: Variable): Slot {
   return variable.source();
 }
 
+/** In the order of the kernel `rebase`. */
+const ROUNDING_CODES = [undefined, "round", "floor", "ceil", "trunc"];
+
 function converted(
   program: Program,
   source: Slot,
   from: TimeBase,
   to: TimeBase,
   dtype: DType,
-  round: (value: number) => number = (value) => value,
+  rounding?: Rounding,
 ): Slot {
   const ratio = from.grid.period.over(to.grid.period);
   const offsets = [from, to].map(({ grid, offsets }) =>
     offsets === 0 ? program.constant([0], true) : offsetIn(program, grid, grid.period),
   );
-  const apply = (value: number, before: number, after: number): number =>
-    round((value + from.offsets * before) * ratio - to.offsets * after);
-  return mapSamples(program, { apply }, [source, ...offsets], dtype);
+  const reads = [withWidth(program, source, true), ...offsets];
+  const target = program.slot(source.length, true);
+  program.add({
+    reads,
+    writes: [target],
+    bind(machine) {
+      const [x, before, after, result] = [...reads, target].map((slot) => machine.lanes(slot).address);
+      const mode = ROUNDING_CODES.indexOf(rounding);
+      const { rebase } = machine.workspace.run;
+      return rebase.bind(
+        null,
+        dtype === "f",
+        mode,
+        x,
+        result,
+        source.length,
+        before,
+        from.offsets,
+        ratio,
+        after,
+        to.offsets,
+      );
+    },
+  });
+  return dtype === "f" && source.length === 1 ? target : castTo(program, target, "d", dtype);
 }
 
 /** A grid's offset in multiples of `unit`. */
@@ -42,27 +68,17 @@ export function offsetIn(program: Program, { offset, period }: Grid, unit: Quant
 }
 
 /** A timed variable, counted in another base. */
-export function rebased(
-  program: Program,
-  variable: Variable,
-  to: TimeBase,
-  round?: (value: number) => number,
-): Variable {
+export function rebased(program: Program, variable: Variable, to: TimeBase, round?: Rounding): Variable {
   const { time } = variable;
   if (!time || (!round && time.offsets === to.offsets && time.grid.equals(to.grid))) return variable;
   const { dtype } = variable.layout;
-  const rounding = round ?? (isInteger(dtype) ? roundEven : undefined);
+  const rounding = round ?? (isInteger(dtype) ? "round" : undefined);
   const slot = converted(program, slotOf(program, variable), time, to, dtype, rounding);
   return variable.alias({ time: to, constant: undefined, source: () => slot });
 }
 
 /** A variable as an argument of a processor that counts in `grid`. */
-export function onGrid(
-  program: Program,
-  variable: Variable,
-  grid: Grid,
-  round?: (value: number) => number,
-): Variable {
+export function onGrid(program: Program, variable: Variable, grid: Grid, round?: Rounding): Variable {
   return rebased(program, variable, { grid, offsets: variable.time?.offsets === 0 ? 0 : 1 }, round);
 }
 
@@ -94,8 +110,8 @@ export function offsetVariable(program: Program, grid: Grid, sample: number = 0)
   const { period } = grid;
   const slot = mapSamples(
     program,
-    { apply: (first) => first + sample },
-    [offsetIn(program, grid, period)],
+    ufunc("add"),
+    [offsetIn(program, grid, period), program.constant([sample], true)],
     "d",
   );
   const own = new Grid(period);

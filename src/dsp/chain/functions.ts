@@ -2,7 +2,7 @@ import { HpgeError } from "../../core/errors.js";
 import { DTYPES, type DType, dtypeNamed, partsOf } from "../engine/dtype.js";
 import type { Program } from "../engine/program.js";
 import { castTo } from "../engine/sample-steps.js";
-import { ROUNDINGS, toNearest, ufunc, where } from "../processors/elementwise.js";
+import { ROUNDINGS, type Rounding, toNearest, ufunc, where } from "../processors/elementwise.js";
 import { calculate } from "./call.js";
 import { offsetVariable, onGrid, rebased, slotOf, untimed } from "./coordinates.js";
 import { Quantity } from "./quantity.js";
@@ -54,7 +54,7 @@ function length(value: Value | undefined): Value {
 
 function rounded(
   program: Program,
-  mode: keyof typeof ROUNDINGS,
+  mode: Rounding,
   value: Variable | Quantity,
   step: Value,
 ): Variable | Quantity {
@@ -77,7 +77,7 @@ function rounded(
   if (!multiple) throw new HpgeError(`a time cannot be rounded to ${describe(step)}`);
   const period = multiple.isPlain ? time.grid.period.times(multiple) : multiple;
   const target = step instanceof Grid ? step : new Grid(period, time.grid.offset);
-  return onGrid(program, value, target, round).alias(
+  return onGrid(program, value, target, mode).alias(
     time.offsets === 0 ? {} : { grid: target, isCoord: true },
   );
 }
@@ -138,7 +138,7 @@ function loadlh5({ loadArray }: FunctionContext, { file, path }: Arguments): Val
   return shape.length === 0 ? new Quantity(values[0]) : Variable.constant(path, values, { shape, dtype });
 }
 
-function rounding(mode: keyof typeof ROUNDINGS): ChainFunction {
+function rounding(mode: Rounding): ChainFunction {
   return {
     parameters: ["var", "to_nearest", "dtype"],
     apply({ program }, args) {

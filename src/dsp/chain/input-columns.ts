@@ -1,5 +1,5 @@
 import { HpgeError } from "../../core/errors.js";
-import type { Block, Column, Numbers } from "../block.js";
+import type { Block, Column } from "../block.js";
 import { DTYPES, type DType, dtypeOf, isInteger } from "../engine/dtype.js";
 import type { Machine, Program, Slot } from "../engine/program.js";
 import { slotFor } from "../engine/sample-steps.js";
@@ -78,7 +78,7 @@ function gridOf(program: Program, name: string, { axis }: Column): Grid | null {
     grid,
   });
   t0.time = { grid, offsets: 1 };
-  scalar(program, t0, ({ columns }, row) => Number((columns[name].axis?.t0 as Numbers)[row]));
+  scalar(program, t0, ({ columns }, row) => Number(columns[name].axis?.t0[row]));
   return new Grid(unit.withMagnitude(axis.dt), t0);
 }
 

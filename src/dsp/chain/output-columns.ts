@@ -1,44 +1,73 @@
 import { HpgeError } from "../../core/errors.js";
 import type { Column, Numbers } from "../block.js";
 import { DTYPES, type DType, partsOf } from "../engine/dtype.js";
-import type { Program, Slot } from "../engine/program.js";
+import type { Machine, Program, Slot } from "../engine/program.js";
+import type { Samples } from "../lanes/workspace.js";
 import { inUnit, offsetIn, slotOf } from "./coordinates.js";
 import type { Variable } from "./variable.js";
 
-type Buffer = Exclude<Numbers, BigInt64Array | BigUint64Array>;
+/** Gives what a block has left in one slot. */
+type Harvest = () => Numbers;
 
-/** Collects one column: `start` before a block is run, `finish` after. */
-export interface Collector<T = Column> {
-  start(rows: number): void;
-  finish(): T;
+function typed(values: Samples, dtype: DType): Numbers {
+  if (dtype !== "l" && dtype !== "L") {
+    const result = new DTYPES[dtype].array(values.length) as Samples;
+    result.set(values);
+    return result;
+  }
+  const whole = BigInt64Array.from(values, (value) => BigInt(DTYPES.l.cast(value)));
+  return dtype === "l" ? whole : new BigUint64Array(whole.buffer);
 }
 
-function collect(program: Program, slot: Slot, dtype: DType): Collector<Numbers> {
-  const { array } = DTYPES[dtype];
-  const isBig = dtype === "l" || dtype === "L";
-  let buffer: Buffer = new Float64Array(0);
-  program.add({
-    reads: [slot],
-    writes: [],
-    bind(machine) {
+/** Gathers the rows of the slots that a chain writes. */
+export class Collector {
+  readonly #scalars: Slot[] = [];
+  readonly #traces: { slot: Slot; rows: Samples }[] = [];
+  /** The scalars' columns, end to end. */
+  #table = new Float64Array(0);
+  #rows = 0;
+
+  constructor(readonly program: Program) {}
+
+  add(slot: Slot, dtype: DType): Harvest {
+    if (slot.length === 1) {
+      const index = this.#scalars.push(slot) - 1;
+      return () => typed(this.#table.subarray(index * this.#rows, (index + 1) * this.#rows), dtype);
+    }
+    const trace = { slot, rows: new Float32Array(0) as Samples };
+    this.#traces.push(trace);
+    const bind = (machine: Machine): (() => void) => {
       const lanes = machine.lanes(slot);
-      if (slot.length > 1) return () => machine.workspace.store(lanes, buffer, machine.firstRow);
+      return () => machine.workspace.store(lanes, trace.rows, machine.firstRow);
+    };
+    this.program.add({ reads: [slot], writes: [], bind });
+    return () => (dtype === (slot.wide ? "d" : "f") ? trace.rows : typed(trace.rows, dtype));
+  }
+
+  /** Adds the one step that takes all scalars. Call it after the last `add`. */
+  close(): void {
+    const bind = (machine: Machine): (() => void) => {
+      const places = Int32Array.from(this.#scalars, (slot) => machine.lanes(slot).address / 8);
       return () => {
-        const { values } = lanes;
-        for (let lane = 0; lane < machine.rows; lane++) buffer[machine.firstRow + lane] = values[lane];
+        const { rows, firstRow } = machine;
+        const { doubles } = machine.workspace;
+        const table = this.#table;
+        for (let column = 0, to = firstRow; column < places.length; column++, to += this.#rows) {
+          for (let lane = 0; lane < rows; lane++) table[to + lane] = doubles[places[column] + lane];
+        }
       };
-    },
-  });
-  return {
-    start(rows) {
-      buffer = new (isBig ? Float64Array : array)(rows * slot.length) as Buffer;
-    },
-    finish() {
-      if (!isBig) return buffer;
-      const whole = BigInt64Array.from(buffer, (value) => BigInt(DTYPES.l.cast(value)));
-      return dtype === "l" ? whole : new BigUint64Array(whole.buffer);
-    },
-  };
+    };
+    this.program.add({ reads: this.#scalars, writes: [], bind });
+  }
+
+  /** Makes room for a block. */
+  start(rows: number): void {
+    this.#rows = rows;
+    this.#table = new Float64Array(rows * this.#scalars.length);
+    for (const trace of this.#traces) {
+      trace.rows = new (trace.slot.wide ? Float64Array : Float32Array)(rows * trace.slot.length);
+    }
+  }
 }
 
 /** Drops the unused tail of each row. */
@@ -56,10 +85,10 @@ function packed(values: Numbers, width: number, counts: Numbers): Pick<Column, "
 
 /** Plans the steps that turn a variable into a column; time points and durations come out in its unit. */
 export function outputColumn(
-  program: Program,
+  collector: Collector,
   variable: Variable,
   attributes: Column["attributes"],
-): Collector {
+): () => Column {
   const { shape, dtype } = variable.layout;
   if (shape.length > 1 || partsOf(dtype) > 1) {
     throw new HpgeError("only real numbers and arrays of one dimension can be written", {
@@ -68,23 +97,17 @@ export function outputColumn(
   }
   const { vectorLength } = variable;
   const grid = shape.length > 0 && !variable.time ? variable.grid : null;
-  const values = collect(program, slotOf(program, inUnit(program, variable)), dtype);
+  const { program } = collector;
+  const values = collector.add(slotOf(program, inUnit(program, variable)), dtype);
   const counts =
-    vectorLength && shape.length > 0 ? collect(program, slotOf(program, vectorLength), "d") : undefined;
-  const t0 = grid ? collect(program, offsetIn(program, grid, grid.period.withMagnitude(1)), "d") : undefined;
+    vectorLength && shape.length > 0 ? collector.add(slotOf(program, vectorLength), "d") : undefined;
+  const t0 = grid ? collector.add(offsetIn(program, grid, grid.period.withMagnitude(1)), "d") : undefined;
   const labels = { unit: variable.unit ?? undefined, boolean: dtype === "?" || undefined, attributes };
-  return {
-    start(rows) {
-      for (const part of [values, counts, t0]) part?.start(rows);
-    },
-    finish: () => ({
-      ...(counts
-        ? packed(values.finish(), shape[0], counts.finish())
-        : { values: values.finish(), width: shape[0] }),
-      ...(grid && t0 && { axis: { t0: t0.finish(), dt: grid.period.magnitude, unit: grid.period.label } }),
-      ...labels,
-    }),
-  };
+  return () => ({
+    ...(counts ? packed(values(), shape[0], counts()) : { values: values(), width: shape[0] }),
+    ...(grid && t0 && { axis: { t0: t0(), dt: grid.period.magnitude, unit: grid.period.label } }),
+    ...labels,
+  });
 }
 
 /** A column that passes through the chain untouched. */

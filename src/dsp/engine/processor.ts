@@ -44,6 +44,8 @@ export interface Processor extends Described {
    * It must leave its inputs as they are.
    */
   readonly row: (...args: never[]) => void;
+  /** @internal `row` refuses whatever `check` does, which therefore need not run for each row. */
+  readonly checksItself?: boolean;
 }
 
 /** One row of a trace, read in place. */

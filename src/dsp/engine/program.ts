@@ -134,6 +134,7 @@ export class Machine {
         this.#nanTests.set(slot, test);
         return test;
       });
+    if (tests.length === 1) return tests[0];
     return () => {
       let mask = 0;
       for (let i = 0; i < tests.length; i++) mask |= tests[i]();

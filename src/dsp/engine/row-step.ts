@@ -48,63 +48,109 @@ function constantArgument(operand: Operand): unknown {
   return values;
 }
 
-function bindRows(operation: Operation<Processor>, checksEachRow: boolean, machine: Machine): () => void {
-  const { operands, definition } = operation;
-  const args: unknown[] = operands.map(constantArgument);
-  const scalars: { index: number; lanes: Lanes }[] = [];
-  const probes: { probe: Probe; lanes: Lanes }[] = [];
-  const inputs: Staged[] = [];
-  const outputs: Staged[] = [];
-  for (const [index, operand] of operands.entries()) {
-    if (!operand.slot) continue;
-    const lanes = machine.lanes(operand.slot);
-    if (isOutput(operand)) outputs.push(stage(operand, index, lanes));
-    else if (operand.parameter.dimensions.length === 0) scalars.push({ index, lanes });
-    else if (operand.parameter.role !== "peek") inputs.push(stage(operand, index, lanes));
+/** The state of a row step lies in few, flat objects: they must be fetched anew after every long trace. */
+class RowRunner {
+  readonly #args: unknown[];
+  /** For each scalar input: its place among the arguments, that in memory, and 1 if it lets NaN in. */
+  readonly #scalars: number[] = [];
+  /** For each scalar output: its place among the arguments, that in memory, and 1 if it is an integer. */
+  readonly #results: number[] = [];
+  readonly #probes: { probe: Probe; lanes: Lanes }[] = [];
+  readonly #inputs: Staged[] = [];
+  readonly #outputs: Staged[] = [];
+  readonly #nanTest: () => number;
+  readonly #row: (...args: unknown[]) => void;
+  readonly #check?: () => void;
+  readonly #refuse: (error: unknown) => void;
+
+  constructor(
+    operation: Operation<Processor>,
+    checksEachRow: boolean,
+    readonly machine: Machine,
+  ) {
+    const { operands, definition } = operation;
+    this.#args = operands.map(constantArgument);
+    for (const [index, operand] of operands.entries())
+      if (operand.slot) this.#attach(operand, index, machine.lanes(operand.slot));
+    const arrays = nanSources(operands).filter(({ parameter }) => parameter.dimensions.length > 0);
+    this.#nanTest = hasNaNConstant(operands) ? () => -1 : machine.nanTest(slotsOf(arrays));
+    this.#row = definition.row as (...args: unknown[]) => void;
+    this.#check = checksEachRow ? rowCheck(operation, this.#args) : undefined;
+    this.#refuse = rowRefusals(machine, operation.label);
+  }
+
+  #attach(operand: Operand, index: number, lanes: Lanes): void {
+    const { role, dimensions, takesNaN } = operand.parameter;
+    if (role === "out" && lanes.length === 1) {
+      this.#args[index] = samples(operand, 1);
+      this.#results.push(index, lanes.address / 8, Number(isInteger(operand.type)));
+    } else if (role === "out") this.#outputs.push(stage(operand, index, lanes));
+    else if (dimensions.length === 0) this.#scalars.push(index, lanes.address / 8, Number(takesNaN));
+    else if (role !== "peek") this.#inputs.push(stage(operand, index, lanes));
     else {
       const probe = new Probe(lanes.length);
-      args[index] = probe;
-      probes.push({ probe, lanes });
+      this.#args[index] = probe;
+      this.#probes.push({ probe, lanes });
     }
   }
-  const staged = [...inputs, ...outputs];
-  const nanTest = machine.nanTest(slotsOf(nanSources(operands)));
-  const alwaysNaN = hasNaNConstant(operands) ? -1 : 0;
-  const refuse = rowRefusals(machine, operation.label);
-  const row = definition.row as (...args: unknown[]) => void;
-  const check = checksEachRow ? rowCheck(operation, args) : undefined;
-  const { workspace } = machine;
-  return () => {
-    const skipped = nanTest() | alwaysNaN;
-    for (const { lanes, all } of inputs) workspace.store(lanes, all, 0);
-    for (const { all, blank } of outputs) all.fill(blank);
-    for (const { probe, lanes } of probes) probe.values = lanes.values;
-    for (let lane = 0; lane < machine.rows; lane++) {
-      if (skipped & (1 << lane)) continue;
-      for (const { index, lanes } of scalars) args[index] = lanes.values[lane];
-      for (const { index, rows } of staged) args[index] = rows[lane];
-      for (const { probe } of probes) probe.lane = lane;
-      try {
-        check?.();
-        row(...args);
-      } catch (error) {
-        refuse(error);
-        for (const { rows, blank } of outputs) rows[lane].fill(blank);
+
+  /** Returns whether the row has results. */
+  #runLane(lane: number, doubles: Samples): boolean {
+    const args = this.#args;
+    const scalars = this.#scalars;
+    const results = this.#results;
+    for (let i = 0; i < scalars.length; i += 3) {
+      const value = doubles[scalars[i + 1] + lane];
+      if (Number.isNaN(value) && scalars[i + 2] === 0) return false;
+      args[scalars[i]] = value;
+    }
+    for (let i = 0; i < results.length; i += 3)
+      (args[results[i]] as Samples)[0] = results[i + 2] ? 0 : Number.NaN;
+    for (const { probe } of this.#probes) probe.lane = lane;
+    for (const { index, rows } of this.#inputs) args[index] = rows[lane];
+    for (const { index, rows } of this.#outputs) args[index] = rows[lane];
+    try {
+      this.#check?.();
+      this.#row(...args);
+      return true;
+    } catch (error) {
+      this.#refuse(error);
+      for (const { rows, blank } of this.#outputs) rows[lane].fill(blank);
+      return false;
+    }
+  }
+
+  run(): void {
+    const { workspace, rows } = this.machine;
+    const results = this.#results;
+    const skipped = this.#nanTest();
+    for (const { lanes, all } of this.#inputs) workspace.store(lanes, all, 0);
+    for (const { all, blank } of this.#outputs) all.fill(blank);
+    for (const { probe, lanes } of this.#probes) probe.values = lanes.values;
+    const { doubles } = workspace;
+    for (let lane = 0; lane < rows; lane++) {
+      const done = !(skipped & (1 << lane)) && this.#runLane(lane, doubles);
+      for (let i = 0; i < results.length; i += 3) {
+        doubles[results[i + 1] + lane] = done
+          ? (this.#args[results[i]] as Samples)[0]
+          : results[i + 2]
+            ? 0
+            : Number.NaN;
       }
     }
-    for (const { lanes, all } of outputs) {
-      if (lanes.length === 1) for (let lane = 0; lane < LANES; lane++) lanes.values[lane] = all[lane];
-      else workspace.load(all, 0, lanes);
-    }
-  };
+    for (const { lanes, all } of this.#outputs) workspace.load(all, 0, lanes);
+  }
 }
 
 /** Runs a processor that is written for one row on each lane in turn. */
 export function rowStep(operation: Operation<Processor>): Step {
-  const checksEachRow = checkSetup(operation);
+  const checksEachRow = checkSetup(operation) && !operation.definition.checksItself;
   return {
     reads: slotsOf(operation.operands.filter((operand) => !isOutput(operand))),
     writes: slotsOf(operation.operands.filter(isOutput)),
-    bind: (machine) => bindRows(operation, checksEachRow, machine),
+    bind(machine) {
+      const runner = new RowRunner(operation, checksEachRow, machine);
+      return () => runner.run();
+    },
   };
 }

@@ -19,7 +19,7 @@ export function mapSamples(
   type: DType,
 ): Slot {
   const target = slotFor(program, Math.max(...sources.map(({ length }) => length)), type);
-  const usesKernel = operation !== undefined && target.length > 1 && !isInteger(type);
+  const usesKernel = operation !== undefined && !isInteger(type);
   const reads = usesKernel ? sources.map((slot) => withWidth(program, slot, target.wide)) : sources;
   const { cast } = DTYPES[type];
   program.add({
@@ -28,7 +28,11 @@ export function mapSamples(
     bind(machine) {
       const [a, b = a, c = a] = reads.map((slot) => machine.lanes(slot));
       const result = machine.lanes(target);
-      if (usesKernel) return () => arithmetic(operation, a, b, result);
+      if (usesKernel && result.length > 1) return () => arithmetic(operation, a, b, result);
+      if (usesKernel) {
+        const { scalarArithmetic } = machine.workspace.run;
+        return scalarArithmetic.bind(null, type === "f", operation, a.address, b.address, result.address);
+      }
       const [aMask, bMask, cMask] = [a, b, c].map(({ length }) => (length === 1 ? LANES - 1 : -1));
       return () => {
         const x = a.values;

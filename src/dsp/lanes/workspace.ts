@@ -7,9 +7,11 @@ export const LANES = 4;
 
 export type Samples = Float32Array | Float64Array;
 
+const NO_SAMPLES = new Float32Array(0);
+
 /** Four traces in kernel memory, interleaved: sample `i` of lane `l` is `values[4 * i + l]`. */
 export class Lanes {
-  #values: Samples = new Float32Array(0);
+  #values: Samples = NO_SAMPLES;
 
   constructor(
     readonly workspace: Workspace,
@@ -52,6 +54,15 @@ export class Workspace {
   readonly kernel: Kernel<Exports> = kernel.instantiate();
   readonly run: Exports = this.kernel.exports;
   #scratch: Lanes = this.lanes(0, true);
+
+  #doubles: Samples = NO_SAMPLES;
+
+  /** All memory as float64. Do not keep this: it goes stale when the workspace grows. */
+  get doubles(): Samples {
+    if (this.#doubles.length === 0)
+      this.#doubles = new Float64Array(this.kernel.view(Uint8Array, 0, 0).buffer);
+    return this.#doubles;
+  }
 
   lanes(length: number, wide: boolean): Lanes {
     return new Lanes(this, this.kernel.allocate(length * sampleBytes(wide)), length, wide);

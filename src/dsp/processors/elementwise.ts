@@ -117,7 +117,9 @@ export const DSPEED_NUMBERS = "BHILbhilfd";
 
 export const ROUNDINGS = { round: roundEven, floor: Math.floor, ceil: Math.ceil, trunc: Math.trunc };
 
-export function toNearest(mode: keyof typeof ROUNDINGS): Elementwise {
+export type Rounding = keyof typeof ROUNDINGS;
+
+export function toNearest(mode: Rounding): Elementwise {
   const round = ROUNDINGS[mode];
   return {
     name: `${mode}_to_nearest`,

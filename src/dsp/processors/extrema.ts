@@ -1,5 +1,6 @@
-import type { Definition, LaneProcessor, Processor } from "../engine/processor.js";
-import { LANES, type Lanes, type Samples } from "../lanes/workspace.js";
+import type { Definition, LaneProcessor } from "../engine/processor.js";
+import { arithmetic, OPERATIONS } from "../lanes/arithmetic.js";
+import { LANES, type Lanes } from "../lanes/workspace.js";
 
 const RESULTS = ["leastAt", "mostAt", "least", "most"] as const;
 
@@ -15,7 +16,8 @@ export function findExtremes(
     workspace.run.extremes(wide, address, length, results.address);
     const { values } = results;
     for (const { index, target } of wanted) {
-      for (let lane = 0; lane < LANES; lane++) target.values[lane] = values[LANES * index + lane];
+      const to = target.values;
+      for (let lane = 0; lane < LANES; lane++) to[lane] = values[LANES * index + lane];
     }
   };
 }
@@ -29,23 +31,31 @@ const minMax: LaneProcessor = {
 };
 
 /** `min_max_norm(wf, wf_min, wf_max, wf_norm)` divides by the larger magnitude, unless either is 0. */
-const minMaxNorm: Processor = {
+const minMaxNorm: LaneProcessor = {
   name: "min_max_norm",
-  signature: "w_in[n], a_min, a_max, out w_out[n]",
-  row(wIn: Samples, least: number, most: number, wOut: Samples): void {
-    const scale = least === 0 || most === 0 ? 1 : Math.max(Math.abs(least), Math.abs(most));
-    for (let i = 0; i < wIn.length; i++) wOut[i] = wIn[i] / scale;
+  signature: "w_in[n], each a_min, each a_max, out w_out[n]",
+  lanes(wIn: Lanes, least: Lanes, most: Lanes, wOut: Lanes): () => void {
+    const scale = wIn.workspace.lanes(1, wIn.wide);
+    return () => {
+      for (let lane = 0; lane < LANES; lane++) {
+        const [a, b] = [Math.abs(least.values[lane]), Math.abs(most.values[lane])];
+        scale.values[lane] = a === 0 || b === 0 ? 1 : Math.max(a, b);
+      }
+      arithmetic(OPERATIONS.divide, wIn, scale, wOut);
+    };
   },
 };
 
 /** `time_over_threshold(wf, 2000, n_above)` */
-const timeOverThreshold: Processor = {
+const timeOverThreshold: LaneProcessor = {
   name: "time_over_threshold",
   signature: "w_in[n], a_threshold, out n_samples",
-  row(wIn: Samples, threshold: number, count: Samples): void {
-    let above = 0;
-    for (let i = 0; i < wIn.length; i++) if (wIn[i] > threshold) above++;
-    count[0] = above;
+  lanes({ workspace, wide, address, length }: Lanes, threshold: number, count: Lanes): () => void {
+    const notAbove = workspace.lanes(2, true);
+    return () => {
+      workspace.run.runsWithin(wide, address, length, -Infinity, threshold, notAbove.address);
+      for (let lane = 0; lane < LANES; lane++) count.values[lane] = length - notAbove.values[lane];
+    };
   },
 };
 

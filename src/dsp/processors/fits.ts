@@ -1,11 +1,6 @@
-import {
-  type Definition,
-  demand,
-  type Factory,
-  type LaneProcessor,
-  type Processor,
-} from "../engine/processor.js";
-import { LANES, type Lanes, type Samples } from "../lanes/workspace.js";
+import { demand, type Factory, type LaneProcessor } from "../engine/processor.js";
+import { LANES, type Lanes } from "../lanes/workspace.js";
+import { findExtremes } from "./extrema.js";
 
 const MOST_DEGREE = 20;
 
@@ -31,38 +26,28 @@ function fitWeights(length: number, degree: number): Float64Array[] {
   return weights;
 }
 
-/** Prepares a polynomial fit; the result holds the coefficients, lowest power first. */
-function polynomialFit({ workspace, wide, address, length }: Lanes, degree: number): () => Samples {
-  const rows = fitWeights(length, degree).map((weights) => workspace.kernel.copyIn(weights));
-  const results = workspace.lanes(degree + 1, true);
-  const places = rows.map((_, j) => results.slice(j, j + 1).address);
-  return () => {
-    for (let j = 0; j <= degree; j++) workspace.run.weightedSum(wide, address, length, rows[j], places[j]);
-    return results.values;
-  };
-}
-
 /** `linear_slope_fit(wf[0:750], bl_mean, bl_std, bl_slope, bl_intercept)`; the slope is per sample. */
 const linearSlopeFit: LaneProcessor = {
   name: "linear_slope_fit",
   signature: "w_in[n], out mean, out stdev, out slope, out intercept",
   check: ({ n }) => demand(n >= 2, "w_in", "a line needs 2 samples"),
-  lanes(wIn: Lanes, mean: Lanes, stdev: Lanes, slope: Lanes, intercept: Lanes): () => void {
-    const { workspace, wide, address, length } = wIn;
-    const fit = polynomialFit(wIn, 1);
-    const moments = workspace.lanes(2, true);
-    const round = wide ? Number : Math.fround;
-    return () => {
-      workspace.run.runningMoments(wide, address, length, moments.address);
-      const line = fit();
-      for (let lane = 0; lane < LANES; lane++) {
-        mean.values[lane] = moments.values[lane];
-        stdev.values[lane] = round(Math.sqrt(moments.values[LANES + lane] / (length - 1)));
-        intercept.values[lane] = round(line[lane]);
-        slope.values[lane] = round(line[LANES + lane]);
-      }
-    };
-  },
+  lanes: (
+    { workspace, wide, address, length }: Lanes,
+    mean: Lanes,
+    stdev: Lanes,
+    slope: Lanes,
+    intercept: Lanes,
+  ) =>
+    workspace.run.fitLine.bind(
+      null,
+      wide,
+      address,
+      length,
+      mean.address,
+      stdev.address,
+      slope.address,
+      intercept.address,
+    ),
 };
 
 /** `poly_fit(wf, pars(4))` with `init_args: [len(wf), 3]` */
@@ -81,67 +66,81 @@ const polyFit: Factory = {
         `the degree must be below ${n}, and at most ${MOST_DEGREE}`,
       );
     },
-    lanes(wIn: Lanes, parameters: Lanes): () => void {
-      const fit = polynomialFit(wIn, parameters.length - 1);
-      return () => parameters.values.set(fit());
+    lanes({ workspace, wide, address, length }: Lanes, parameters: Lanes): () => void {
+      const rows = fitWeights(length, parameters.length - 1).map((weights) =>
+        workspace.kernel.copyIn(weights),
+      );
+      const places = rows.map((_, j) => parameters.slice(j, j + 1).address);
+      return () => {
+        for (let j = 0; j < rows.length; j++)
+          workspace.run.weightedSum(wide, address, length, rows[j], places[j]);
+      };
     },
   }),
 };
 
-/** What dspeed calls the mean of the residuals is their sum with weights 1, 1/2, 1/3 and so on. */
-function residuals(
-  wIn: Samples,
-  powers: ArrayLike<number>,
-  exponential: boolean,
-  mean: Samples,
-  rms: Samples,
-): void {
-  let weighted = 0;
-  let squares = 0;
-  for (let i = 0; i < wIn.length; i++) {
-    let model = 0;
-    for (let j = powers.length - 1; j >= 0; j--) model = model * i + powers[j];
-    const residual = wIn[i] - (exponential ? Math.exp(model) : model);
-    weighted += residual / (i + 1);
-    squares += residual * residual;
-  }
-  mean[0] = weighted;
-  rms[0] = Math.sqrt(squares / (wIn.length - 1));
-}
-
-/** `linear_slope_diff(wf, slope, intercept, mean, rms)` */
-const linearSlopeDiff: Processor = {
-  name: "linear_slope_diff",
-  signature: "w_in[n], slope, intercept, out mean, out rms",
-  row: (wIn: Samples, slope: number, intercept: number, mean: Samples, rms: Samples) =>
-    residuals(wIn, [intercept, slope], false, mean, rms),
-};
-
-/** `poly_diff(wf, pars, mean, rms)` compares with a polynomial, `poly_exp_rms` with its exponential. */
-function polynomialResiduals(name: string, exponential: boolean): Processor {
-  return {
-    name,
-    signature: "w_in[n], poly_pars[m], out mean, out rms",
-    row: (wIn: Samples, powers: Samples, mean: Samples, rms: Samples) =>
-      residuals(wIn, powers, exponential, mean, rms),
+/** Prepares the comparison with a polynomial whose coefficients, lowest power first, lie in `parts`. */
+function comparing(wIn: Lanes, parts: Lanes[], exponentiate: boolean, mean: Lanes, rms: Lanes): () => void {
+  const { workspace, wide, address, length } = wIn;
+  const powers = workspace.lanes(parts.length * parts[0].length, true);
+  return () => {
+    for (let i = 0; i < parts.length; i++) powers.values.set(parts[i].values, LANES * i);
+    workspace.run.residuals(
+      wide,
+      address,
+      length,
+      powers.address,
+      powers.length,
+      exponentiate,
+      mean.address,
+      rms.address,
+    );
   };
 }
 
-/** `log_check(wf, wf_log)` is the logarithm, or NaN throughout if a sample is not positive. */
-const logCheck: Processor = {
+/** `linear_slope_diff(wf, slope, intercept, mean, rms)` */
+const linearSlopeDiff: LaneProcessor = {
+  name: "linear_slope_diff",
+  signature: "w_in[n], each slope, each intercept, out mean, out rms",
+  lanes: (wIn: Lanes, slope: Lanes, intercept: Lanes, mean: Lanes, rms: Lanes) =>
+    comparing(wIn, [intercept, slope], false, mean, rms),
+};
+
+/** `poly_diff(wf, pars, mean, rms)` compares with a polynomial, `poly_exp_rms` with its exponential. */
+function polynomialResiduals(name: string, exponentiate: boolean): LaneProcessor {
+  return {
+    name,
+    signature: "w_in[n], poly_pars[m], out mean, out rms",
+    lanes: (wIn: Lanes, powers: Lanes, mean: Lanes, rms: Lanes) =>
+      comparing(wIn, [powers], exponentiate, mean, rms),
+  };
+}
+
+/** `log_check(wf, wf_log)` is the logarithm, or NaN throughout unless every sample is positive and finite. */
+const logCheck: LaneProcessor = {
   name: "log_check",
   signature: "w_in[n], out w_log[n]",
-  row(wIn: Samples, wLog: Samples): void {
-    for (let i = 0; i < wIn.length; i++) if (wIn[i] <= 0) return;
-    for (let i = 0; i < wIn.length; i++) wLog[i] = Math.log(wIn[i]);
+  lanes(wIn: Lanes, wLog: Lanes): () => void {
+    const { workspace, wide, address, length } = wIn;
+    const [least, most] = [workspace.lanes(1, true), workspace.lanes(1, true)];
+    const search = findExtremes(wIn, { least, most });
+    return () => {
+      const logarithms = wide ? wLog : workspace.scratch(length, true);
+      workspace.run.logarithm(wide, address, logarithms.address, length);
+      if (!wide) workspace.run.changeWidth(true, logarithms.address, wLog.address, length);
+      search();
+      for (let lane = 0; lane < LANES; lane++) {
+        if (least.values[lane] <= 0 || most.values[lane] === Infinity) wLog.fillLanes(1 << lane, Number.NaN);
+      }
+    };
   },
 };
 
-export const fits: readonly (Definition | Factory)[] = [
-  polyFit,
+export const fits: readonly (LaneProcessor | Factory)[] = [
   linearSlopeFit,
   linearSlopeDiff,
-  logCheck,
+  polyFit,
   polynomialResiduals("poly_diff", false),
   polynomialResiduals("poly_exp_rms", true),
+  logCheck,
 ];

@@ -34,7 +34,10 @@ export function naturalSpline(w: Readable): (i: number, u: number) => number {
   };
 }
 
+const NEEDS_WHOLE = "mode 'i' needs a whole number of samples";
+
 function between(w: Probe, i: number, u: number, mode: string): number {
+  demand(mode !== "i", "t_in", NEEDS_WHOLE);
   if (mode === "l") return (1 - u) * w.at(i) + u * w.at(i + 1);
   if (mode === "h") return hermite(w, i, u);
   if (mode === "s") return naturalSpline(w)(i, u);
@@ -50,8 +53,9 @@ const fixedTimePickoff: Processor = {
   signature: "peek w_in[n], t_in, mode_in: 'infclhs', out a_out",
   check(setup, { mode_in }) {
     if (mode_in !== "i" || setup.t_in < 0 || setup.t_in > setup.n - 1) return;
-    demand(Number.isInteger(setup.t_in), "t_in", "mode 'i' needs a whole number of samples");
+    demand(Number.isInteger(setup.t_in), "t_in", NEEDS_WHOLE);
   },
+  checksItself: true,
   row(wIn: Probe, time: number, mode: string, aOut: Samples): void {
     if (time < 0 || time > wIn.length - 1) return;
     const index = Math.floor(time);

@@ -1,42 +1,53 @@
-import {
-  type Definition,
-  demand,
-  type LaneProcessor,
-  type Probe,
-  type Processor,
-} from "../engine/processor.js";
-import type { Lanes, Samples } from "../lanes/workspace.js";
+import { demand, type LaneProcessor } from "../engine/processor.js";
+import { LANES, type Lanes } from "../lanes/workspace.js";
 import { mended } from "./windows.js";
 
+function copyingWindows(
+  wIn: Lanes,
+  times: Lanes,
+  wOut: Lanes,
+  startFor: (time: number) => number,
+  repeatFirst: boolean,
+): () => void {
+  const { workspace, wide, address, length } = wIn;
+  return () => {
+    for (let lane = 0; lane < LANES; lane++) {
+      const start = Math.min(Math.max(startFor(times.values[lane]), -wOut.length), length);
+      workspace.run.copyWindow(wide, lane, address, length, start, wOut.address, wOut.length, repeatFirst);
+    }
+  };
+}
+
 /** `windower(wf_pz, tp_0, wf_edge(301))` copies samples from a start; those outside the waveform are NaN. */
-const windower: Processor = {
+const windower: LaneProcessor = {
   name: "windower",
-  signature: "peek w_in[n], t0_in, out w_out[m]",
+  signature: "w_in[n], each t0_in, out w_out[m]",
   check: ({ n, m }) => demand(m < n, "w_out", `its ${m} samples must be fewer than the ${n} of the waveform`),
-  row(wIn: Probe, time: number, wOut: Samples): void {
-    const start = Math.trunc(time);
-    const end = Math.min(wOut.length, wIn.length - start);
-    for (let i = Math.max(0, -start); i < end; i++) wOut[i] = wIn.at(start + i);
-  },
+  lanes: (wIn: Lanes, times: Lanes, wOut: Lanes) => copyingWindows(wIn, times, wOut, Math.trunc, false),
 };
 
 /**
  * `wf_alignment(wf, centroid, 20, 762, wf_aligned(762))` cuts `size` samples around the centroid. Up to `shift`
  * missing ones are filled with the first sample; a window that does not fit starts at 0.
  */
-const alignment: Processor = {
+const alignment: LaneProcessor = {
   name: "wf_alignment",
-  signature: "peek w_in[n], centroid?, shift, size, out w_out[m]",
+  signature: "w_in[n], each centroid?, shift, size, out w_out[m]",
   check({ n, m, shift, size }) {
     demand(shift >= 0 && shift <= n, "shift", `${shift} is not from 0 to ${n}`);
-    demand(size === m && m <= n, "size", `${size} must be the output's length, ${m}, and at most ${n}`);
+    demand(
+      mended(size) === m && m <= n,
+      "size",
+      `${size} must be the output's length, ${m}, and at most ${n}`,
+    );
   },
-  row(wIn: Probe, centre: number, shift: number, size: number, wOut: Samples): void {
-    const edge = centre - size / 2;
-    let start = 0;
-    if (edge >= 0 && edge + size < wIn.length) start = Math.trunc(edge);
-    else if (edge < 0 && edge > -shift) start = -Math.trunc(0.5 - edge);
-    for (let i = 0; i < wOut.length; i++) wOut[i] = wIn.at(Math.max(start + i, 0));
+  lanes(wIn: Lanes, centres: Lanes, shift: number, _: number, wOut: Lanes): () => void {
+    const startFor = (centre: number): number => {
+      const edge = centre - wOut.length / 2;
+      if (edge >= 0 && edge + wOut.length < wIn.length) return Math.trunc(edge);
+      return edge < 0 && edge > -shift ? -Math.trunc(0.5 - edge) : 0;
+    };
+    return copyingWindows(wIn, centres, wOut, startFor, true);
   },
 };
 
@@ -53,8 +64,16 @@ const upsampler: LaneProcessor = {
       workspace.run.repeatSamples(wide, address, length, wOut.address, wOut.length, mended(factor)),
 };
 
+function haarDetail({ values }: Lanes, target: Lanes): void {
+  const details = target.values;
+  for (let i = 0; i < details.length; i++) {
+    const first = 2 * i - (i % LANES);
+    details[i] = first + LANES < values.length ? Math.SQRT1_2 * (values[first] - values[first + LANES]) : 0;
+  }
+}
+
 /** `discrete_wavelet_transform(wf, 2, 'h', 'a', coarse(196))`: Haar approximation (a) or detail (d) at a level. */
-const wavelet: Processor = {
+const wavelet: LaneProcessor = {
   name: "discrete_wavelet_transform",
   signature: "w_in[n], level: l, wave_type: 'hd', coeff: 'ad', out w_out[m]",
   check({ n, m, level }) {
@@ -62,17 +81,19 @@ const wavelet: Processor = {
     const needed = Math.ceil(n / 2 ** level);
     demand(m === needed, "w_out", `it has ${m} samples, where ${needed} are needed`);
   },
-  row(wIn: Samples, levels: number, _: string, kind: string, wOut: Samples): void {
-    let source = wIn;
-    for (let level = 1; level <= levels; level++) {
-      const target = level === levels ? wOut : new Float64Array(Math.ceil(source.length / 2));
-      const sign = level === levels && kind === "d" ? -1 : 1;
-      for (let i = 0; i < target.length; i++) {
-        target[i] = Math.SQRT1_2 * (source[2 * i] + sign * source[Math.min(2 * i + 1, source.length - 1)]);
+  lanes(wIn: Lanes, levels: number, _: string, kind: string, wOut: Lanes): () => void {
+    const { workspace, wide } = wIn;
+    const stages = Array.from({ length: levels }, (_, level) =>
+      level === 0 ? wIn : workspace.lanes(Math.ceil(wIn.length / 2 ** level), wide),
+    );
+    return () => {
+      for (const [level, source] of stages.entries()) {
+        const target = stages[level + 1] ?? wOut;
+        if (target === wOut && kind === "d") haarDetail(source, target);
+        else workspace.run.haar(wide, source.address, target.address, source.length, 2);
       }
-      source = target;
-    }
+    };
   },
 };
 
-export const reshaping: readonly Definition[] = [windower, alignment, upsampler, wavelet];
+export const reshaping: readonly LaneProcessor[] = [windower, alignment, upsampler, wavelet];

@@ -1,16 +1,34 @@
 import { roundEven } from "../engine/dtype.js";
-import { demand, type Probe, type Processor } from "../engine/processor.js";
-import type { Samples } from "../lanes/workspace.js";
+import {
+  type Definition,
+  demand,
+  type LaneProcessor,
+  type Probe,
+  type Processor,
+} from "../engine/processor.js";
+import { LANES, type Lanes, type Samples } from "../lanes/workspace.js";
+import { findExtremes } from "./extrema.js";
 
 /** The first sample, from `start` toward `end`, that is at or short of the level while the next is beyond it. */
-function lastBeforeCrossing(w: Probe, level: number, start: number, end: number, step: 1 | -1): number {
-  let here = w.at(start);
-  for (let i = start; (end - i) * step > 0; i += step) {
-    const next = w.at(i + step);
-    if (next > level ? here <= level : next < level && here >= level) return i;
-    here = next;
-  }
-  return Number.NaN;
+function lastBeforeCrossing(
+  { values, lane }: Probe,
+  level: number,
+  start: number,
+  end: number,
+  step: 1 | -1,
+): number {
+  if ((end - start) * step <= 0) return Number.NaN;
+  const stride = LANES * step;
+  const stop = LANES * end + lane + stride;
+  let at = LANES * start + lane;
+  if (values[at] < level)
+    do at += stride;
+    while (at !== stop && values[at] < level);
+  else if (values[at] > level)
+    do at += stride;
+    while (at !== stop && values[at] > level);
+  while (at !== stop && values[at] === level) at += stride;
+  return at === stop ? Number.NaN : (at - lane) / LANES - step;
 }
 
 function checkStart(start: number, length: number, argument: string): void {
@@ -26,7 +44,9 @@ const timePointThresh: Processor = {
     demand(Number.isInteger(setup.walk_forward), "walk_forward", "it must be 1 or 0");
     checkStart(setup.t_start, setup.n, "t_start");
   },
+  checksItself: true,
   row(wIn: Probe, level: number, start: number, forward: number, tOut: Samples): void {
+    checkStart(start, wIn.length, "t_start");
     tOut[0] =
       forward === 1
         ? lastBeforeCrossing(wIn, level, start, wIn.length - 1, 1)
@@ -56,6 +76,20 @@ const interpolatedTimePointThresh: Processor = {
   },
 };
 
+/** The next sample after which the trace rises above `high` or falls below `low`; -1 if there is none. */
+function nextPassage(w: Samples, from: number, high: number, low: number): number {
+  for (let i = from + 1; i < w.length; i++) {
+    if ((w[i] > high && w[i - 1] <= high) || (w[i] < low && w[i - 1] >= low)) return i - 1;
+  }
+  return -1;
+}
+
+/** The last sample in a range after which the trace passes zero in a direction; -1 if there is none. */
+function lastZero(w: Samples, from: number, to: number, direction: 1 | -1): number {
+  for (let i = to; i >= from; i--) if (direction * w[i] <= 0 && direction * w[i + 1] > 0) return i;
+  return -1;
+}
+
 /**
  * `bi_level_zero_crossing_time_points(wf_bipolar, 20, -20, 2*us, 0, count, polarity(5), times(5))` finds the zero
  * crossings that lie between crossings of the two thresholds less than the gate apart. Polarity 1 is falling.
@@ -80,7 +114,14 @@ const biLevelZeroCrossings: Processor = {
     const armedAt = [0, 0];
     const zeroAt = [0, 0];
     let passedZero = false;
-    const reach = (polarity: number, i: number): void => {
+    let since = start;
+    for (let i = nextPassage(wIn, start, high, low); i >= 0; i = nextPassage(wIn, i + 1, high, low)) {
+      for (const kind of [0, 1]) {
+        const zero = armedAt[kind] > 0 ? lastZero(wIn, since, i, kind === 0 ? 1 : -1) : -1;
+        if (zero >= 0) [zeroAt[kind], passedZero] = [zero, true];
+      }
+      since = i + 1;
+      const polarity = wIn[i + 1] > wIn[i] ? 0 : 1;
       const completes = passedZero && armedAt[polarity] > 0;
       if (completes && i - armedAt[polarity] < Math.trunc(gate)) {
         if (count[0] < times.length) [polarities[count[0]], times[count[0]]] = [polarity, zeroAt[polarity]];
@@ -89,45 +130,37 @@ const biLevelZeroCrossings: Processor = {
         armedAt[1 - polarity] = i;
       }
       if (completes) [armedAt[polarity], passedZero] = [0, false];
-    };
-    for (let i = start; i < wIn.length - 1; i++) {
-      const here = wIn[i];
-      const next = wIn[i + 1];
-      if (armedAt[0] > 0 && here <= 0 && next > 0) [zeroAt[0], passedZero] = [i, true];
-      if (next > high && here <= high) reach(0, i);
-      if (armedAt[1] > 0 && here >= 0 && next < 0) [zeroAt[1], passedZero] = [i, true];
-      if (next < low && here >= low) reach(1, i);
     }
   },
 };
 
 /** `get_wf_centroid(wf_step, 45, centroid)` is the zero crossing between the extremes, plus a shift. */
-const centroid: Processor = {
+const centroid: LaneProcessor = {
   name: "get_wf_centroid",
   signature: "w_in[n], shift, out centroid",
   check: ({ shift, n }) =>
     demand(shift >= 0 && shift <= n - 1, "shift", `${shift} is not from 0 to ${n - 1}`),
-  row(wIn: Samples, shift: number, result: Samples): void {
-    let [from, to, least, most] = [0, 0, wIn[0], wIn[0]];
-    for (let i = 1; i < wIn.length; i++) {
-      const value = wIn[i];
-      if (value < least) {
-        least = value;
-        from = i;
-      } else if (value > most) {
-        most = value;
-        to = i;
+  lanes(wIn: Lanes, shift: number, result: Lanes): () => void {
+    const mostAt = wIn.workspace.lanes(1, true);
+    const search = findExtremes(wIn, { leastAt: result, mostAt });
+    return () => {
+      search();
+      const { values } = wIn;
+      for (let lane = 0; lane < LANES; lane++) {
+        let from = result.values[lane] | 0;
+        let to = mostAt.values[lane] | 0;
+        const crosses = values[LANES * from + lane] < 0 && values[LANES * to + lane] > 0;
+        const step = to > from ? 1 : -1;
+        while (crosses && values[LANES * from + lane] <= 0) from += step;
+        while (crosses && values[LANES * to + lane] >= 0) to -= step;
+        const centre = crosses ? roundEven((from + to) / 2) + shift : Number.NaN;
+        result.values[lane] = wIn.wide ? centre : Math.fround(centre);
       }
-    }
-    if (least >= 0 || most <= 0) return;
-    const step = Math.sign(to - from);
-    while (wIn[from] <= 0) from += step;
-    while (wIn[to] >= 0) to -= step;
-    result[0] = roundEven((from + to) / 2) + shift;
+    };
   },
 };
 
-export const timePoints: readonly Processor[] = [
+export const timePoints: readonly Definition[] = [
   timePointThresh,
   interpolatedTimePointThresh,
   biLevelZeroCrossings,

@@ -1,5 +1,6 @@
 import { HpgeError } from "../../core/errors.js";
 import { readStructured } from "../../core/node/read-structured.js";
+import { checkFormatVersion, PROVENANCE_KEY } from "../../core/provenance.js";
 import { isRecord } from "../../core/structured.js";
 import { type ChainConfig, checkChainConfig } from "../../dsp/chain/config.js";
 
@@ -33,9 +34,12 @@ export function loadChain(source: ChainSource): ChainConfig {
 }
 
 export function loadDatabase(source: Database | string): Database {
-  const database = typeof source === "string" ? readStructured(source) : source;
-  if (isRecord(database)) return database;
-  throw new HpgeError("a database must map each channel to its parameters", {
-    file: typeof source === "string" ? source : undefined,
-  });
+  const file = typeof source === "string" ? source : undefined;
+  const database = file === undefined ? source : readStructured(file);
+  if (isRecord(database)) {
+    const origin = database[PROVENANCE_KEY];
+    if (isRecord(origin)) checkFormatVersion(Number(origin.format_version), file);
+    return database;
+  }
+  throw new HpgeError("a database must map each channel to its parameters", { file });
 }

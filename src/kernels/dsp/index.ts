@@ -1,12 +1,14 @@
 export { solveBanded } from "./banded";
 export { addExponentialTaps, addPolynomialTaps, convolveDirect, finishSums } from "./convolution";
 export { extremes, nanLanes } from "./extremes";
+export { fitLine, residuals, weightedSum } from "./fits";
 export { fourierBackward, fourierForward, multiplySpectra } from "./fourier";
 export { medianDeviation } from "./median";
 export { logarithm, moments } from "./moments";
 export { affine, haar } from "./pointwise";
+export { convolveRamps } from "./ramps";
 export { recursive } from "./recursive";
 export { runsAbove, runsWithin } from "./runs";
-export { arithmetic, repeatSamples, runningMoments, weightedSum } from "./samples";
+export { arithmetic, copyWindow, rebase, repeatSamples, scalarArithmetic } from "./samples";
 export { changeWidth, interleave, interleaveShorts, separate } from "./transpose";
 export { movingMean, trapezoid, trapezoidSum } from "./windows";

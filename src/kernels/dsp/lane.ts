@@ -46,6 +46,11 @@ export class Lane {
     }
   }
 
+  /** Two f64, rounded to the precision of T. */
+  @inline static rounded<T>(values: v128): v128 {
+    return sizeof<T>() === 4 ? f64x2.promote_low_f32x4(f32x4.demote_f64x2_zero(values)) : values;
+  }
+
   /** sum + a b, in f64. */
   @inline static addProduct(sum: v128, a: v128, b: v128): v128 {
     return f64x2.add(sum, f64x2.mul(a, b));

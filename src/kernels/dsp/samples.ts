@@ -103,48 +103,74 @@ export function repeatSamples(
   }
 }
 
-function runningMomentsOf<T>(source: usize, length: i32, results: usize): void {
-  const one = v128.splat<T>(1);
-  let count = v128.splat<T>(0);
-  let mean = count;
-  let squares = count;
-  for (let p = source, end = Lane.at<T>(source, length); p < end; p += Lane.step<T>()) {
-    const x = v128.load(p);
-    const deviation = v128.sub<T>(x, mean);
-    count = v128.add<T>(count, one);
-    mean = v128.add<T>(mean, v128.mul<T>(deviation, v128.div<T>(one, count)));
-    squares = v128.add<T>(squares, v128.mul<T>(deviation, v128.sub<T>(x, mean)));
+/** `arithmetic` on one f64 a lane, rounded to f32 if `single`. */
+export function scalarArithmetic(single: bool, operation: i32, a: usize, b: usize, target: usize): void {
+  for (let half: usize = 0; half < 32; half += 16) {
+    const result = operate<f64>(operation, v128.load(a + half), v128.load(b + half));
+    v128.store(target + half, single ? Lane.rounded<f32>(result) : result);
   }
-  Lane.result<T>(results, mean);
-  Lane.result<T>(results + 32, squares);
 }
 
 /**
- * Two results by Welford's update in the trace's own type: the mean, and the sum of squares about it.
- * Chains subtract this mean and use this spread as a threshold, so it rounds as dspeed's does.
+ * (x + from before) ratio - to after on an f64 trace, where `before` and `after` hold one f64 a lane. Then it
+ * rounds to the nearest whole number (1), down (2), up (3), toward zero (4) or not (0); and to f32 if `single`.
  */
-export function runningMoments(wide: bool, source: usize, length: i32, results: usize): void {
-  if (wide) {
-    runningMomentsOf<f64>(source, length, results);
-    runningMomentsOf<f64>(source + 16, length, results + 16);
-  } else {
-    runningMomentsOf<f32>(source, length, results);
+export function rebase(
+  single: bool,
+  rounding: i32,
+  source: usize,
+  target: usize,
+  length: i32,
+  before: usize,
+  from: f64,
+  ratio: f64,
+  after: usize,
+  to: f64,
+): void {
+  for (let p: usize = 0, end = Lane.at<f64>(0, length); p < end; p += 16) {
+    const time = Lane.addProduct(v128.load(source + p), v128.load(before + (p & 16)), f64x2.splat(from));
+    let x = Lane.addProduct(
+      f64x2.mul(time, f64x2.splat(ratio)),
+      v128.load(after + (p & 16)),
+      f64x2.splat(-to),
+    );
+    if (rounding === 1) x = f64x2.nearest(x);
+    else if (rounding === 2) x = f64x2.floor(x);
+    else if (rounding === 3) x = f64x2.ceil(x);
+    else if (rounding === 4) x = f64x2.trunc(x);
+    v128.store(target + p, single ? Lane.rounded<f32>(x) : x);
   }
 }
 
-function weightedSumOf<T>(source: usize, length: i32, weights: usize, result: usize): void {
-  let low = f64x2.splat(0);
-  let high = low;
-  for (let i = 0; i < length; i++) {
-    const weight = v128.load_splat<f64>(weights + <usize>i * 8);
-    low = Lane.addProduct(low, weight, Lane.low<T>(Lane.at<T>(source, i)));
-    high = Lane.addProduct(high, weight, Lane.high<T>(Lane.at<T>(source, i)));
+function windowOf<T>(
+  source: usize,
+  length: i32,
+  start: i32,
+  target: usize,
+  count: i32,
+  repeatFirst: bool,
+): void {
+  const lead = repeatFirst ? load<T>(source) : <T>NaN;
+  let i = 0;
+  for (const end = min(-start, count); i < end; i++) store<T>(Lane.at<T>(target, i), lead);
+  for (const end = min(length - start, count); i < end; i++) {
+    store<T>(Lane.at<T>(target, i), load<T>(Lane.at<T>(source, start + i)));
   }
-  Lane.put<f64>(result, low, high);
+  for (; i < count; i++) store<T>(Lane.at<T>(target, i), <T>NaN);
 }
 
-/** The sum of the samples times f64 weights, which all lanes share. */
-export function weightedSum(wide: bool, source: usize, length: i32, weights: usize, result: usize): void {
-  if (wide) weightedSumOf<f64>(source, length, weights, result);
-  else weightedSumOf<f32>(source, length, weights, result);
+/** Copies one lane from `start` on. Beyond the trace lies NaN, and before it too unless `repeatFirst`. */
+export function copyWindow(
+  wide: bool,
+  lane: i32,
+  source: usize,
+  length: i32,
+  start: i32,
+  target: usize,
+  count: i32,
+  repeatFirst: bool,
+): void {
+  if (wide)
+    windowOf<f64>(source + 8 * <usize>lane, length, start, target + 8 * <usize>lane, count, repeatFirst);
+  else windowOf<f32>(source + 4 * <usize>lane, length, start, target + 4 * <usize>lane, count, repeatFirst);
 }
