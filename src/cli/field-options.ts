@@ -1,7 +1,9 @@
 import { type Command, Option } from "commander";
+import { HpgeError } from "../core/errors.js";
 import type { Field } from "../field/field.js";
 import { ACCURACIES, type Can, type FieldOptions, type Holder, SURROUNDINGS } from "../field/settings.js";
 import { solveField } from "../field/solve-field.js";
+import type { Detector } from "../geometry/detector.js";
 import { loadDetector } from "../jobs/detector/load-detector.js";
 import { crystalOption, deadLayerOption, numberIn, numberList } from "./options.js";
 import { terminal } from "./terminal.js";
@@ -53,19 +55,43 @@ export function withFieldOptions(command: Command): Command {
   return command;
 }
 
+/** The options that the flags give; those left out are absent. */
 export function fieldOptionsFrom(flags: FieldFlags): FieldOptions {
   const { bias, deadLayer, surroundings, accuracy, can, impurityScale, surfaceCharge, matchDepletion } =
     flags;
-  return {
-    ...terminal,
+  const options: FieldOptions = {
     ...{ bias, deadLayer, surroundings, accuracy, can, impurityScale, surfaceCharge },
     holders: flags.holder,
     matchDepletionVoltage: matchDepletion === true ? "measured" : matchDepletion,
   };
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 }
 
-/** Loads a detector and solves its field. */
+export interface FieldSource {
+  readonly detector: Detector;
+  readonly options: FieldOptions;
+  /** A field from a file, if no flag asks for another. */
+  readonly saved?: Field;
+}
+
+/** A detector to solve, or a saved field, whose settings the flags may change. */
+export async function fieldSource(spec: string, flags: FieldFlags): Promise<FieldSource> {
+  const given = fieldOptionsFrom(flags);
+  if (!/\.l?h5$/i.test(spec)) {
+    const detector = await loadDetector(spec, { crystal: flags.crystal, ...terminal });
+    return { detector, options: { ...given, ...terminal } };
+  }
+  if (flags.crystal !== undefined)
+    throw new HpgeError("a saved field has its own crystal", { file: spec, remedy: "Leave out --crystal." });
+  const { loadField } = await import("../jobs/field/field-file.js");
+  const saved = await loadField(spec);
+  const { impurityScale, matchDepletionVoltage, ...unscaled } = saved.settings;
+  const kept = "impurityScale" in given || "matchDepletionVoltage" in given ? unscaled : saved.settings;
+  const options = { ...kept, ...given, ...terminal };
+  return { detector: saved.detector, options, saved: Object.keys(given).length === 0 ? saved : undefined };
+}
+
 export async function fieldFromFlags(spec: string, flags: FieldFlags): Promise<Field> {
-  const detector = await loadDetector(spec, { crystal: flags.crystal, ...terminal });
-  return solveField(detector, fieldOptionsFrom(flags));
+  const { detector, options, saved } = await fieldSource(spec, flags);
+  return saved ?? solveField(detector, options);
 }

@@ -14,6 +14,7 @@ export const LIMITS = {
   sampledPoints: 50_000_000,
   meshNodes: 1_000_000,
   holders: 32,
+  probePoints: 1_000_000,
   biasPoints: 1000,
   waveformSamples: 2 ** 20,
   smootherSamples: 2000,

@@ -52,7 +52,9 @@ export function estimateErrors(coarse: Stage, fine: Stage, domain: Domain): Fiel
     potential: potential * share(3),
     weightingPotential: weighting * share(3),
     field: field * share(3),
-    capacitance: Math.abs(fine.capacitance - coarse.capacitance) * share(3),
+    capacitance:
+      Math.abs(fine.capacitance - coarse.capacitance) * share(fine.partial ? 2 : 3) +
+      (fine.partial?.doubt ?? 0),
     depletionVoltage: Math.abs(fine.depletionVoltage - coarse.depletionVoltage * rescaled) * share(3),
   };
 }

@@ -1,4 +1,5 @@
 import type { Field } from "./field.js";
+import type { FieldMap } from "./field-map.js";
 import { Locator } from "./locator.js";
 
 export interface FieldPoint {
@@ -10,6 +11,11 @@ export interface FieldPoint {
   /** Of the p+ contact. */
   readonly weightingPotential: number;
   readonly depleted: boolean;
+}
+
+export function isUndepleted({ triangles, undepleted }: FieldMap, triangle: number): boolean {
+  for (let k = 0; k < 6; k++) if (!undepleted[triangles[6 * triangle + k]]) return false;
+  return true;
 }
 
 /**
@@ -24,13 +30,11 @@ export function fieldAt({ map }: Pick<Field, "map">, r: number, z: number): Fiel
   const locator = Locator.of(map);
   const triangle = locator.find(r, z);
   if (triangle < 0) return undefined;
-  let depleted = false;
-  for (let k = 0; k < 6; k++) depleted ||= map.undepleted[map.triangles[6 * triangle + k]] === 0;
   return {
     potential: locator.value(map.potential, triangle),
     fieldR: locator.value(map.fieldR, triangle),
     fieldZ: locator.value(map.fieldZ, triangle),
     weightingPotential: locator.value(map.weightingPotential, triangle),
-    depleted,
+    depleted: !isUndepleted(map, triangle),
   };
 }

@@ -9,6 +9,7 @@ import { bulkSize, sizingOf } from "./mesh/sizing.js";
 import { triangulate } from "./mesh/triangulate.js";
 import type { Problem } from "./problem.js";
 import type { FieldSettings } from "./settings.js";
+import { type PartialDepletion, partialDepletion } from "./undepleted/partial-depletion.js";
 
 /** Places that deplete within this share of the last one's voltage may be the last on a finer mesh. */
 const CONTENDER = 0.97;
@@ -22,15 +23,23 @@ export interface Stage {
   readonly impurityScale: number;
   readonly capacitance: number;
   readonly map: FieldMap;
+  /** Absent if the detector is depleted. */
+  readonly partial?: Omit<PartialDepletion, "potentials">;
 }
 
 /** Finer triangles where an earlier stage shows that they matter. */
 function refinements({ domain }: Problem, coarseness: number, earlier?: Stage): Source[] {
   if (!earlier) return [];
   const bulk = bulkSize(domain, coarseness);
-  return earlier.holdouts
+  const lastPlaces = earlier.holdouts
     .filter(({ voltage }) => voltage >= CONTENDER * earlier.depletionVoltage)
     .map((point) => ({ from: point, to: point, size: bulk / 8, slope: 0.15 * coarseness }));
+  const front = (earlier.partial?.front ?? []).filter(({ isInner }) => isInner);
+  const alongFront = front.map(({ from, to, curvature }) => {
+    const size = Math.min(bulk / 2, (0.13 * coarseness) / curvature);
+    return { from, to, size: Math.max(bulk / 16, size), slope: 0.3 };
+  });
+  return [...lastPlaces, ...alongFront];
 }
 
 export function solveStage(
@@ -40,15 +49,21 @@ export function solveStage(
   earlier?: Stage,
 ): Stage {
   const sizing = sizingOf(problem.domain, coarseness, refinements(problem, coarseness, earlier));
-  const mesh = withMiddles(triangulate(problem.domain, sizing));
-  const potentials = solvePotentials(mesh, problem);
-  const gradients = gradientsOf(potentials, problem);
+  const mesh = triangulate(problem.domain, sizing);
+  const depleted = solvePotentials(withMiddles(mesh), problem);
+  const gradients = gradientsOf(depleted, problem);
   const impurityScale =
     settings.matchDepletionVoltage === undefined
       ? (settings.impurityScale ?? 1)
-      : scaleForVoltage(mesh, gradients, problem, settings.matchDepletionVoltage);
-  const holdouts = holdoutsOf(mesh, gradients, problem, impurityScale);
+      : scaleForVoltage(depleted.mesh, gradients, problem, settings.matchDepletionVoltage);
+  const holdouts = holdoutsOf(depleted.mesh, gradients, problem, impurityScale);
   const depletionVoltage = holdouts[0]?.voltage ?? 0;
-  const map = buildMap(potentials, gradients, problem.bias, impurityScale);
-  return { coarseness, holdouts, depletionVoltage, impurityScale, capacitance: potentials.capacitance, map };
+  const common = { coarseness, holdouts, depletionVoltage, impurityScale };
+  if (Math.abs(problem.bias) >= depletionVoltage) {
+    const map = buildMap(depleted, gradients, problem.bias, impurityScale);
+    return { ...common, capacitance: depleted.capacitance, map };
+  }
+  const { potentials, ...partial } = partialDepletion({ mesh, sizing, problem, impurityScale }, earlier?.map);
+  const map = buildMap(potentials, gradientsOf(potentials, problem), problem.bias, impurityScale);
+  return { ...common, capacitance: partial.capacitance, map, partial };
 }

@@ -1,6 +1,7 @@
 import {
   distanceBetween,
   MATERIAL,
+  type Mesh,
   middleOf,
   nextEdge,
   type QuadraticMesh,
@@ -20,14 +21,14 @@ export const PART = {
   rest: 3,
 } as const;
 
-/** Undepleted germanium conducts; so high a permittivity also lets a bubble float, with no net charge. */
+/** Undepleted germanium conducts; so high a permittivity also lets a bubble float. */
 const CONDUCTOR_PERMITTIVITY = 1e8 * GERMANIUM_PERMITTIVITY;
 
 export interface Potentials {
   readonly mesh: QuadraticMesh;
   /** Each `PART` at each node. */
   readonly values: Float64Array;
-  /** Each part's charge on the nodes of conductors, per radian and divided by ε₀. */
+  /** Each part's charge on the nodes of conductors, per radian and over ε₀; empty if all is depleted. */
   readonly induced: Float64Array;
   /** pF. */
   readonly capacitance: number;
@@ -37,7 +38,7 @@ function spaceCharges({ r, z, triangles, materials }: QuadraticMesh, problem: Pr
   const charges = new Float64Array(r.length);
   for (let i = 0; i < triangles.length; i++) {
     const node = triangles[i];
-    if (charges[node] === 0 && materials[(i / 6) | 0] === MATERIAL.depleted)
+    if (charges[node] === 0 && materials[(i / 6) | 0] !== MATERIAL.outside)
       charges[node] = problem.spaceCharge(r[node], z[node]);
   }
   return charges;
@@ -47,7 +48,7 @@ function addSurfaceCharge(mesh: QuadraticMesh, { surfaceCharge }: Problem, loads
   if (!surfaceCharge) return;
   const { r, z, corners, walls, materials } = mesh;
   for (let edge = 0; edge < walls.length; edge++) {
-    if (walls[edge] !== WALL.passive || materials[triangleOf(edge)] !== MATERIAL.depleted) continue;
+    if (walls[edge] !== WALL.passive || materials[triangleOf(edge)] === MATERIAL.outside) continue;
     const [from, to, middle] = [corners[edge], corners[nextEdge(edge)], middleOf(mesh, edge)];
     const sixth = (surfaceCharge(z[middle]) * distanceBetween(mesh, from, to)) / 6;
     loads[COLUMNS * from + PART.rest] += sixth * r[from];
@@ -70,61 +71,100 @@ function boundaryValues({ nodeWalls }: QuadraticMesh, { domain }: Problem): [Uin
   return [fixed, values];
 }
 
-function loadsOf({ r, triangles, materials }: QuadraticMesh, elementCharges: Float64Array): Float64Array {
-  const loads = new Float64Array(COLUMNS * r.length);
-  for (let i = 0; i < triangles.length; i++) {
-    if (materials[(i / 6) | 0] === MATERIAL.depleted)
-      loads[COLUMNS * triangles[i] + PART.spaceCharge] += elementCharges[i];
+function addLoads(
+  { triangles, materials }: QuadraticMesh,
+  material: number,
+  charges: Float64Array,
+  loads: Float64Array,
+): void {
+  for (let t = 0; t < materials.length; t++) {
+    if (materials[t] !== material) continue;
+    for (let i = 6 * t; i < 6 * t + 6; i++) loads[COLUMNS * triangles[i] + PART.spaceCharge] += charges[i];
   }
-  return loads;
 }
 
-/** Solves for all four parts with quadratic elements and one factorisation. */
-export function solvePotentials(mesh: QuadraticMesh, problem: Problem): Potentials {
-  const { r, z, triangles, materials } = mesh;
-  const byMaterial = [problem.domain.outsidePermittivity, GERMANIUM_PERMITTIVITY, CONDUCTOR_PERMITTIVITY];
+export function permittivitiesOf({ materials }: Mesh, { domain }: Problem): Float64Array {
+  const byMaterial = [domain.outsidePermittivity, GERMANIUM_PERMITTIVITY, CONDUCTOR_PERMITTIVITY];
   const permittivities = new Float64Array(materials.length);
-  const insulates = new Uint8Array(materials.length);
-  for (let t = 0; t < materials.length; t++) {
-    permittivities[t] = byMaterial[materials[t]];
-    insulates[t] = materials[t] === MATERIAL.undepleted ? 0 : 1;
-  }
+  for (let t = 0; t < materials.length; t++) permittivities[t] = byMaterial[materials[t]];
+  return permittivities;
+}
+
+export function wallPotential(wall: number, { bias, domain }: Problem): number {
+  return wall === WALL.pplus ? 0 : wall === WALL.nplus ? bias : domain.metalPotentials[wall - WALL.metal];
+}
+
+function capacitanceOf({ materials }: Mesh, system: SparseSystem, values: Float64Array): number {
+  const fluxes = system.times(
+    values,
+    materials.map((material) => (material === MATERIAL.undepleted ? 0 : 1)),
+  );
+  let mutual = 0;
+  for (let at = 0; at < fluxes.length; at += COLUMNS)
+    mutual -= values[at + PART.pplus] * fluxes[at + PART.nplus];
+  return 2 * Math.PI * VACUUM_PERMITTIVITY * mutual;
+}
+
+/** The charges on conductors, without those on the contacts' outer faces. */
+function inducedCharges(
+  mesh: QuadraticMesh,
+  system: SparseSystem,
+  values: Float64Array,
+  loads: Float64Array,
+): Float64Array {
+  const { corners, materials, nodeWalls } = mesh;
+  const chosen = materials.map((material, t) => {
+    const wall = Math.max(
+      nodeWalls[corners[3 * t]],
+      nodeWalls[corners[3 * t + 1]],
+      nodeWalls[corners[3 * t + 2]],
+    );
+    return material === MATERIAL.depleted || (material === MATERIAL.outside && wall < WALL.pplus) ? 1 : 0;
+  });
+  const charges = system.times(values, chosen);
+  for (let i = 0; i < charges.length; i++) charges[i] -= loads[i];
+  return charges;
+}
+
+/**
+ * Solves for all four parts with quadratic elements and one factorisation. `carriers` is for a
+ * partly depleted mesh: it gives the free charge in floating bubbles, by nodes inside them.
+ */
+export function solvePotentials(
+  mesh: QuadraticMesh,
+  problem: Problem,
+  carriers?: ReadonlyMap<number, number>,
+): Potentials {
+  const { r, z, triangles, materials } = mesh;
   return withKernel((fem) => {
     const matrices = fem.allocate(8 * 21 * materials.length);
-    const loads = fem.scoped(() => {
-      const charges = fem.allocate(8 * triangles.length);
-      const inputs = [triangles, r, z, permittivities, spaceCharges(mesh, problem)].map((a) => fem.copyIn(a));
+    const chargesAt = fem.allocate(8 * triangles.length);
+    fem.scoped(() =>
       fem.exports.assemble(
         materials.length,
-        inputs[0],
-        inputs[1],
-        inputs[2],
-        inputs[3],
-        inputs[4],
+        fem.copyIn(triangles),
+        fem.copyIn(r),
+        fem.copyIn(z),
+        fem.copyIn(permittivitiesOf(mesh, problem)),
+        fem.copyIn(spaceCharges(mesh, problem)),
         matrices,
-        charges,
-      );
-      return loadsOf(mesh, fem.view(Float64Array, charges, triangles.length));
-    });
+        chargesAt,
+      ),
+    );
+    const charges = fem.view(Float64Array, chargesAt, triangles.length);
+    const loads = new Float64Array(COLUMNS * r.length);
+    addLoads(mesh, MATERIAL.depleted, charges, loads);
     addSurfaceCharge(mesh, problem, loads);
+    const allLoads = carriers ? loads.slice() : loads;
+    addLoads(mesh, MATERIAL.undepleted, charges, allLoads);
+    for (const [node, charge] of carriers ?? []) allLoads[COLUMNS * node + PART.rest] += charge;
     const [fixed, values] = boundaryValues(mesh, problem);
     const system = new SparseSystem(fem, triangles, 6, r.length, matrices);
     system.factorise(fixed);
-    system.solve(loads, values);
-    const induced = system.times(values, insulates);
-    return { mesh, values, induced, capacitance: settle(induced, loads, values) };
+    system.solve(allLoads, values);
+    const induced = carriers ? inducedCharges(mesh, system, values, loads) : new Float64Array(0);
+    return { mesh, values, induced, capacitance: capacitanceOf(mesh, system, values) };
   });
-}
-
-/** Takes the loads off the fluxes, which leaves the induced charges; returns the capacitance. */
-function settle(fluxes: Float64Array, loads: Float64Array, values: Float64Array): number {
-  let mutual = 0;
-  for (let at = 0; at < fluxes.length; at += COLUMNS) {
-    mutual -= values[at + PART.pplus] * fluxes[at + PART.nplus];
-    fluxes[at + PART.spaceCharge] -= loads[at + PART.spaceCharge];
-    fluxes[at + PART.rest] -= loads[at + PART.rest];
-  }
-  return 2 * Math.PI * VACUUM_PERMITTIVITY * mutual;
 }
 
 /** The sum of the parts at a bias and an impurity scale, node by node. */

@@ -17,6 +17,7 @@ const SMALLEST = 2e-5;
 
 /** The wanted edge length of the triangles, in mm. */
 export interface Sizing {
+  readonly coarseness: number;
   readonly bulk: number;
   at(r: number, z: number): number;
 }
@@ -61,6 +62,9 @@ function geometricSources(domain: Domain, coarseness: number): Source[] {
     const radius = Math.max(Math.min(from.r, to.r), Math.max(from.r, to.r) / 2);
     if (to.z < from.z) sources.push({ from, to, size: 0.7 * slope * radius, slope: 0.7 * slope });
   }
+  // The middle of a p+ contact is often the last place to deplete.
+  for (const corner of domain.corners)
+    if (corner.r === 0 && corner.surfaces[0] === "pplus") sources.push(around(corner, bulk / 5, slope));
   // Short walls need neighbours of their own size.
   for (const wall of domain.walls)
     sources.push({ from: wall.from, to: wall.to, size: 1.5 * lengthOf(wall), slope: STEEP_SLOPE });
@@ -80,6 +84,7 @@ export function sizingOf(domain: Domain, coarseness: number, extra: readonly Sou
   const sources = new SegmentTree([...geometricSources(domain, coarseness), ...extra]);
   const outsideSlope = Math.min(0.7, OUTSIDE_SLOPE * coarseness);
   return {
+    coarseness,
     bulk,
     at(r: number, z: number): number {
       const size = Math.max(SMALLEST, sources.least(r, z, bulk));

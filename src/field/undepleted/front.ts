@@ -1,0 +1,127 @@
+import type { Segment } from "../../geometry/plane.js";
+import type { Surface } from "../../metadata/shape.js";
+import { PART, type Potentials, superpose, wallPotential } from "../fem/potentials.js";
+import { COLUMNS } from "../fem/sparse-system.js";
+import {
+  distanceBetween,
+  MATERIAL,
+  middleOf,
+  nextEdge,
+  type QuadraticMesh,
+  triangleOf,
+  WALL,
+} from "../mesh/mesh.js";
+import { SegmentTree } from "../mesh/segment-tree.js";
+import { GERMANIUM_PERMITTIVITY, type Problem, VACUUM_PERMITTIVITY } from "../problem.js";
+import { contactLevel } from "./obstacle.js";
+
+/** Curvature is measured over this many triangles to either side. */
+const BEND_REACH = 1.5;
+
+/** An undepleted layer thinner than this share of a triangle is a sheet. */
+const SHEET = 0.01;
+
+/** A piece of the boundary of undepleted germanium, or of a contact on which some could form. */
+export interface FrontPiece extends Segment {
+  /** Whether it parts undepleted from depleted germanium. */
+  readonly isInner: boolean;
+  /** How far the undepleted side must advance, in mm, for the field here to vanish. */
+  readonly advance: number;
+  /** What that would add to the capacitance, in pF. */
+  readonly capacitanceGain: number;
+  /** Unsigned, in 1/mm; a sheet thinner than the triangles counts as curved. */
+  readonly curvature: number;
+  /** Per radian. */
+  readonly area: number;
+}
+
+interface Face extends Segment {
+  readonly isInner: boolean;
+  readonly isContact: boolean;
+  readonly r: number;
+  readonly z: number;
+  readonly area: number;
+  readonly nodes: readonly [from: number, to: number, middle: number];
+}
+
+function facesOf(mesh: QuadraticMesh, problem: Problem): Face[] {
+  const { r, z, corners, walls, materials, neighbours } = mesh;
+  const faces: Face[] = [];
+  for (let edge = 0; edge < corners.length; edge++) {
+    const material = materials[triangleOf(edge)];
+    const across = neighbours[edge] < 0 ? material : materials[neighbours[edge]];
+    const isContact = material === MATERIAL.depleted && walls[edge] >= WALL.pplus;
+    if (!isContact && (material !== MATERIAL.undepleted || across === material || walls[edge] >= WALL.pplus))
+      continue;
+    const [from, to, middle] = [corners[edge], corners[nextEdge(edge)], middleOf(mesh, edge)];
+    const sign = -Math.sign(problem.spaceCharge(r[middle], z[middle]));
+    if (sign === 0 || (isContact && wallPotential(walls[edge], problem) !== contactLevel(sign, problem.bias)))
+      continue;
+    faces.push({
+      from: { r: r[from], z: z[from] },
+      to: { r: r[to], z: z[to] },
+      isInner: walls[edge] === WALL.none,
+      isContact,
+      r: r[middle],
+      z: z[middle],
+      area: r[middle] * distanceBetween(mesh, from, to),
+      nodes: [from, to, middle],
+    });
+  }
+  return faces;
+}
+
+/**
+ * At the true boundary the field vanishes. Any charge that a trial boundary carries is that of the
+ * carriers it lacks, which tells how far to move it: Newton's method. `sizeAt` is the smoothing length.
+ */
+export function frontOf(
+  { mesh, induced }: Potentials,
+  problem: Problem,
+  impurityScale: number,
+  sizeAt: (r: number, z: number) => number,
+): FrontPiece[] {
+  const faces = facesOf(mesh, problem);
+  const charges = superpose(induced, problem.bias, impurityScale);
+  const areaAround = new Float64Array(mesh.vertices);
+  for (const { nodes, area } of faces) for (const end of nodes.slice(0, 2)) areaAround[end] += area;
+  const shareOf = ({ nodes: [from, to, middle], area }: Face, valueAt: (node: number) => number): number =>
+    valueAt(middle) + area * (valueAt(from) / areaAround[from] + valueAt(to) / areaAround[to]);
+  const faceCharges = faces.map((face) => shareOf(face, (node) => charges[node]));
+  const capacities = faces.map(({ r, z, area }) => -impurityScale * problem.spaceCharge(r, z) * area);
+  const treeOf = (contact: Surface): SegmentTree =>
+    new SegmentTree(problem.domain.edges.filter(({ surface }) => surface === contact));
+  const toContact = { pplus: treeOf("pplus"), nplus: treeOf("nplus") };
+  return faces.map((face): FrontPiece => {
+    const reach = sizeAt(face.r, face.z);
+    let [charge, capacity, length, headingR, headingZ] = [0, 0, 0, 0, 0];
+    for (let i = 0; i < faces.length; i++) {
+      const other = faces[i];
+      const apart = ((other.r - face.r) ** 2 + (other.z - face.z) ** 2) / reach ** 2;
+      if (apart >= BEND_REACH ** 2 || other.isInner !== face.isInner || other.isContact !== face.isContact)
+        continue;
+      length += other.area / other.r;
+      headingR += other.to.r - other.from.r;
+      headingZ += other.to.z - other.from.z;
+      const nearness = Math.max(0, 1 - apart);
+      charge += nearness * nearness * faceCharges[i];
+      capacity += nearness * nearness * capacities[i];
+    }
+    const toRepelling = capacity * problem.bias > 0 ? toContact.nplus : toContact.pplus;
+    const wanted = Math.min(charge / capacity || 0, toRepelling.least(face.r, face.z) / 2);
+    // A sheet on the surface cannot retreat into it.
+    const depth = problem.domain.toSurface.least(face.r, face.z);
+    const advance = face.isInner && depth < SHEET * reach ? Math.max(wanted, -2 * depth) : wanted;
+    // An arc's chord falls short of it by (length × curvature)² / 24.
+    const curvature =
+      Math.sqrt(24 * Math.max(0, 1 - Math.hypot(headingR, headingZ) / length)) / (2 * BEND_REACH * reach);
+    const [pplus, nplus] = [PART.pplus, PART.nplus].map((part) =>
+      shareOf(face, (node) => induced[COLUMNS * node + part]),
+    );
+    const moves = face.isInner || (face.isContact && advance > 0);
+    const perAdvance =
+      (-2 * Math.PI * VACUUM_PERMITTIVITY * pplus * nplus) / (GERMANIUM_PERMITTIVITY * face.area);
+    const { from, to, isInner, area } = face;
+    return { from, to, isInner, area, advance, curvature, capacitanceGain: moves ? advance * perAdvance : 0 };
+  });
+}

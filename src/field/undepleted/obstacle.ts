@@ -1,0 +1,208 @@
+import { HpgeError } from "../../core/errors.js";
+import { partOf } from "../fem/potentials.js";
+import { asColumns, type LinearModel } from "./linear-model.js";
+
+/** A node that has changed sides this often stays undepleted, which ends any cycle. */
+const MOST_FLIPS = 7;
+const MOST_FILLINGS = 400;
+/** Of the bias. */
+const LEVEL_TOLERANCE = 1e-6;
+
+/** Undepleted germanium that touches no contact. */
+export interface Bubble {
+  /** The charge of the free carriers at each of its corners. */
+  readonly carriers: ReadonlyMap<number, number>;
+  /** The corners at its saddle and beyond, which stay depleted. */
+  readonly brim: readonly number[];
+}
+
+/**
+ * Partial depletion as an obstacle problem, solved by primal-dual active sets. Free carriers keep the
+ * potential from passing a level: a contact's, or in a well, that of the saddle over which they spill.
+ */
+export class Obstacle {
+  /** The charge of the free carriers at each node. */
+  carriers: Float64Array;
+  readonly undepleted: Uint8Array;
+  readonly #model: LinearModel;
+  readonly #bias: number;
+  /** 1 where the carriers are holes, −1 where electrons, and 0 where there are none. */
+  readonly #signs: Int8Array;
+  readonly #levels: Float64Array;
+  #potential: Float64Array;
+
+  constructor(model: LinearModel, bias: number, undepleted: Uint8Array) {
+    this.#model = model;
+    this.#bias = bias;
+    const { spaceCharges, held } = model;
+    this.#signs = Int8Array.from(spaceCharges, (charge, node) =>
+      Number.isNaN(held[node]) ? -Math.sign(charge) : 0,
+    );
+    this.#levels = Float64Array.from(this.#signs, (sign) => contactLevel(sign, bias));
+    this.undepleted = undepleted.map((mark, node) => (this.#signs[node] === 0 ? 0 : mark));
+    this.#potential = this.carriers = new Float64Array(0);
+  }
+
+  solve(): void {
+    this.#settle();
+    const forgiven: number[] = [];
+    for (let filling = 0; filling < MOST_FILLINGS; filling++) {
+      const bottom = this.#deepestWell(1, forgiven) ?? this.#deepestWell(-1, forgiven);
+      if (bottom === undefined) return;
+      if (this.#fill(bottom)) this.#settle();
+      else forgiven.push(bottom);
+    }
+    throw new HpgeError(`the undepleted region at ${this.#bias} V does not converge`, {
+      remedy: "Try another bias or accuracy.",
+    });
+  }
+
+  bubbles(): Bubble[] {
+    const bubbles: Bubble[] = [];
+    const seen = new Uint8Array(this.undepleted.length);
+    for (let node = 0; node < seen.length; node++) {
+      if (!this.undepleted[node] || seen[node]) continue;
+      const pool = this.#poolOf(node);
+      for (const member of pool) seen[member] = 1;
+      if (this.#levels[node] === contactLevel(this.#signs[node], this.#bias)) continue;
+      bubbles.push({
+        carriers: new Map(pool.map((member) => [member, this.carriers[member]])),
+        brim: this.#brimOf(node),
+      });
+    }
+    return bubbles;
+  }
+
+  #brimOf(member: number): number[] {
+    const [sign, level] = [this.#signs[member], this.#levels[member]];
+    const slack = 10 * LEVEL_TOLERANCE * Math.abs(this.#bias);
+    const isElsewhere = (node: number): boolean =>
+      this.undepleted[node] === 1 && this.#levels[node] !== level;
+    return [...this.#signs.keys()].filter(
+      (node) =>
+        this.#signs[node] === sign &&
+        !this.undepleted[node] &&
+        sign * (this.#potential[node] - level) <= slack &&
+        !this.#model.neighbours[node].some(isElsewhere),
+    );
+  }
+
+  /** Finds the undepleted nodes for the present levels. */
+  #settle(): void {
+    const { system, loads, held, spaceCharges } = this.#model;
+    const { undepleted } = this;
+    const [signs, levels, loadColumns] = [this.#signs, this.#levels, asColumns(loads)];
+    const slack = 0.01 * LEVEL_TOLERANCE * Math.abs(this.#bias);
+    const flips = new Uint8Array(loads.length);
+    const fixed = new Uint8Array(loads.length);
+    const given = new Float64Array(loads.length);
+    for (let changed = true; changed; ) {
+      for (let node = 0; node < loads.length; node++) {
+        const isMetal = !Number.isNaN(held[node]);
+        fixed[node] = isMetal ? 1 : undepleted[node];
+        given[node] = isMetal ? held[node] : levels[node];
+      }
+      const values = asColumns(given);
+      system.factorise(fixed);
+      system.solve(loadColumns, values);
+      const potential = partOf(values, 0);
+      const carriers = partOf(system.times(values), 0);
+      changed = false;
+      for (let node = 0; node < loads.length; node++) {
+        carriers[node] = undepleted[node] ? carriers[node] - loads[node] : 0;
+        const flipsNow = undepleted[node]
+          ? flips[node] < MOST_FLIPS && carriers[node] / spaceCharges[node] > 1e-6
+          : signs[node] * (levels[node] - potential[node]) > slack;
+        if (!flipsNow) continue;
+        undepleted[node] ^= 1;
+        flips[node]++;
+        changed = true;
+      }
+      [this.#potential, this.carriers] = [potential, carriers];
+    }
+  }
+
+  #isOutlet(node: number, sign: number): boolean {
+    return this.#model.held[node] === contactLevel(sign, this.#bias);
+  }
+
+  /** The lowest node from which carriers of one sign cannot run downhill to their contact. */
+  #deepestWell(sign: number, forgiven: readonly number[]): number | undefined {
+    const potential = this.#potential;
+    const slack = LEVEL_TOLERANCE * Math.abs(this.#bias);
+    if (!this.#signs.includes(sign)) return undefined;
+    const drains = new Uint8Array(potential.length);
+    const queue = [...forgiven];
+    for (let node = 0; node < drains.length; node++) if (this.#isOutlet(node, sign)) queue.push(node);
+    for (const node of queue) drains[node] = 1;
+    for (const node of queue) {
+      for (const other of this.#model.neighbours[node]) {
+        if (drains[other] || sign * (potential[other] - potential[node]) < -slack) continue;
+        drains[other] = 1;
+        queue.push(other);
+      }
+    }
+    let bottom: number | undefined;
+    for (let node = 0; node < drains.length; node++) {
+      if (drains[node] || this.#signs[node] !== sign) continue;
+      if (bottom === undefined || sign * (potential[node] - potential[bottom]) < 0) bottom = node;
+    }
+    return bottom;
+  }
+
+  /** The undepleted nodes that are joined to one, at its level. */
+  #poolOf(start: number): number[] {
+    const pool = new Set([start]);
+    for (const node of pool) {
+      for (const other of this.#model.neighbours[node])
+        if (this.undepleted[other] && this.#levels[other] === this.#levels[start]) pool.add(other);
+    }
+    return [...pool];
+  }
+
+  /**
+   * Raises a well's level to where it would spill, were its pool to keep its shape. The pool can only
+   * grow, so the level never overshoots. Returns false if the well is already full.
+   */
+  #fill(bottom: number): boolean {
+    const sign = this.#signs[bottom];
+    const potential = this.#potential;
+    const raised = new Float64Array(potential.length);
+    if (this.undepleted[bottom]) for (const node of this.#poolOf(bottom)) raised[node] = 1;
+    const response = asColumns(raised);
+    this.#model.system.solve(new Float64Array(response.length), response);
+    const follows = partOf(response, 0);
+    const riseToReach = (node: number): number =>
+      follows[node] > 1 - 1e-9
+        ? -Infinity
+        : (sign * (potential[node] - potential[bottom])) / (1 - follows[node]);
+
+    const seen = new Set([bottom]);
+    const frontier = [{ node: bottom, rise: -Infinity }];
+    const flooded: number[] = [];
+    let [rise, behindSaddle] = [-Infinity, 0];
+    for (let next = frontier.pop(); next; next = frontier.pop()) {
+      if (next.rise > rise) [rise, behindSaddle] = [next.rise, flooded.length];
+      if (this.#isOutlet(next.node, sign)) break;
+      flooded.push(next.node);
+      for (const node of this.#model.neighbours[next.node]) {
+        if (seen.has(node)) continue;
+        seen.add(node);
+        const entry = { node, rise: riseToReach(node) };
+        frontier.splice(frontier.findLastIndex((other) => other.rise > entry.rise) + 1, 0, entry);
+      }
+    }
+    if (!(rise > LEVEL_TOLERANCE * Math.abs(this.#bias))) return false;
+    for (const node of flooded.slice(0, behindSaddle)) {
+      if (this.#signs[node] !== sign) continue;
+      this.#levels[node] = potential[bottom] + sign * rise;
+      this.undepleted[node] = 1;
+    }
+    return true;
+  }
+}
+
+/** The potential of the contact that collects carriers of one sign. */
+export function contactLevel(sign: number, bias: number): number {
+  return sign * bias > 0 ? 0 : bias;
+}
