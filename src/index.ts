@@ -15,8 +15,8 @@ export { type LoadArrayOptions, loadArray } from "./jobs/detector/load-array.js"
 export { type LoadDetectorOptions, loadDetector } from "./jobs/detector/load-detector.js";
 export { type FileReport, type ValidateOptions, validateFiles } from "./jobs/detector/validate-files.js";
 export { type ProcessedTable, type ProcessOptions, processFile } from "./jobs/dsp/process-file.js";
-export { type CopyOptions, concatLh5, copyLh5 } from "./jobs/lh5/copy.js";
 export { loadField, saveField } from "./jobs/field/field-file.js";
+export { type CopyOptions, concatLh5, copyLh5 } from "./jobs/lh5/copy.js";
 export { loadPulseLibrary } from "./jobs/maps/load-library.js";
 export { type SavedMaps, type SaveMapsOptions, saveMaps } from "./jobs/maps/save-maps.js";
 export { type OptimizeFilesOptions, optimizeFiles } from "./jobs/optimize/optimize-files.js";
