@@ -35,6 +35,7 @@ async function optimize(raw: string[], flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   command
+    .alias("optimise")
     .summary("find each channel's decay time and best filters")
     .description(
       "Measures each channel's decay time, scans the rise times, flat tops and current filter, and writes the best as a parameter file.",

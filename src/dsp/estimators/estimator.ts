@@ -13,7 +13,7 @@ export type Findings<Result> = { readonly [Key in keyof Result]: number | readon
 /** A threshold or time: one for all waveforms, or one for each. */
 type ForBatch<Given extends number[]> = { [Key in keyof Given]: number | ArrayLike<number> };
 
-/** @internal */
+/** A result for each lane, field by field. */
 export type InLanes<Result> = { readonly [Key in keyof Result]: PerLane<Result[Key]> };
 
 /** An estimator that is set up for one sampling. It gives a result for each waveform in `values`. */

@@ -18,7 +18,7 @@ export interface BoundFilter {
 export type Stage = (trace: Trace) => Trace;
 
 /** @internal Designs a stage for traces like the given one. */
-export type Design = (like: Trace) => Stage;
+type Design = (like: Trace) => Stage;
 
 /**
  * An immutable value with physical parameters, which turns waveforms into waveforms.

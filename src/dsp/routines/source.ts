@@ -12,7 +12,7 @@ import type { Group, Routine } from "./routine.js";
 
 export const PRESUMMED = "waveform_presummed";
 export const WINDOWED = "waveform_windowed";
-export const PRESUM_RATE = "presum_rate";
+const PRESUM_RATE = "presum_rate";
 export const GIVEN_BASELINE = "blmean";
 
 const GERMANIUM_COLUMNS = ["waveform", PRESUMMED];
