@@ -34,6 +34,7 @@ rule raw_macro:
 rule ver:
     input:
         planned("ver", "inputs"),
+        lambda wildcards: ancient(planned("ver", "ancient")(wildcards)),
     output:
         RULES["ver"]["output"],
     log:
@@ -49,6 +50,7 @@ rule ver:
 rule raw:
     input:
         planned("raw", "inputs"),
+        lambda wildcards: ancient(planned("raw", "ancient")(wildcards)),
     output:
         RULES["raw"]["output"],
     log:

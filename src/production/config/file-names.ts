@@ -3,7 +3,7 @@ import type { Production } from "./production.js";
 import type { SimulationTier, Tier } from "./tiers.js";
 
 /** What is run for each simulation or job, and so has a log. */
-export type Task = Tier | "plot";
+type Task = Tier | `${SimulationTier}_macro` | "plot";
 
 export function jobLabel(job: number): string {
   return String(job).padStart(4, "0");
@@ -76,7 +76,7 @@ export class FileNames {
     return join(this.local(this.#production.paths.dtmaps), `${detector}-hpge-drift-time-map.lh5`);
   }
 
-  detectorLog(detector: string, what: "fields" | "maps"): string {
+  detectorLog(detector: string, what: "geom" | "fields" | "maps"): string {
     return join(this.local(this.#production.paths.log), `${detector}-${what}.log`);
   }
 }

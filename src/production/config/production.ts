@@ -1,5 +1,5 @@
 import { dirname, join, resolve } from "node:path";
-import { HpgeError } from "../../core/errors.js";
+import { type FaultContext, HpgeError } from "../../core/errors.js";
 import { readStructured } from "../../core/node/read-structured.js";
 import { checkSchema } from "../../core/schema.js";
 import { isRecord } from "../../core/structured.js";
@@ -77,9 +77,16 @@ function retype(value: unknown, key = ""): unknown {
   return Number.isNaN(plainNumber(value)) ? value : plainNumber(value);
 }
 
+function plainFolder(text: string, folder: string, context: FaultContext): string {
+  const path = expandPath(text, folder, context);
+  if (!/[{}\n]/.test(path.replace(folder, ""))) return path;
+  const remedy = "Choose a folder without braces or line breaks in its name.";
+  throw new HpgeError("Snakemake would take a part of this path for a wildcard", { ...context, remedy });
+}
+
 function resolvePaths({ paths = {}, benchmark }: Written, folder: string, file: string): Production["paths"] {
   const expand = (key: string, text?: string): string | undefined =>
-    text && expandPath(text, folder, { file, field: `paths.${key}` });
+    text && plainFolder(text, folder, { file, field: `paths.${key}` });
   const given = (key: string): string | undefined => expand(key, paths[key]);
   const generated = given("generated") ?? join(folder, "generated");
   const metadata = given("metadata") ?? join(folder, "inputs");

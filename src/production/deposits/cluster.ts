@@ -5,30 +5,19 @@ import type { Steps } from "./steps.js";
 // Steps further apart in time than this shape a pulse differently, however near they lie.
 const CLUSTER_NS = 1;
 
-export interface Clustering {
-  /** mm from a cluster's first step; 0 keeps every step. */
-  readonly radius: number;
-  /** mm. Steps with a `depth` of less than this keep to themselves, since there microns matter. */
-  readonly skin?: number;
-}
-
 /**
  * Turns hits into deposits, with times counted from each hit's first step. Consecutive steps of one
- * track near a cluster's first step merge at their centre of energy.
+ * track within `radius` mm of a cluster's first step merge at their centre of energy; 0 merges none.
  */
-export function clusterSteps(
-  { rows, offsets }: Grouped<Steps>,
-  { radius, skin = 0 }: Clustering,
-): DepositBlock {
-  const { event, x, y, z, energy, time, track, depth } = rows;
+export function clusterSteps({ rows, offsets }: Grouped<Steps>, radius: number): DepositBlock {
+  const { event, x, y, z, energy, time, track } = rows;
   const hits = offsets.length - 1;
   const block = allocateDepositBlock(hits, event.length);
   const joins = (step: number, first: number): boolean =>
     radius > 0 &&
     (x[step] - x[first]) ** 2 + (y[step] - y[first]) ** 2 + (z[step] - z[first]) ** 2 <= radius ** 2 &&
     time[step] - time[first] <= CLUSTER_NS &&
-    track?.[step] === track?.[first] &&
-    !(depth && (depth[step] < skin || depth[first] < skin));
+    track?.[step] === track?.[first];
   let cluster = -1;
   for (let hit = 0; hit < hits; hit++) {
     const start = offsets[hit];

@@ -18,5 +18,8 @@ async function* readRows(path: string): AsyncGenerator<Steps> {
 
 /** Our own table of deposits in one detector. */
 export function openCsv(path: string): StepFile {
-  return { tables: [{ mixed: false, detectorOf: numberedDetector, rows: () => readRows(path) }] };
+  return {
+    frame: "detector",
+    tables: [{ mixed: false, detectorOf: numberedDetector, rows: () => readRows(path) }],
+  };
 }

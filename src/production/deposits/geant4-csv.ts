@@ -57,12 +57,26 @@ function findColumn(role: keyof Steps, names: string[], file: string): Column[] 
   return [{ role, name, position, factor: unitFactor(quantity, unit, { file, field: name }) }];
 }
 
+const NOT_A_ROW = /^\s*#|^[\s,;]*$/;
+
+function cellsOf(line: string, separator: string, width: number): string[] {
+  const cells = line.replaceAll('"', "").split(separator);
+  while (cells.length > width && cells[cells.length - 1].trim() === "") cells.pop();
+  return cells;
+}
+
 function readHeader(lines: string[], file: string): Header {
   const after = (pattern: RegExp): string[] => lines.flatMap((line) => pattern.exec(line)?.[1] ?? []);
   const names = after(/^\s*#column\s+\S+\s+([^\s,;]+)/i);
   const [code = "44"] = after(/^\s*#separator\s+(\d+)/i);
   const columns = (Object.keys(ROLES) as (keyof Steps)[]).flatMap((role) => findColumn(role, names, file));
-  return { columns, width: names.length, separator: String.fromCharCode(Number(code)) };
+  // A spreadsheet that saves the file changes its separator, but not the line that states it.
+  const row = lines.find((line) => !NOT_A_ROW.test(line)) ?? "";
+  const candidates = [String.fromCharCode(Number(code)), ";", "\t", ","];
+  const separator = candidates.find(
+    (candidate) => cellsOf(row, candidate, names.length).length === names.length,
+  );
+  return { columns, width: names.length, separator: separator ?? candidates[0] };
 }
 
 function parseRows(lines: string[], linesBefore: number, header: Header, file: string): Steps {
@@ -70,14 +84,14 @@ function parseRows(lines: string[], linesBefore: number, header: Header, file: s
   const values = columns.map(() => new Float64Array(lines.length));
   let rows = 0;
   for (const [index, line] of lines.entries()) {
-    if (/^\s*#|^[\s,;]*$/.test(line)) continue;
+    if (NOT_A_ROW.test(line)) continue;
     const refuse = (problem: string): HpgeError =>
       new HpgeError(problem, {
         file,
         field: `line ${linesBefore + index + 1}`,
         remedy: "Use the file as Geant4 wrote it; if the simulation was cut short, remove the last line.",
       });
-    const cells = line.split(separator);
+    const cells = cellsOf(line, separator, width);
     if (cells.length !== width) throw refuse(`${cells.length} cells stand under ${width} columns`);
     for (const [at, { name, position, factor }] of columns.entries()) {
       values[at][rows] = factor * plainNumber(cells[position].trim());

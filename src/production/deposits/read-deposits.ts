@@ -112,11 +112,11 @@ export async function* readDeposits(
     for (const table of file.tables.filter((t) => t.mixed || t.detectorOf(undefined).name === chosen)) {
       for await (const [detector, steps] of stepsByDetector(table, path, options)) {
         if (detector.name !== chosen) continue;
-        if (events === 0 && file.inWorldFrame && !detector.origin && !options.offset) {
+        if (events === 0 && file.frame === "world" && !detector.origin && !options.offset) {
           options.onWarning?.(`${path}: no origin is given for ${chosen}; use --offset unless it lies at 0.`);
         }
         const hits = groupByTime(shifted(steps, detector.origin, options.offset), window ?? Infinity);
-        const block = clusterSteps(hits, { radius: options.clusterRadius ?? 0 });
+        const block = clusterSteps(hits, options.clusterRadius ?? 0);
         events += block.eventNumbers.length;
         if (window === undefined) delayed += countDelayed(block);
         yield block;

@@ -19,6 +19,8 @@ import { type Quantity, unitFactor } from "./units.js";
 export const BY_UID = "__by_uid__";
 export const PRIMARIES = "number_of_simulated_events";
 
+// remage counts its events from version 0.22 on.
+const COUNTERS = [PRIMARIES, "number_of_events"];
 const AXES = ["xloc", "yloc", "zloc"];
 // A row holds one step if the table is flat, and some tens if it is jagged.
 const ROWS_AT_ONCE = 2 ** 12;
@@ -65,9 +67,9 @@ function perStep(
 }
 
 /** A table's columns as steps, a block at a time; those that it lacks are left out. */
-export function* readColumns(table: StoredTable, file: string): Generator<Partial<Steps>> {
+export function* readColumns(table: StoredTable, file: string, atOnce: number): Generator<Partial<Steps>> {
   const present = Object.entries(COLUMNS).filter(([, [name]]) => table.fields.includes(name));
-  for (const rows of table.blocks({ rows: ROWS_AT_ONCE, fields: present.map(([, [name]]) => name) })) {
+  for (const rows of table.blocks({ rows: atOnce, fields: present.map(([, [name]]) => name) })) {
     const model = rows.get("xloc");
     const ends = model instanceof VectorOfVectors ? model.cumulativeLength.data : undefined;
     const columns = present.map(([role, [name, quantity]]) => {
@@ -85,7 +87,18 @@ export function* readColumns(table: StoredTable, file: string): Generator<Partia
   }
 }
 
-function* readRows(table: StoredTable, file: string): Generator<Steps> {
+/** Before version 0.22 remage measured from the wrong frame, and so could write 0 for every step. */
+function hasBlankDepth(table: StoredTable): boolean {
+  if (!table.fields.includes("dist_to_surf") || table.length === 0) return false;
+  for (const rows of table.blocks({ rows: ROWS_AT_ONCE, fields: ["dist_to_surf"] })) {
+    const column = rows.get("dist_to_surf");
+    const values = (column instanceof VectorOfVectors ? column.leaves : column.as(NdArray)).numbers();
+    if (values.some((depth) => depth !== 0)) return false;
+  }
+  return true;
+}
+
+function* readRows(table: StoredTable, file: string, blankDepth: boolean): Generator<Steps> {
   const missing = ["evtid", ...AXES].find((name) => !table.fields.includes(name));
   if (missing) {
     throw new HpgeError(`the column ${missing} is missing`, {
@@ -94,8 +107,9 @@ function* readRows(table: StoredTable, file: string): Generator<Steps> {
       remedy: "Have remage store it.",
     });
   }
-  for (const steps of readColumns(table, file)) {
-    yield { ...steps, time: steps.time ?? new Float64Array(steps.x?.length ?? 0) } as Steps;
+  for (const steps of readColumns(table, file, ROWS_AT_ONCE)) {
+    const time = steps.time ?? new Float64Array(steps.x?.length ?? 0);
+    yield { ...steps, time, depth: blankDepth ? undefined : steps.depth } as Steps;
   }
 }
 
@@ -133,7 +147,7 @@ export function readUids(store: Store, group: string): (name: string) => number 
 }
 
 function readPrimaries(store: Store): number | undefined {
-  const counter = [PRIMARIES, "number_of_events"].find((name) => store.has(name));
+  const counter = COUNTERS.find((name) => store.has(name));
   if (counter) return Number(store.read(counter).as(Scalar).value);
   // A vertex that starts several particles still has one row.
   return store.has("vtx/evtid") ? store.column("vtx/evtid").length : undefined;
@@ -153,12 +167,14 @@ export function remageSteps(store: Store): StepFile {
   const tables = names.map((name): StepTable => {
     const table = store.table(`stp/${name}`);
     const mixed = table.fields.includes("det_uid");
+    const blankDepth = !COUNTERS.some((counter) => store.has(counter)) && hasBlankDepth(table);
     const only = origins.size === 1 && names.length === 1 ? [...origins.values()][0] : undefined;
     const detectorOf = (id?: number): StepDetector => ({
       ...(mixed ? numberedDetector(id) : { name, uid: uidOf(name) }),
+      blankDepth,
       origin: origins.get(name) ?? only,
     });
-    return { mixed, detectorOf, rows: () => readRows(table, store.name) };
+    return { mixed, detectorOf, rows: () => readRows(table, store.name, blankDepth) };
   });
-  return { tables, primaries: readPrimaries(store), timeWindow: DEFAULT_TIME_WINDOW, inWorldFrame: true };
+  return { tables, primaries: readPrimaries(store), timeWindow: DEFAULT_TIME_WINDOW, frame: "world" };
 }

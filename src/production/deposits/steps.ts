@@ -21,6 +21,8 @@ export interface StepDetector {
   readonly uid?: number;
   /** mm, in the frame of the file. */
   readonly origin?: Point;
+  /** The file's distances to the surface are all 0, and so are left out. */
+  readonly blankDepth?: boolean;
 }
 
 /** Rows of a file in their order, cut anywhere: those of one detector, or of several with a `detector` column. */
@@ -38,8 +40,8 @@ export interface StepFile {
   readonly primaries?: number;
   /** ns: the gap that separates hits, if the format has one. */
   readonly timeWindow?: number;
-  /** Whether positions are those of a world in which each detector has an origin. */
-  readonly inWorldFrame?: boolean;
+  /** Whose positions these are, if the format says. */
+  readonly frame?: "world" | "detector";
   close?(): void;
 }
 

@@ -40,7 +40,7 @@ export interface EventSetup {
   readonly seed: number;
 }
 
-function emptyEvents(events: number, hits: number): Events {
+export function emptyEvents(events: number, hits: number): Events {
   const [event, time, deposited, active, energySum] = Array.from(
     { length: 5 },
     () => new Float64Array(events),

@@ -77,7 +77,7 @@ export async function writeMacro(
     settings: { tier, simid, job },
     seed: jobSeed(production, simulation, job),
   });
-  // Geant4 looks for aliases in braces only before a "#".
+  // Geant4 does not look for aliases in the braces of a line that starts with "#".
   const text = `${macroMaker(production, simulation)(job).text.trimEnd()}\n# ${PROVENANCE_KEY} ${JSON.stringify(origin)}\n`;
   if (existsSync(output) && readFileSync(output, "utf8") === text) return;
   await saveFile(output, text, options);

@@ -55,7 +55,7 @@ function readRecords(file: string): ValidityRecord[] {
     return readText(file)
       .split("\n")
       .flatMap((line, index) => {
-        if (line.trim() === "") return [];
+        if (/^\s*(#|$)/.test(line)) return [];
         const record = parseStructured(line, `${file}, record in line ${index + 1}`);
         return checkedRecord(record, "reset", file, `line ${index + 1}`);
       });

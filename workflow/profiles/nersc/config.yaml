@@ -4,6 +4,7 @@ executor: slurm
 jobs: 500
 local-cores: 4
 rerun-incomplete: true
+show-failed-logs: true
 keep-going: true
 scheduler: greedy
 latency-wait: 120

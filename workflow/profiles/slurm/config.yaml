@@ -5,6 +5,7 @@ executor: slurm
 jobs: 100
 local-cores: 2
 rerun-incomplete: true
+show-failed-logs: true
 keep-going: true
 scheduler: greedy
 latency-wait: 60

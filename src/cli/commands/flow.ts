@@ -1,0 +1,22 @@
+import type { Command } from "commander";
+import { defineControl } from "../flow/control.js";
+import { defineReports } from "../flow/reports.js";
+import { defineSimulationSteps } from "../flow/simulation-steps.js";
+import { defineTierSteps } from "../flow/tier-steps.js";
+import { withExamples } from "../options.js";
+
+export function define(command: Command): void {
+  command.description(
+    "Runs productions on Snakemake, from metadata to probability densities. Each step also works alone.",
+  );
+  defineControl(command);
+  defineReports(command);
+  defineSimulationSteps(command);
+  defineTierSteps(command);
+  withExamples(
+    command,
+    "hpge flow init demo",
+    "cd demo && hpge flow run",
+    "hpge flow hit remage.lh5 -o hit.lh5",
+  );
+}

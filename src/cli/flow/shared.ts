@@ -1,0 +1,49 @@
+import type { Command } from "commander";
+import { parseStructured } from "../../core/structured.js";
+import { loadProduction, type Production } from "../../production/config/production.js";
+import { type StepResult, saveTiming } from "../../production/flow/timing.js";
+import { overwriteOption } from "../options.js";
+import { print } from "../terminal.js";
+
+export interface ConfigFlags {
+  readonly config?: string;
+  readonly set?: string;
+}
+
+export interface StepFlags extends ConfigFlags {
+  readonly output: string;
+  readonly overwrite?: boolean;
+  readonly timing?: string;
+}
+
+/** A subcommand that reads the production's config. */
+export function configured(parent: Command, name: string, description: string): Command {
+  return parent
+    .command(name)
+    .description(description)
+    .option("--config <file>", "the production's config (default: simflow-config.yaml in this folder)")
+    .option("--set <yaml>", "keys that override it, such as '{hit: {pulses: false}}'");
+}
+
+/** A subcommand that writes one of the production's files. */
+export function step(parent: Command, name: string, description: string): Command {
+  return configured(parent, name, description)
+    .requiredOption("-o, --output <file>", "the file to write")
+    .addOption(overwriteOption());
+}
+
+/** A subcommand that writes a tier's file. */
+export function timedStep(parent: Command, name: string, description: string): Command {
+  return step(parent, name, description).option("--timing <file>", "record wall and CPU time there, as JSON");
+}
+
+/** With `optional`, a folder without a config gives the default settings. */
+export function productionOf({ config, set }: ConfigFlags, optional = false): Production {
+  const overrides = set === undefined ? undefined : parseStructured(set, "--set");
+  return loadProduction({ file: config, overrides, optional });
+}
+
+export async function finishStep({ output, timing }: StepFlags, result: StepResult): Promise<void> {
+  if (timing) await saveTiming(timing, output, result);
+  print(result.primaries > 0 ? `${output}: ${result.primaries} primaries` : output);
+}

@@ -1,0 +1,93 @@
+import type { Command } from "commander";
+import { HpgeError } from "../../core/errors.js";
+import { LIMITS } from "../../core/limits.js";
+import { checkOutput } from "../../core/node/output.js";
+import type { Production } from "../../production/config/production.js";
+import { loadSimulations, type Simulation } from "../../production/config/simconfig.js";
+import { targetCalled } from "../../production/config/simlist.js";
+import type { CommandJob } from "../../production/simulation/command.js";
+import { numberIn, withExamples } from "../options.js";
+import { print, terminal } from "../terminal.js";
+import { finishStep, productionOf, type StepFlags, step, timedStep } from "./shared.js";
+
+const JOB = ["<job>", "the job's number, from 0", numberIn({ min: 0, whole: true })] as const;
+
+function simulationWith(production: Production, label: string, job: number): Simulation {
+  const { simulation } = targetCalled(label, loadSimulations(production), {});
+  const jobs = simulation.primaries.length;
+  if (job < jobs) return simulation;
+  throw new HpgeError(`there is no job ${job}`, { ...simulation.place, remedy: `Give 0 to ${jobs - 1}.` });
+}
+
+async function fields(name: string, flags: StepFlags): Promise<void> {
+  const production = productionOf(flags);
+  checkOutput(flags.output, flags);
+  const { arrayOf, neededArray, solvePlaced } = await import("../../production/array.js");
+  const { saveField } = await import("../../jobs/field/field-file.js");
+  const array = neededArray(production, await arrayOf(production, "crystals"), "solving fields");
+  const field = await solvePlaced(production, array, name, terminal);
+  await saveField(field, flags.output, flags);
+  print(`${flags.output}: ${name} at ${field.bias} V depletes at ${field.depletionVoltage.toFixed(0)} V`);
+}
+
+async function macro(label: string, job: number, flags: StepFlags): Promise<void> {
+  const production = productionOf(flags);
+  const { writeMacro } = await import("../../production/macros/macro.js");
+  await writeMacro(production, simulationWith(production, label, job), job, flags.output, flags);
+  print(flags.output);
+}
+
+async function ver(simid: string, job: number, flags: StepFlags): Promise<void> {
+  const production = productionOf(flags);
+  const simulation = simulationWith(production, `ver.${simid}`, job);
+  const { buildVer } = await import("../../production/simulation/jobs.js");
+  await finishStep(
+    flags,
+    await buildVer(production, simulation, job, flags.output, { ...flags, onOutput: print }),
+  );
+}
+
+async function raw(macroFile: string, flags: StepFlags & CommandJob): Promise<void> {
+  const { buildRaw } = await import("../../production/simulation/jobs.js");
+  const options = { ...flags, ...terminal, onOutput: print };
+  await finishStep(flags, await buildRaw(productionOf(flags), { ...flags, macro: macroFile }, options));
+}
+
+export function defineSimulationSteps(flow: Command): void {
+  withExamples(
+    step(flow, "fields", "Solves the fields of one of the array's detectors.")
+      .argument("<detector>", "its name in the array")
+      .action(fields),
+    "hpge flow fields V80020A -o V80020A-fields.lh5",
+  );
+  withExamples(
+    step(flow, "macro", "Writes a job's macro, unless the file holds it already.")
+      .argument("<tier.simid>", "the simulation")
+      .argument(...JOB)
+      .action(macro),
+    "hpge flow macro raw.bulk-2vbb 0 -o job.mac",
+  );
+  withExamples(
+    timedStep(flow, "ver", "Writes a job's vertices, in remage's input format.")
+      .argument("<simid>", "the simulation")
+      .argument(...JOB)
+      .action(ver),
+    "hpge flow ver bulk-2vbb 0 -o vertices.lh5",
+  );
+  withExamples(
+    timedStep(flow, "raw", "Runs a macro with the config's runcmd, or else with the built-in simulation.")
+      .alias("stp")
+      .argument("<macro>", "its paths count from this folder")
+      .option("--gdml <file>", "{gdml} in runcmd")
+      .option("--vertices <file>", "{vertices} in runcmd")
+      .option("--seed <n>", "{seed} in runcmd", numberIn({ min: 0, whole: true }))
+      .option(
+        "--primaries <n>",
+        "{primaries} in runcmd",
+        numberIn({ min: 1, max: LIMITS.events, whole: true }),
+      )
+      .option("--threads <n>", "{threads} in runcmd", numberIn({ min: 1, max: LIMITS.threads, whole: true }))
+      .action(raw),
+    "hpge flow raw job.mac -o steps.lh5",
+  );
+}

@@ -1,0 +1,101 @@
+import { existsSync } from "node:fs";
+import { HpgeError, within } from "../../core/errors.js";
+import type { Observer } from "../../core/observer.js";
+import type { DetectorArray } from "../../geometry/array-layout.js";
+import { neededArray } from "../array.js";
+import type { Production } from "../config/production.js";
+import { ownVariables, type Simulation } from "../config/simconfig.js";
+import { activenessModel } from "../hit/activeness.js";
+import { hasMacro, macroMaker } from "../macros/macro.js";
+import { conditionsOf, loadRuns } from "../runs/runs.js";
+import { type Configured, commandLine } from "../simulation/command.js";
+import { commandJob, rawCommand, verCommand } from "../simulation/jobs.js";
+import { NO_TRANSPORT, readOnSpotMacro } from "../simulation/on-spot-macro.js";
+import { vertexSource } from "../simulation/vertices.js";
+
+/** What would give wrong statistics without any error. */
+function warnOfUnused(
+  simulation: Simulation,
+  used: ReadonlySet<string>,
+  command: Configured | undefined,
+  { onWarning }: Observer,
+): void {
+  const { place, entry, primaries, vertices } = simulation;
+  const warn = (message: string): void => onWarning?.(`${place.file}: ${place.field}: ${message}`);
+  const uses = (...names: string[]): boolean =>
+    names.some((name) => used.has(name) || command?.text.includes(`{${name}}`));
+  if (primaries.length > 1 && !uses("SEED", "seed"))
+    warn("nothing uses {SEED}, so its jobs may all give the same events.");
+  if (!uses("N_EVENTS", "NUMBER_OF_PRIMARIES", "primaries"))
+    warn("nothing uses {N_EVENTS}, so its number of primaries has no effect.");
+  if (vertices && !uses("VERTICES_FILE", "vertices"))
+    warn("nothing uses its vertices; put $CONFINEMENT into the template.");
+  const given = [
+    ...ownVariables(simulation).map(([key]) => key.toUpperCase()),
+    ...Object.keys(entry.macro_substitutions ?? {}),
+    ...(["generator", "confinement"] as const)
+      .filter((block) => entry[block])
+      .map((block) => block.toUpperCase()),
+  ];
+  for (const name of given) if (!used.has(name)) warn(`the template does not use $${name}.`);
+}
+
+/** Refuses a simulation whose jobs could only fail. */
+export function checkSimulation(
+  production: Production,
+  simulation: Simulation,
+  array: DetectorArray | undefined,
+  observer: Observer,
+): void {
+  const { tier, simid, entry } = simulation;
+  if (entry.region) {
+    vertexSource(neededArray(production, array, `sampling the vertices of ${simid}`), simulation);
+    return;
+  }
+  if (production.gdml && !existsSync(production.gdml)) {
+    throw new HpgeError(`there is no file ${production.gdml}`, {
+      file: production.file,
+      field: "gdml",
+      remedy: "Check the path.",
+    });
+  }
+  const command = tier === "raw" ? rawCommand(production) : verCommand(production, simulation);
+  const macro = hasMacro(simulation) ? macroMaker(production, simulation)(0) : undefined;
+  if (command) {
+    commandLine(production, command, commandJob(production, simulation, 0));
+  } else {
+    neededArray(production, array, "the built-in simulation");
+    readOnSpotMacro(macro?.text ?? "", `the macro of ${simid}`);
+    if (!/\.(lh5|h5|hdf5)$/.test(production.fileTypes.raw)) {
+      const remedy = "Use .lh5, or set runcmd.";
+      throw new HpgeError("the built-in simulation writes LH5", {
+        file: production.file,
+        field: "filetypes.output",
+        remedy,
+      });
+    }
+    observer.onWarning?.(NO_TRANSPORT);
+  }
+  warnOfUnused(simulation, macro?.used ?? new Set(), command, observer);
+}
+
+/** Refuses settings on which the tiers from `hit` on would fail, hours after the production started. */
+export async function checkProcessing(
+  production: Production,
+  array: DetectorArray | undefined,
+  withRuns: boolean,
+): Promise<void> {
+  const { hit, file, fileTypes } = production;
+  const detectors = array?.placements.map(({ detector }) => detector) ?? [];
+  if (fileTypes.raw.endsWith(".root")) {
+    const remedy = "Have the simulation write LH5, HDF5 or CSV, or stop at the raw tier.";
+    throw new HpgeError("the hit tier cannot read ROOT files", { file, field: "filetypes.output", remedy });
+  }
+  if (hit.pulses && hit.electronics) await (await import("../hit/pulse-setup.js")).pulseOptions(production);
+  within({ file }, () => {
+    for (const { deadLayer } of array ? detectors : [{ deadLayer: hit.dead_layer_in_mm }])
+      activenessModel(deadLayer, hit);
+    for (const run of withRuns ? loadRuns(production) : [])
+      for (const { name } of detectors) conditionsOf(run, name);
+  });
+}

@@ -1,0 +1,29 @@
+import { readdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { checkOutput, type OutputOptions, saveFile } from "../../core/node/output.js";
+import { packagePath } from "../../core/node/package-files.js";
+
+const GERMANIUM = "inputs/hardware/detectors/germanium";
+
+/** The package's folders, and where each goes in a new production. */
+const PARTS = {
+  "workflow/example": ".",
+  "workflow/profiles": "profiles",
+  "workflow/templates": "inputs/simprod/config/tier/raw/demo",
+  "metadata-examples/diodes": `${GERMANIUM}/diodes`,
+  "metadata-examples/crystals": `${GERMANIUM}/crystals`,
+};
+
+/** Writes a small production that runs as it is. */
+export async function initProduction(folder: string, options: OutputOptions): Promise<void> {
+  const copies = Object.entries(PARTS).flatMap(([from, to]) =>
+    readdirSync(packagePath(from), { recursive: true, encoding: "utf8" })
+      .map((name) => [join(packagePath(from), name), join(folder, to, name)])
+      .filter(([source]) => statSync(source).isFile()),
+  );
+  for (const [, target] of copies) checkOutput(target, options);
+  for (const [source, target] of copies) {
+    // An editor's hint at the schema is a path that holds only inside the package.
+    await saveFile(target, readFileSync(source, "utf8").replace(/^# yaml-language-server:.*\n/, ""), options);
+  }
+}

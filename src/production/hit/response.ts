@@ -1,0 +1,56 @@
+import { type Placement, toDetectorFrame } from "../../geometry/array-layout.js";
+import { distanceToSurface } from "../../geometry/distance.js";
+import type { HitSettings } from "../config/settings.js";
+import { type Grouped, groupByTime } from "../deposits/group.js";
+import { pickRows, type Steps } from "../deposits/steps.js";
+import { activenessModel } from "./activeness.js";
+
+// mm. Files in single precision, and text files, put steps at a surface this far to either side.
+const OUTSIDE = 0.01;
+
+/** Hits, and what the dead layer leaves of them. */
+export interface Response {
+  /** In the detector's frame, each step with its active energy, and its distance to n+ as `depth`. */
+  readonly steps: Grouped<Steps>;
+  /** keV in each hit, before and after the dead layer. */
+  readonly deposited: Float64Array;
+  readonly energy: Float64Array;
+  /** Steps that lie outside the crystal. */
+  readonly outside: number;
+}
+
+/** Moves steps into the detector's frame and finds their distances to n+. */
+function locateSteps(steps: Steps, placement: Placement): [Steps, outside: number] {
+  const local = toDetectorFrame(placement, steps);
+  const depth = distanceToSurface(placement.detector, local, { surface: "nplus" });
+  const doubtful: number[] = [];
+  for (let row = 0; row < depth.length; row++) {
+    if (depth[row] >= 0) continue;
+    depth[row] = -depth[row];
+    doubtful.push(row);
+  }
+  const beyond = distanceToSurface(placement.detector, pickRows(local, doubtful));
+  return [{ ...steps, ...local, depth }, beyond.filter((distance) => distance < -OUTSIDE).length];
+}
+
+/**
+ * Groups one detector's steps into hits, and weighs each step by its activeness. Without a shape,
+ * the file's own distance to the surface stands in for that to n+.
+ */
+export function respond(steps: Steps, settings: HitSettings, placement?: Placement): Response {
+  const grouped = groupByTime(steps, 1000 * settings.time_window_in_us);
+  const { offsets } = grouped;
+  const [rows, outside] = placement ? locateSteps(grouped.rows, placement) : [grouped.rows, 0];
+  const activeness = activenessModel(placement?.detector.deadLayer ?? settings.dead_layer_in_mm, settings);
+  const { depth, energy: edep } = rows;
+  const active = new Float64Array(edep.length);
+  const [deposited, energy] = [new Float64Array(offsets.length - 1), new Float64Array(offsets.length - 1)];
+  for (let hit = 0; hit < energy.length; hit++) {
+    for (let step = offsets[hit]; step < offsets[hit + 1]; step++) {
+      active[step] = depth ? edep[step] * activeness(depth[step]) : edep[step];
+      deposited[hit] += edep[step];
+      energy[hit] += active[step];
+    }
+  }
+  return { steps: { rows: { ...rows, energy: active }, offsets }, deposited, energy, outside };
+}

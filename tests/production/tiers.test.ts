@@ -1,0 +1,171 @@
+import { existsSync } from "node:fs";
+import { beforeAll, describe, expect, it } from "vitest";
+import { activeVolume } from "../../src/geometry/active-region.js";
+import { type DetectorArray, toDetectorFrame, toWorldFrame } from "../../src/geometry/array-layout.js";
+import type { Detector } from "../../src/geometry/detector.js";
+import { distanceToSurface } from "../../src/geometry/distance.js";
+import { samplePoints } from "../../src/geometry/sampling.js";
+import { loadArray } from "../../src/jobs/detector/load-array.js";
+import { withStore } from "../../src/lh5/node/open.js";
+import { buildEvt } from "../../src/production/evt/build-evt.js";
+import { planProduction } from "../../src/production/flow/plan.js";
+import { buildHit } from "../../src/production/hit/build-hit.js";
+import { buildPdf } from "../../src/production/pdf/build-pdf.js";
+import { sampleVertices, vertexSource } from "../../src/production/simulation/vertices.js";
+import { scratchFolder } from "../support/scratch.js";
+import { makeProduction, RAW, sum, VER, writeFiles } from "./support.js";
+
+const scratch = scratchFolder();
+const LAYOUT = {
+  strings: [
+    { detectors: ["example:icpc"] },
+    { x_in_mm: 150, detectors: [{ detector: "example:bege", contact: "up", rotation_in_deg: 30 }] },
+  ],
+};
+const NTUPLE = ["evtid", "det_uid", "edep_in_keV", "x", "y", "z"]
+  .map((name) => `#column double ${name}\n`)
+  .join("");
+let array: DetectorArray;
+let made = 0;
+
+const production = (config = {}, files = {}) =>
+  makeProduction(scratch(`p${made++}`), { array: scratch("array.yaml"), ...config }, files);
+const hitsOf = (file: string, name: string) =>
+  withStore(file, "r", (store) => store.table(`hit/${name}`).read());
+
+beforeAll(async () => {
+  array = await loadArray(`${writeFiles(scratch(), { "array.yaml": LAYOUT })}/array.yaml`);
+});
+
+describe("vertices", () => {
+  it.each([
+    [{ region: "bulk" }, (d: Detector) => d.mass, () => Infinity],
+    [{ region: "surface", surface: "pplus" }, (d: Detector) => d.area.pplus, () => 1e-9],
+    [
+      { region: "dead_layer" },
+      (d: Detector) => d.density * (d.volume - activeVolume(d)),
+      (d: Detector) => d.deadLayer + 1e-3,
+    ],
+  ] as const)("in %j are shared by mass or area, from the first on", (entry, weight, deepest) => {
+    const [block] = sampleVertices(vertexSource(array, { entry, place: { file: "", field: "" } }), 20_000, 1);
+    const weights = array.placements.map(({ detector }) => weight(detector));
+    const counts = array.placements.map((placement, at) => {
+      const choice = { surface: "surface" in entry ? entry.surface : undefined };
+      const depths = distanceToSurface(placement.detector, toDetectorFrame(placement, block), choice);
+      const inPlace = depths.map((depth) => Number(depth > -1e-9 && depth < deepest(placement.detector)));
+      for (const count of [2000, 20_000]) {
+        const share = sum(inPlace.subarray(0, count)) / count;
+        expect(Math.abs(share - weights[at] / sum(weights))).toBeLessThan(2 / Math.sqrt(count));
+      }
+      return sum(inPlace);
+    });
+    expect(sum(counts)).toBe(20_000);
+  });
+});
+
+describe("the hit tier", () => {
+  it("gives single sites an A/E of 1 and two sites less, in a detector that hangs upside down", async () => {
+    const placement = array.placements[1];
+    const { x, y, z } = toWorldFrame(
+      placement,
+      samplePoints(placement.detector, 300, { region: "active", seed: 5 }),
+    );
+    const rows = [...x.keys()].map((at) => {
+      const [event, energy] = at < 100 ? [at, 2000] : [50 + (at >> 1), 1000];
+      return [event, placement.uid, energy, x[at], y[at], z[at]].join();
+    });
+    const input = `${writeFiles(scratch(), { "sites.csv": NTUPLE + rows.join("\n") })}/sites.csv`;
+    await buildHit(production(), input, scratch("sites.lh5"), { primaries: 200 });
+    const hits = await hitsOf(scratch("sites.lh5"), placement.detector.name);
+    const aoe = hits.numbers("aoe");
+    const median = (start: number) => aoe.slice(start, start + 100).sort()[50];
+    expect([...new Set(hits.numbers("energy"))]).toEqual([2000]);
+    expect(Math.abs(median(0) - 1)).toBeLessThan(0.01);
+    expect(median(100)).toBeLessThan(0.85);
+    expect(await hitsOf(scratch("sites.lh5"), array.placements[0].detector.name)).toHaveLength(0);
+  });
+
+  it("gives the same on any number of threads", async () => {
+    const { x, y, z } = samplePoints(array.placements[0].detector, 80_000);
+    const rows = [...x.keys()].map((at) => [Math.floor(at / 400), 5, x[at], y[at], z[at]].join());
+    const text = `event,energy_in_keV,x_in_mm,y_in_mm,z_in_mm\n${rows.map((row, at) => (at % 400 < 3 ? row : rows[at - (at % 400) + 2])).join("\n")}`;
+    const one = production(
+      { array: "one.yaml" },
+      { "one.yaml": { strings: [LAYOUT.strings[0]] }, "in.csv": text },
+    );
+    const results = [];
+    for (const threads of [1, 2]) {
+      await buildHit(one, `${one.folder}/in.csv`, scratch(`t${threads}.lh5`), { threads, primaries: 200 });
+      const hits = await hitsOf(scratch(`t${threads}.lh5`), array.placements[0].detector.name);
+      results.push(["evtid", "energy", "aoe"].map((column) => hits.numbers(column)));
+    }
+    expect(results[0][0]).toHaveLength(200);
+    expect(results[1]).toEqual(results[0]);
+  });
+
+  it("refuses steps of another geometry, and writes nothing", async () => {
+    const p = production({ hit: { pulses: false } }, { "far.csv": `${NTUPLE}0,1,100,500,0,0\n` });
+    await expect(buildHit(p, `${p.folder}/far.csv`, scratch("far.lh5"), {})).rejects.toThrow(
+      /1 of 1 steps lie outside/,
+    );
+    expect(existsSync(scratch("far.lh5"))).toBe(false);
+  });
+});
+
+it("a job without any hit still counts its primaries, and each tier takes only the one before", async () => {
+  const p = production({ hit: { pulses: false } }, { "none.csv": NTUPLE });
+  const [hit, evt, pdf] = ["hit", "evt", "pdf"].map((tier) => scratch(`none-${tier}.lh5`));
+  await buildHit(p, `${p.folder}/none.csv`, hit, { primaries: 77 });
+  await buildEvt(p, hit, evt, {});
+  await expect(buildPdf(p, [hit], pdf, {})).rejects.toThrow(/this is a hit file/);
+  await expect(buildPdf(p, [evt, evt], pdf, {})).rejects.toThrow(/named twice/);
+  expect(await buildPdf(p, [evt], pdf, {})).toEqual({ primaries: 77 });
+});
+
+describe("a plan", () => {
+  const entry = { generator: "/gps/energy 1 MeV", vertices: "v", primaries_per_job: 5, number_of_jobs: 2 };
+  const plan = (config = {}, a = {}, onWarning?: (message: string) => void) => {
+    const files = {
+      [`${RAW}/simconfig.yaml`]: { a: { ...entry, ...a } },
+      [`${RAW}/bare.mac`]: "/run/beamOn 7",
+      [`${VER}/simconfig.yaml`]: { v: { region: "bulk" } },
+    };
+    return planProduction(production(config, files), { onWarning });
+  };
+
+  it.each([
+    [{}, {}, []],
+    [{}, { generator: "/gps/energy 2 MeV" }, ["raw_macro"]],
+    [{}, { number_of_jobs: 3 }, ["pdf"]],
+    [{ runcmd: { raw: "sim {macro} {output}" } }, {}, ["raw"]],
+    [{ hit: { dead_fraction: 0.1 } }, {}, ["hit"]],
+    [{ evt: { threshold_in_keV: 5 } }, {}, ["evt"]],
+    [{ field: { surroundings: "argon" } }, {}, ["fields"]],
+  ])("under %j and %j changes the jobs of %j alone", async (config, a, changed) => {
+    const [before, after] = [(await plan()).rules, (await plan(config, a)).rules];
+    const differs = (rule: keyof typeof before) =>
+      Object.entries(before[rule].jobs).some(
+        ([key, job]) => JSON.stringify(job) !== JSON.stringify(after[rule].jobs[key]),
+      );
+    expect((Object.keys(before) as (keyof typeof before)[]).filter(differs)).toEqual(changed);
+  });
+
+  it.each([
+    [{}, { generator: ["/gps/particle ion", "/gps/energy 0 eV"] }, /cannot let ions decay/],
+    [{ array: undefined }, {}, /array: sampling the vertices of a needs the detectors/],
+    [{ runcmd: { raw: "sim {input}" } }, {}, /runcmd.raw: \{input\} has no value/],
+    [{ runlist: "l200-p03-r000-phy" }, {}, /runinfo.yaml: no such file/],
+    [{ hit: { exponential_tail: { alpha_in_mm: 3, beta_in_mm: 1 } } }, {}, /no curve with these parameters/],
+    [{ hit: { electronics: "none.yaml" } }, {}, /none.yaml: no such file/],
+  ])("refuses %j and %j", async (config, a, message) => {
+    await expect(plan(config, a)).rejects.toThrow(message);
+  });
+
+  it("warns of a template that ignores seed, count and vertices", async () => {
+    const warnings: string[] = [];
+    await plan({ runcmd: { remage: "remage" } }, { template: "bare.mac" }, (message) =>
+      warnings.push(message),
+    );
+    expect(warnings.join("\n")).toMatch(/SEED.*\n.*N_EVENTS.*\n.*vertices.*\n.*GENERATOR/);
+  });
+});

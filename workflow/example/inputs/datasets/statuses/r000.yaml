@@ -1,0 +1,4 @@
+V80020A:
+  usability: "on"
+B80010A:
+  usability: "on"

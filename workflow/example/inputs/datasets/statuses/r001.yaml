@@ -1,0 +1,3 @@
+# Good for vetoing coincidences only.
+B80010A:
+  usability: "ac"

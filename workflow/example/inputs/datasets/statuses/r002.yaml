@@ -1,0 +1,2 @@
+B80010A:
+  usability: "off"

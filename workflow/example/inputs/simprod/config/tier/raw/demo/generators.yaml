@@ -1,0 +1,10 @@
+# Macro commands for ~defines:NAME. The built-in simulation understands these two kinds; remage any.
+2vbb:
+  - /RMG/Generator/Select BxDecay0
+  - /RMG/Generator/BxDecay0/DoubleBetaDecay Ge76 2vbb
+
+electron:
+  - /RMG/Generator/Select GPS
+  - /gps/particle e-
+  - /gps/ang/type iso
+  - /gps/energy $ENERGY
