@@ -56,5 +56,9 @@ export class Tuple extends Lgdo {
 
 /** The type of a typed array, or the natural one of a plain array's values. */
 export function naturalDtype(values: ArrayLike<Value>): Dtype {
-  return ArrayBuffer.isView(values) ? dtypeOf(values as Elements) : dtypeFor(values[0]);
+  if (ArrayBuffer.isView(values)) return dtypeOf(values as Elements);
+  const dtype = dtypeFor(values[0]);
+  return dtype === "int64" && Array.from(values).some((value) => dtypeFor(value) === "uint64")
+    ? "uint64"
+    : dtype;
 }

@@ -2,8 +2,8 @@ import { type Elements, product } from "../containers/elements.js";
 import { type Cell, describeType, withPacked } from "./cells.js";
 import type { Dataset } from "./dataset.js";
 import type { Hdf5File } from "./file.js";
-import type { FilterSetting } from "./filters.js";
-import { prependShuffle, ROOM_FOR_SHUFFLE } from "./format/pipeline.js";
+import { type FilterSetting, SHUFFLE } from "./filters.js";
+import { ROOM_FOR_A_FILTER, setPipeline } from "./format/pipeline.js";
 import { hasPlainAddresses } from "./format/superblock.js";
 
 export interface Layout {
@@ -41,19 +41,23 @@ export function createGrowable(
   const rowBytes = product(chunkShape) * cell.bytes;
   const chunkBytes = Math.min(Math.max(expectedRows * rowBytes, LEAST_CHUNK_BYTES), MOST_CHUNK_BYTES);
   if (filter) file.library.provideFilter(filter.id);
+  // h5wasm can set one filter only, but without shuffle waveforms pack to a third more, and more slowly.
   const shuffles = filter && cell.dtype !== "string" && cell.bytes > 1 && hasPlainAddresses(file.medium);
   const description = {
     ...describeType(cell, [0, ...rowShape]),
     maxshape: [UNLIMITED, ...rowShape.map((size) => (size === 0 ? UNLIMITED : BigInt(size)))],
     chunks: [Math.ceil(chunkBytes / rowBytes), ...chunkShape].map(BigInt),
     compression: filter?.id,
-    compression_opts: [filter?.level, ...(shuffles ? ROOM_FOR_SHUFFLE : [])],
+    compression_opts: [filter?.level, ...(shuffles ? ROOM_FOR_A_FILTER : [])],
   };
   file.change((calls, id) => calls.create_dataset(id, path, 0n, description));
   const dataset = file.dataset(path);
   if (shuffles) {
     const address = file.address(path);
-    file.undeclaredShuffles.set(dataset, () => prependShuffle(file.medium, address, cell.bytes, filter));
+    const packing = [filter.id, filter.level] as const;
+    file.undeclaredShuffles.set(dataset, (declared) =>
+      setPipeline(file.medium, address, declared ? [[SHUFFLE, cell.bytes], packing] : [packing]),
+    );
   }
   return dataset;
 }

@@ -198,7 +198,10 @@ export class Dataset {
     const rows = this.#tailRows;
     try {
       if (rows % this.#bandRows !== 0) this.#handOverShuffle();
-      if (this.#file.undeclaredShuffles.has(this)) this.#shuffleChunks(address, rows);
+      const setFilters = this.#file.undeclaredShuffles.get(this);
+      // gzip refuses the spare parameters that the dataset was created with.
+      if (setFilters && start === 0) this.#file.whileShut(() => setFilters(false));
+      if (setFilters) this.#shuffleChunks(address, rows);
       this.#setExtent(start + rows);
       this.#store(BigInt(address), start, rows);
     } finally {

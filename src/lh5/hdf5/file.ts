@@ -27,8 +27,8 @@ export class Hdf5File {
   readonly library: Hdf5Library;
   readonly windows: ReadWindows;
   readonly medium: Medium;
-  /** New datasets, each with the edit that will give it the shuffle filter. */
-  readonly undeclaredShuffles = new Map<Dataset, () => void>();
+  /** New datasets, each with an edit that sets its filters: with shuffle, or for now without. */
+  readonly undeclaredShuffles = new Map<Dataset, (declared: boolean) => void>();
   #id = NO_FILE;
   #closed = false;
   #mount = "";
@@ -186,8 +186,8 @@ export class Hdf5File {
    */
   declareShuffles(): void {
     if (this.undeclaredShuffles.size === 0) return;
-    this.#whileShut(() => {
-      for (const declare of this.undeclaredShuffles.values()) declare();
+    this.whileShut(() => {
+      for (const setFilters of this.undeclaredShuffles.values()) setFilters(true);
       this.undeclaredShuffles.clear();
     });
   }
@@ -208,10 +208,11 @@ export class Hdf5File {
   reopen(edit: () => void): void {
     this.#flushDatasets();
     this.#forget();
-    this.#whileShut(edit);
+    this.whileShut(edit);
   }
 
-  #whileShut(edit: () => void): void {
+  /** `reopen`, for an edit that moves nothing. */
+  whileShut(edit: () => void): void {
     this.indivisibly(() => {
       this.#shut();
       edit();
