@@ -20,7 +20,7 @@ geometry:
     bottom: { angle_in_deg: 0, height_in_mm: 0 }
 characterization:
   manufacturer:
-    depletion_voltage_in_V: null
+    depletion_voltage_in_V: 1850
     recommended_voltage_in_V: 3500
   combined_0vbb_analysis:
     fccd_in_mm: { value: 0.8 }

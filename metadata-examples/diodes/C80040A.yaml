@@ -22,7 +22,7 @@ geometry:
     borehole: { angle_in_deg: 0, height_in_mm: 0 }
 characterization:
   manufacturer:
-    depletion_voltage_in_V: null
+    depletion_voltage_in_V: 1790
     recommended_voltage_in_V: 4000
   combined_0vbb_analysis:
     fccd_in_mm: { value: 1.5 }

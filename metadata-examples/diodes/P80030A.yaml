@@ -17,7 +17,7 @@ geometry:
     bottom: { angle_in_deg: 45, height_in_mm: 4 }
 characterization:
   manufacturer:
-    depletion_voltage_in_V: null
+    depletion_voltage_in_V: 1550
     recommended_voltage_in_V: 2500
   combined_0vbb_analysis:
     fccd_in_mm: { value: 1.1 }

@@ -22,7 +22,7 @@ geometry:
     borehole: { angle_in_deg: 4, height_in_mm: 30 }
 characterization:
   manufacturer:
-    depletion_voltage_in_V: null
+    depletion_voltage_in_V: 2080
     recommended_voltage_in_V: 4000
   combined_0vbb_analysis:
     fccd_in_mm: { value: 1.0 }

@@ -1,6 +1,7 @@
 import { HpgeError } from "../core/errors.js";
 import type { Profile, Surface } from "../metadata/shape.js";
-import { type ActiveSide, activeSides } from "./dead-layer.js";
+import { firstCrossing } from "./crossings.js";
+import { type ActiveSide, activeSides, checkThickness } from "./dead-layer.js";
 import type { Detector } from "./detector.js";
 import { deeperCut, volumeWithin } from "./measures.js";
 import { type Corner, mm, profileOf, snapped, withoutRepeats } from "./outline.js";
@@ -10,8 +11,11 @@ import { traceProfile } from "./trace.js";
 // How far chords may stray from the layer's arcs, in mm.
 const TOLERANCE_FOR_MESHES = 0.004;
 const TOLERANCE_FOR_VOLUME = 1e-6;
-/** Shorter sides on the layer's inner face would only make slivers in a mesh. In mm. */
+// Thinner layers, and shorter sides on a layer's inner face, would only make slivers in a mesh. In mm.
+const THINNEST_MESHED = 1e-3;
 const SHORTEST_FACE = 1e-4;
+/** A layer that just touches itself or a wall leaves a pinch that cannot be meshed; this much more parts it. */
+const UNPINCHING = [0, 0.001, 0.003];
 
 /** A detector as a field solver sees it. Edges are labelled by electrode, and cracks are left out. */
 export interface ActiveRegion {
@@ -47,6 +51,18 @@ function loopFrom(first: ActiveSide, sides: readonly ActiveSide[]): ActiveSide[]
         : snapped(side.from);
   });
   return kept.map((side, i) => ({ ...side, from: starts[i], to: starts[(i + 1) % kept.length] }));
+}
+
+/** The boundary of the active part that holds the p+ contact; none if the layer covers it. */
+function contactLoop(crystal: Profile, deadLayer: number): ActiveSide[] {
+  let loop: ActiveSide[] = [];
+  for (const extra of UNPINCHING) {
+    const sides = activeSides(crystal, deadLayer + extra, TOLERANCE_FOR_MESHES);
+    const first = sides.find(({ surface }) => surface === "pplus");
+    loop = first ? loopFrom(first, sides) : [];
+    if (!firstCrossing(loop)) break;
+  }
+  return loop;
 }
 
 const cornerAt = ({ r, z }: Point, surface: Surface | "axis"): Corner => ({
@@ -90,19 +106,18 @@ function outlineAround(crystal: Profile, loop: readonly ActiveSide[]): Profile {
 export function activeRegion(detector: Detector, deadLayer: number = detector.deadLayer): ActiveRegion {
   const file = detector.description.inputs[0];
   const crystal = traceProfile(detector.description.shape, "electrodes");
-  const sides = activeSides(crystal, deadLayer, TOLERANCE_FOR_MESHES);
-  if (deadLayer === 0) return { profile: crystal, outline: crystal };
+  checkThickness(deadLayer);
+  if (deadLayer < THINNEST_MESHED) return { profile: crystal, outline: crystal };
   if (!crystal.surfaces.includes("pplus")) {
     const remedy = "Label the read-out contact pplus.";
     throw new HpgeError("there is no p+ contact", { file, field: "geometry.profile.surfaces", remedy });
   }
-  const first = sides.find(({ surface }) => surface === "pplus");
-  const loop = first ? loopFrom(first, sides) : [];
+  const loop = contactLoop(crystal, deadLayer);
   const isShorted = loop.some(({ surface }, i) => {
     const pair = [surface, loop[(i + 1) % loop.length].surface];
     return pair.includes("pplus") && pair.includes("nplus");
   });
-  if (!first || isShorted) {
+  if (loop.length === 0 || isShorted) {
     const remedy = "Give a thinner one with --dead-layer.";
     throw new HpgeError(`a dead layer of ${mm(deadLayer)} reaches the p+ contact`, { file, remedy });
   }

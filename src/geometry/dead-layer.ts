@@ -12,8 +12,9 @@ export interface ActiveSide extends Side {
 /** Shares of a segment's length. */
 type Span = readonly [start: number, end: number];
 
-// In mm: how close counts as on a line, and the shortest side and thinnest layer that count at all.
+// In mm: how close counts as on a line or near it, and the shortest side and thinnest layer that count at all.
 const ON_LINE = 1e-8;
+const NEAR_LINE = 0.01;
 const SHORTEST_SIDE = 1e-7;
 const THINNEST_LAYER = 1e-5;
 
@@ -40,6 +41,12 @@ function overlap(a: Box, b: Box): boolean {
   return a.lowR <= b.highR && b.lowR <= a.highR && a.lowZ <= b.highZ && b.lowZ <= a.highZ;
 }
 
+/** Judged by the longer one's line, since a very short segment's direction is uncertain. */
+function inLine(a: Segment, b: Segment): boolean {
+  const [long, { from, to }] = lengthOf(a) > lengthOf(b) ? [a, b] : [b, a];
+  return Math.abs(leftOf(long, from)) <= ON_LINE && Math.abs(leftOf(long, to)) <= ON_LINE;
+}
+
 /**
  * The span of a segment whose left-hand side is in a piece. Where the segment runs along the piece
  * on its outside, it is a second copy of that piece's front, and covered if it `yields`.
@@ -50,7 +57,7 @@ function coveredSpan(segment: Segment, { sides }: Piece, yields: boolean): Span 
   for (const side of sides) {
     const first = leftOf(side, segment.from);
     const last = leftOf(side, segment.to);
-    if (Math.abs(first) <= ON_LINE && Math.abs(last) <= ON_LINE) {
+    if (Math.abs(first) < NEAR_LINE && Math.abs(last) < NEAR_LINE && inLine(segment, side)) {
       const agreement =
         (side.to.r - side.from.r) * (segment.to.r - segment.from.r) +
         (side.to.z - side.from.z) * (segment.to.z - segment.from.z);

@@ -1,13 +1,14 @@
 import { HpgeError } from "../core/errors.js";
 import { checkLimit, LIMITS } from "../core/limits.js";
 import type { Cut, Profile, Shape } from "../metadata/shape.js";
+import { firstCrossing } from "./crossings.js";
 import { customOutline } from "./custom-outline.js";
 import { featureFaults } from "./feature-faults.js";
 import { type Dialect, featureField, featureWords } from "./feature-names.js";
 import { featureOutline, type Labelling } from "./feature-outline.js";
 import { volumeWithin } from "./measures.js";
 import { mm, type Outline, profileOf, withRoundings } from "./outline.js";
-import { along, distanceTo, leftOf, type Point, polygonThrough, SAME_POINT, type Segment } from "./plane.js";
+import { polygonThrough } from "./plane.js";
 
 /** A crack that leaves less than this share of the crystal is a mistake. */
 const LEAST_REMAINDER = 0.01;
@@ -21,39 +22,15 @@ export function traceProfile(shape: Shape, labelling: Labelling): Profile {
   return profileOf(outlineOf(shape, labelling));
 }
 
-/** Where two segments cross or touch, other than at an end that they share. */
-function meeting(a: Segment, b: Segment): Point | undefined {
-  for (const axis of ["r", "z"] as const) {
-    if (Math.min(a.from[axis], a.to[axis]) > Math.max(b.from[axis], b.to[axis]) + SAME_POINT)
-      return undefined;
-    if (Math.min(b.from[axis], b.to[axis]) > Math.max(a.from[axis], a.to[axis]) + SAME_POINT)
-      return undefined;
-  }
-  const touching = (segment: Segment, { from, to }: Segment): Point | undefined =>
-    [from, to].find(
-      (end) => end !== segment.from && end !== segment.to && distanceTo(segment, end) <= SAME_POINT,
-    );
-  const touch = touching(a, b) ?? touching(b, a);
-  if (touch || a.to === b.from || b.to === a.from) return touch;
-  const [start, end] = [leftOf(b, a.from), leftOf(b, a.to)];
-  const crosses = start * end < 0 && leftOf(a, b.from) * leftOf(a, b.to) < 0;
-  return crosses && Math.abs(start - end) > SAME_POINT ? along(a, start / (start - end)) : undefined;
-}
-
 function checkCrossings({ corners, ring }: Outline): void {
-  const edges = polygonThrough(corners).slice(0, ring ? undefined : -1);
-  for (let i = 0; i < edges.length; i++) {
-    for (let j = i + 1; j < edges.length; j++) {
-      const point = meeting(edges[i], edges[j]);
-      if (!point) continue;
-      const [first, second] = [corners[i].feature, corners[j].feature];
-      const place = `r = ${mm(point.r)}, z = ${mm(point.z)}`;
-      throw new HpgeError(`${featureWords(first)} meets ${featureWords(second)} at ${place}`, {
-        field: first === "radius" || first === "height" ? second : first,
-        remedy: "Leave germanium between them.",
-      });
-    }
-  }
+  const crossing = firstCrossing(polygonThrough(corners).slice(0, ring ? undefined : -1));
+  if (!crossing) return;
+  const [first, second] = crossing.indices.map((index) => corners[index].feature);
+  const place = `r = ${mm(crossing.point.r)}, z = ${mm(crossing.point.z)}`;
+  throw new HpgeError(`${featureWords(first)} meets ${featureWords(second)} at ${place}`, {
+    field: first === "radius" || first === "height" ? second : first,
+    remedy: "Leave germanium between them.",
+  });
 }
 
 function checkOutline(shape: Shape, cut?: Cut): void {

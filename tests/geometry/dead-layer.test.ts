@@ -104,16 +104,18 @@ describe("the active region", () => {
     for (let run = 0; run < runs; run++) {
       const detector =
         run % 4 === 0 ? build(randomDiode(PEER_KINDS[random.integer(7)], random)) : jagged(random);
-      const depth = [1, 2, 4, random.uniform(0, 2), random.uniform(0, 12)][random.integer(5)];
+      const depth = [1, 2, 4, 10 ** random.uniform(-5, 0.3), random.uniform(0, 12)][random.integer(5)];
       if (!detector) continue;
       const place = JSON.stringify([depth, detector.profile]);
       const sides = activeSides(detector.profile, depth, 0.004);
       const loose = sides.filter(({ to }) => sides.every(({ from }) => separation(from, to) > 1e-6));
       expect(loose, place).toEqual([]);
+      // The region leaves out details below a micrometre.
+      const micron = 1e-3 * detector.area.total;
       try {
         const { profile, outline } = activeRegion(detector, depth);
         expect(shapeFaults({ profile }, undefined, "legend"), place).toEqual([]);
-        expect(volumeWithin(edgesOf(profile))).toBeLessThanOrEqual(volumeWithin(sides) * (1 + 1e-6));
+        expect(volumeWithin(edgesOf(profile))).toBeLessThanOrEqual(volumeWithin(sides) + micron);
         expect(relativeError(volumeWithin(edgesOf(outline)), detector.volume)).toBeLessThan(1e-9);
         solved++;
       } catch (error) {
@@ -156,6 +158,17 @@ describe("the active region", () => {
       [0, 5, 5, 8, 10],
       ["pplus", "passive"],
     ]);
+  });
+
+  it("parts the region where the layer just touches the axis", () => {
+    const waisted = custom(
+      [0, 3, 10, 10, 2, 10, 10, 0],
+      [0, 0, 0, 6, 10, 14, 20, 20],
+      ["pplus", "passive", ...Array(5).fill("nplus")],
+    );
+    const { profile } = activeRegion(build(waisted), 2);
+    expect(shapeFaults({ profile }, undefined, "legend")).toEqual([]);
+    expect(Math.max(...profile.z)).toBeCloseTo(10, 1);
   });
 
   it("refuses a layer that reaches the p+ contact", () => {
