@@ -1,4 +1,5 @@
 import { HpgeError } from "../../core/errors.js";
+import type { Observer } from "../../core/observer.js";
 import type { Block } from "../block.js";
 import { quantile } from "../routines/robust.js";
 import { runChain } from "./chain.js";
@@ -7,6 +8,10 @@ import { Quantity } from "./quantity.js";
 
 const US = 1000;
 const FEWEST_SAMPLES = 64;
+const PULSE_OVER_NOISE = 15;
+// What is assumed of a table whose first rows hold no pulse.
+const USUAL_EDGE_SHARE = 0.37;
+const USUAL_DECAY = 400 * US;
 
 interface Waveforms {
   /** An expression for the whole trace, in ADC counts of one sample. */
@@ -53,14 +58,15 @@ function usual(sample: Block, processors: ChainConfig["processors"]): number {
   );
 }
 
-/** The sample at which most pulses reach half their height. */
-function usualEdge(sample: Block, { whole, samples }: Waveforms): number {
-  const edge = usual(sample, {
+/** The sample at which most pulses reach half their height; NaN if they do not stand out from the noise. */
+function usualEdge(sample: Block, { whole }: Waveforms): number {
+  return usual(sample, {
     wf: `${whole} - (${whole})[0]`,
     height: "numpy.amax(wf, 1, height)",
-    result: "time_point_thresh(wf, height / 2, 0, 1, result)",
+    steps: "numpy.absolute(wf[1:] - wf[:-1], steps)",
+    noise: "numpy.median(steps, 1, noise)",
+    result: `time_point_thresh(wf, where(height > ${PULSE_OVER_NOISE}*noise, height/2, np.nan), 0, 1, result)`,
   });
-  return Math.round(Math.min(Number.isNaN(edge) ? Infinity : edge, 0.75 * samples));
 }
 
 /** The decay time in ns, from the means of the two halves of the tail. */
@@ -88,10 +94,14 @@ const time = (ns: number): string =>
  * A chain for germanium pulses that is fitted to the first rows of a table: where their edge lies, how much room
  * they leave for a trapezoid, and how fast they decay. The database can replace `pz.tau`, `etrap.rise`, `etrap.flat`.
  */
-export function defaultChain(sample: Block): ChainConfig {
+export function defaultChain(sample: Block, { onWarning }: Observer = {}): ChainConfig {
   const waveforms = waveformsOf(sample);
   const { whole, fine, samples, period } = waveforms;
-  const edge = usualEdge(sample, waveforms);
+  const found = usualEdge(sample, waveforms);
+  const hasPulses = !Number.isNaN(found);
+  if (!hasPulses)
+    onWarning?.(`its first rows hold no pulse, so a decay time of ${USUAL_DECAY / US} us is assumed`);
+  const edge = Math.round(hasPulses ? Math.min(found, 0.75 * samples) : USUAL_EDGE_SHARE * samples);
   const quiet = Math.max(edge - Math.round((3 * US) / period), 2);
   const baseline = {
     wf_whole: whole,
@@ -103,7 +113,7 @@ export function defaultChain(sample: Block): ChainConfig {
   };
   const room = (samples - edge) * period;
   const defaults = {
-    "db.pz.tau": time(usualDecay(sample, baseline, waveforms, edge)),
+    "db.pz.tau": time(hasPulses ? usualDecay(sample, baseline, waveforms, edge) : USUAL_DECAY),
     "db.etrap.rise": time(Math.min(8 * US, 0.2 * room)),
     "db.etrap.flat": time(Math.min(3 * US, 0.5 * room)),
   };

@@ -105,7 +105,7 @@ function onOneTime(
   sides: Operand[],
   timed: Variable,
   time: TimeBase,
-): Operand {
+): Variable {
   const definition = definitionOf(operator);
   const other = sides[0] === timed ? sides[1] : sides[0];
   const scales = operator === "*" || (operator === "/" && sides[0] === timed);
@@ -129,7 +129,9 @@ function onOneTime(
   const plain = inUnit(program, timed);
   if (other instanceof Variable || other.isPlain) {
     const [left, right] = sides.map((side) => (side === timed ? plain : side));
-    return binary(program, operator, left, right);
+    const result = binary(program, operator, left, right) as Variable;
+    const isRate = right === plain && operator !== "*" && !(other instanceof Variable && other.unit);
+    return isRate ? result.alias({ unit: `1/${timed.unit}` }) : result;
   }
   const operands = sides.map((side) =>
     side === timed ? plain : new Quantity(other.inSamples(timed.timeUnit)),

@@ -117,7 +117,8 @@ class ArrayWanted extends Error {
 async function chainPlan(reader: BlockReader, method: Method, files: OpenFiles): Promise<TablePlan> {
   const { parameters: database, outputs, processors, onWarning } = method;
   const chain =
-    method.chain ?? (await import("../../dsp/chain/default-chain.js")).defaultChain(firstRows(reader));
+    method.chain ??
+    (await import("../../dsp/chain/default-chain.js")).defaultChain(firstRows(reader), method);
   await joinInputs(reader, chain, database, files);
   const arrays = new Map<string, StoredArray>();
   const task = { chain, sample: reader.layout(), database, outputs, processors, arrays };

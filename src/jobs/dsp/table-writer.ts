@@ -28,9 +28,9 @@ export function tableWriter(
       const kept = earlier.read({ start: written, count: block.rows });
       table = new Table([...new Map([...kept.fields, ...table.fields])], { attrs: kept.attrs });
     }
+    if (written > 0) stored ??= store.table(path);
     if (stored) stored.append(table);
     else store.write(path, table);
-    stored ??= store.table(path);
     written += block.rows;
   };
 }

@@ -1,0 +1,149 @@
+import * as fs from "node:fs";
+import { beforeAll, describe, expect, it } from "vitest";
+import { processFile } from "../../../src/index.js";
+import { tableOf } from "../../../src/jobs/dsp/columns.js";
+import { NdArray, Table, WaveformTable, withStore } from "../../../src/lh5/node/index.js";
+import { pulses } from "../../dsp/chain/pulses.js";
+import { hpge, hpgeOk } from "../../support/processes.js";
+import { scratchFolder } from "../../support/scratch.js";
+
+const scratch = scratchFolder();
+const raw = scratch("run_raw.lh5");
+const chain = {
+  outputs: ["baseline", "top"],
+  processors: {
+    pz: "pole_zero(waveform - baseline, 320*us, pz)",
+    top: {
+      function: "numpy.amax(pz * db.gain, 1, top)",
+      defaults: { "db.gain": 1 },
+      unit: "ADC",
+      description: "the height",
+    },
+    half: "top / 2",
+  },
+};
+const read = (file: string, path: string) => withStore(file, "r", (store) => store.table(path).read());
+const rounded = async (file: string, path: string, name: string) =>
+  [...(await read(file, path)).numbers(name)].map(Math.round);
+
+beforeAll(async () => {
+  fs.writeFileSync(scratch("chain.json"), JSON.stringify(chain));
+  await withStore(raw, "w", (store) => {
+    store.write("ch1/raw", tableOf(pulses([100, 200, 300, 400, 500])));
+    store.write("ch1/truth", new Table({ energy: new Float32Array(5) }));
+    store.write("ch2/raw", tableOf(pulses([70])));
+    store.write("ch3/raw", tableOf(pulses([])));
+  });
+});
+
+describe("processFile", () => {
+  it("gives each channel its parameters, and records the chain", async () => {
+    const [output, warnings] = [scratch("plain.lh5"), [] as string[]];
+    const options = {
+      chain,
+      database: { ch2: { gain: 3 } },
+      chunk: 2,
+      onWarning: (text: string) => warnings.push(text),
+    };
+    expect(await processFile(raw, output, options)).toEqual([
+      { path: "ch1/dsp", rows: 5 },
+      { path: "ch2/dsp", rows: 1 },
+    ]);
+    expect(await rounded(output, "ch1/dsp", "top")).toEqual([100, 200, 300, 400, 500]);
+    expect(await rounded(output, "ch2/dsp", "top")).toEqual([210]);
+    expect((await read(output, "ch1/dsp")).get("top").attrs).toEqual({
+      units: "ADC",
+      description: "the height",
+    });
+    expect(warnings.join()).toMatch(/nothing for ch1.*ch3\/raw has no rows/);
+    expect(await withStore(output, "r", (store) => store.provenance)).toMatchObject({
+      format: "dsp",
+      inputs: [raw],
+      settings: { chain, tables: { "ch2/dsp": { database: { gain: 3 } } } },
+    });
+  });
+
+  it("writes traces as waveforms, and picks chains by channel", async () => {
+    const output = scratch("traces.lh5");
+    await processFile(raw, output, {
+      channelChains: { "ch2*": { outputs: ["late"], processors: { late: "waveform[16*us::2]" } } },
+    });
+    const late = (await read(output, "ch2/dsp")).get("late", WaveformTable);
+    expect([late.t0.data[0], late.dt.data[0], late.values.as(NdArray).shape]).toEqual([16000, 32, [1, 524]]);
+    expect(await withStore(output, "r", (store) => store.list())).toEqual(["ch2"]);
+  });
+
+  it("joins further inputs, and loads constants from files", async () => {
+    const [other, output] = [scratch("other.lh5"), scratch("joined.lh5")];
+    await withStore(other, "w", (store) => {
+      store.write("hit", new Table({ gain: Float32Array.of(1, 2, 3, 4, 5) }));
+      store.write("taps", new NdArray(Float32Array.of(7, 9)));
+    });
+    const joined = {
+      inputs: { file: "db.file", group: "hit", prefix: "cal_" },
+      outputs: ["scaled"],
+      processors: { ...chain.processors, scaled: `top * cal_gain + loadlh5('${other}', 'taps')[1]` },
+    };
+    await processFile(raw, output, { chain: joined, groups: ["ch1"], database: { ch1: { file: other } } });
+    expect(await rounded(output, "ch1/dsp", "scaled")).toEqual([109, 409, 909, 1609, 2509]);
+  });
+
+  it("gives the same numbers on any number of threads", async () => {
+    const large = scratch("large.lh5");
+    const heights = Array.from({ length: 2501 }, (_, row) => 100 + row);
+    await withStore(large, "w", (store) => store.write("raw", tableOf(pulses(heights))));
+    for (const threads of [1, 3])
+      await processFile(large, scratch(`threads${threads}.lh5`), { threads, chunk: 101 * threads });
+    const [one, three] = [
+      await read(scratch("threads1.lh5"), "dsp"),
+      await read(scratch("threads3.lh5"), "dsp"),
+    ];
+    for (const name of one.fields.keys()) expect(three.numbers(name), name).toEqual(one.numbers(name));
+    expect([...three.numbers("trapEmax")].map(Math.round)).toEqual(heights);
+  });
+
+  it("refuses a sampling period that changes", async () => {
+    const mixed = scratch("mixed.lh5");
+    const table = tableOf(pulses([1, 2, 3]));
+    table.get("waveform", WaveformTable).dt.data[2] = 8;
+    await withStore(mixed, "w", (store) => store.write("raw", table));
+    for (const chunk of [2, 3])
+      await expect(processFile(mixed, scratch("no.lh5"), { chain, chunk })).rejects.toThrow(/16.* 8|8.* 16/);
+    expect(fs.existsSync(scratch("no.lh5"))).toBe(false);
+  });
+});
+
+describe("hpge dsp", () => {
+  const inScratch = { cwd: scratch() };
+  const output = scratch("run_dsp.lh5");
+
+  it("takes dspeed's flags", async () => {
+    fs.writeFileSync(scratch("amend.yaml"), "processors:\n  top:\n    defaults: {db.gain: 2}\n");
+    const flags = ["-c", "chain.json", "amend.yaml", "-g", "ch1*", "-n", "2", "-b", "8", "-k", "3200"];
+    expect(hpgeOk(["dsp", raw, ...flags], inScratch)).toBe("run_dsp.lh5: 2 rows in ch1/dsp\n");
+    hpgeOk(["dsp", raw, ...flags, "--append"], inScratch);
+    hpgeOk(["dsp", raw, "-c", "chain.json", "-g", "ch1", "-n", "4", "-p", "half", "--update"], inScratch);
+    expect(await rounded(output, "ch1/dsp", "top")).toEqual([200, 400, 200, 400]);
+    expect(await rounded(output, "ch1/dsp", "half")).toEqual([50, 100, 150, 200]);
+  });
+
+  it.each([
+    [["-c", "chain.json"], /the file exists/],
+    [["-c", "chain.json", "-w", "-g", "ch9"], /no table matches "ch9"/],
+    [["-c", "chain.json", "-u", "-g", "ch1"], /run_dsp.lh5: .*4 rows, and cannot be updated with 5/],
+    [["-w", "-o", raw], /would replace the raw file/],
+    [
+      ["-w", "-c", "bad.yaml"],
+      /bad.yaml \(on ch1\/raw\): processors.x: trap_norm: flat: it must not be negative/,
+    ],
+  ])("refuses %j and leaves the output whole", (flags, message) => {
+    fs.writeFileSync(
+      scratch("bad.yaml"),
+      "outputs: [x]\nprocessors:\n  x: trap_norm(waveform, 1*us, -5, x)\n",
+    );
+    const before = fs.readFileSync(output);
+    const { status, stderr } = hpge(["dsp", raw, ...flags], inScratch);
+    expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
+    expect(fs.readFileSync(output).equals(before)).toBe(true);
+  });
+});
