@@ -1,0 +1,43 @@
+import { checkLimit, LIMITS } from "../../core/limits.js";
+import type { DroppedFile } from "../study-files.js";
+import { byId, make, showProblem } from "./dom.js";
+import { showLh5 } from "./lh5-panel.js";
+
+async function isHdf5(file: File): Promise<boolean> {
+  return /\.(lh5|h5|hdf5)$/i.test(file.name) || (await file.slice(1, 4).text()) === "HDF";
+}
+
+async function contentsOf(file: File): Promise<DroppedFile> {
+  checkLimit(file.size, LIMITS.textFileBytes, "bytes of metadata", { file: file.name });
+  return { name: file.name, bytes: new Uint8Array(await file.arrayBuffer()) };
+}
+
+/** Takes files that are dropped anywhere on the page, or chosen with its button. */
+export function acceptFiles(onMetadata: (files: DroppedFile[]) => Promise<void>): void {
+  const open = async (files: File[]): Promise<void> => {
+    if (files.length === 0) return;
+    showProblem();
+    if (await isHdf5(files[0])) await showLh5(files[0]);
+    else await onMetadata(await Promise.all(files.map(contentsOf)));
+  };
+  const chooser = byId<HTMLInputElement>("files");
+  byId("open").addEventListener("click", () => chooser.click());
+  chooser.addEventListener("change", () => {
+    open([...(chooser.files ?? [])]).catch(showProblem);
+    chooser.value = "";
+  });
+  document.addEventListener("dragover", (event) => event.preventDefault());
+  document.addEventListener("drop", (event) => {
+    event.preventDefault();
+    open([...(event.dataTransfer?.files ?? [])]).catch(showProblem);
+  });
+}
+
+// The browser reads the contents only after the click has returned.
+const URL_LIFETIME_MS = 60_000;
+
+export function download(name: string, contents: string | Uint8Array): void {
+  const href = URL.createObjectURL(new Blob([contents as BlobPart], { type: "application/octet-stream" }));
+  make("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), URL_LIFETIME_MS);
+}

@@ -1,0 +1,34 @@
+import { COLOURS, SURFACE_NAMES } from "../../plot/colours.js";
+import type { Download, Solver } from "../workers/solver.js";
+import { byId, make, showProblem } from "./dom.js";
+import { acceptFiles } from "./files.js";
+import { LiveDetector } from "./live-detector.js";
+import { startWorker } from "./start-worker.js";
+
+const KEY = { ...SURFACE_NAMES, deadLayer: "dead layer", undepleted: "undepleted", holes: "holes", electrons: "electrons" };
+
+function showKey(): void {
+  for (const [name, label] of Object.entries(KEY)) {
+    const swatch = make("i");
+    swatch.style.background = COLOURS[name as keyof typeof KEY];
+    byId("key").append(make("li", {}, swatch, label));
+  }
+}
+
+function on(id: string, type: string, action: () => Promise<void>): void {
+  byId(id).addEventListener(type, () => action().catch(showProblem));
+}
+
+async function start(): Promise<void> {
+  showKey();
+  const solver = await startWorker<Solver>("solver-worker");
+  const live = new LiveDetector(solver);
+  on("quantity", "change", () => live.repaint());
+  on("clear-event", "click", () => live.clearEvent());
+  for (const kind of ["metadata", "crystal", "gdml"] as const) on(`download-${kind}`, "click", () => live.save(kind));
+  on("download-mesh", "click", () => live.save(byId<HTMLSelectElement>("mesh-format").value as Download));
+  acceptFiles(async (files) => live.load(await solver.read(files)));
+  live.load(JSON.parse(byId("study").textContent ?? "").study);
+}
+
+start().catch(showProblem);

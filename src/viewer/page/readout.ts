@@ -1,0 +1,31 @@
+import type { ShownEvent } from "../event.js";
+import type { Solution } from "../workers/solver.js";
+import { byId, make, showFigures } from "./dom.js";
+
+/** `value` keeps all the digits, for whoever inspects or copies it. */
+function showNumber(id: string, value: number, digits: number, unit: string): void {
+  const text = Number.isFinite(value) ? `${value.toFixed(digits)} ${unit}` : "none";
+  byId(id).replaceChildren(make("data", { value: `${value}` }, text));
+}
+
+export function showSolution({ detector, depletionVoltage, capacitance, depletedFraction, depleted, warnings }: Solution): void {
+  document.title = `${detector.name} · hpge`;
+  byId("name").textContent = detector.name;
+  showNumber("mass", detector.mass, 1, "g");
+  showNumber("depletion-voltage", depletionVoltage, 0, "V");
+  showNumber("capacitance", capacitance, 3, "pF");
+  // A bubble of a few mm³ must not round to a fully depleted crystal.
+  showNumber("depleted", Math.min(100 * depletedFraction, depleted ? 100 : 99.9), 1, "%");
+  byId("depleted").classList.toggle("short", !depleted);
+  byId("warnings").replaceChildren(...warnings.map((warning) => make("li", {}, warning)));
+}
+
+export function showEvent(event?: ShownEvent): void {
+  byId("event").hidden = event === undefined;
+  if (!event) return;
+  byId("sites").textContent = `${event.paths.length}`;
+  showNumber("drift-time", event.driftTime, 0, "ns");
+  showNumber("energy", event.energy, 1, "keV");
+  showNumber("aoe", event.aoe, 3, "/µs");
+  showFigures(byId("pulses"), event.figures);
+}
