@@ -6,6 +6,7 @@ import { compileKernels } from "./build/kernels.js";
 import { compileSchemas } from "./build/schemas.js";
 import { transpile } from "./build/transpile.js";
 import { writeVersion } from "./build/version.js";
+import { bundleViewer } from "./build/viewer.js";
 
 writeVersion();
 embedHdf5Plugins();
@@ -13,6 +14,7 @@ writeExamples();
 compileSchemas();
 await compileKernels();
 await transpile(globSources());
+await bundleViewer();
 
 if (process.argv.includes("--types")) {
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck"], {

@@ -3,11 +3,11 @@ import type { ChainConfig } from "../dsp/chain/config.js";
 import type { Electronics } from "./electronics/settings.js";
 
 const RISE_NS = 8000;
-/** Half of this must outlast the drift on either side of the 50 % point. */
+/** Half of this must outlast the drift on either side of the pulse's centre. */
 const FLAT_NS = 5000;
 /** The current is smoothed by three moving averages of this length. */
 const SMOOTHING_NS = 48;
-/** The current's peak is looked for this far on either side of the 50 % point. */
+/** The current's peak is looked for this far on either side of the pulse's centre. */
 const CURRENT_REACH_NS = 2000;
 const FEWEST_SAMPLES = 8;
 
@@ -69,13 +69,17 @@ export function reconstructionChain(electronics: Electronics): ChainConfig {
     tp_90: crossing("tp_90", "0.9 * trapEmax", "tp_50", 1),
     tp_10: crossing("tp_10", "0.1 * trapEmax", "tp_50", 0),
     tp_0: crossing("tp_0", "bl_std + 0.5", "tp_50", 0),
+    // The trapezoid's flank times the pulse's centre also where noise hides the edge itself.
+    tp_flank: step("time_point_thresh", ["wf_trap", "0.5 * trapEmax", "tp_trap_max", 0, "tp_flank"], "ns"),
     // Noise pulls a maximum up, so the energy is read at a fixed time.
-    trapEftp: step("fixed_time_pickoff", ["wf_trap", `tp_50 + ${rise + Math.floor(flat / 2)}`, "'l'", "trapEftp"], "ADC"),
-    wf_edge: step("windower", ["wf_pz", `tp_50 - ${reach}`, `wf_edge(${2 * reach + 1}, 'f')`], "ADC"),
+    trapEftp: step("fixed_time_pickoff", ["wf_trap", `tp_flank + ${Math.round((rise + flat) / 2)}`, "'l'", "trapEftp"], "ADC"),
+    wf_edge: step("windower", ["wf_pz", `tp_flank - ${Math.round(rise / 2) + reach}`, `wf_edge(${2 * reach + 1}, 'f')`], "ADC"),
+    // A trace of noise alone may have no flank that leaves room to read it.
+    height: "where(isnan(trapEftp), trapEmax, trapEftp)",
     wf_current: step("avg_current", ["wf_edge", 1, `wf_current(${2 * reach}, 'f')`], "ADC/sample"),
     wf_smooth: step("moving_window_multi", ["wf_current", smoothing, 3, 0, "wf_smooth"], "ADC/sample"),
     A_max: { function: "numpy.amax", args: ["wf_smooth", 1, "A_max"], signature: "(n),()->()", types: ["fi->f"], unit: "ADC/sample" },
-    energy: { function: "numpy.divide", args: ["trapEftp", electronics.gain_in_adc_per_keV, "energy"], unit: "keV" },
+    energy: { function: "numpy.divide", args: ["height", electronics.gain_in_adc_per_keV, "energy"], unit: "keV" },
     aoe: { function: "numpy.divide", args: [`A_max * ${1000 / period}`, "trapEftp", "aoe"], unit: "1/us" },
   };
   return { outputs: ["eventnumber", "energy", "aoe", ...OUTPUTS], processors } as ChainConfig;

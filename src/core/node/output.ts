@@ -88,13 +88,13 @@ function nameFinalPath(error: unknown, started: string[], paths: readonly string
   return new HpgeError(error.problem, { file: paths[index], field: error.field, remedy: error.remedy });
 }
 
-/** `writeOutputs` for one file. */
-export function writeOutput<T>(
+/** `writeOutputs` for one file. A path that is already a draft of a larger job is written directly. */
+export async function writeOutput<T>(
   path: string,
   options: OutputOptions,
   write: (draftPath: string) => T | Promise<T>,
 ): Promise<T> {
-  return writeOutputs([path], options, ([draft]) => write(draft));
+  return drafts.has(path) ? write(path) : writeOutputs([path], options, ([draft]) => write(draft));
 }
 
 /** Saves text or bytes with the guarantees of `writeOutputs`. */

@@ -29,6 +29,13 @@ function describe(file: string, { crystal: given, onWarning }: LoadDetectorOptio
   return describeLegend(diode, { file, crystal, crystalFile, onWarning });
 }
 
+/** The crystal's metadata behind a LEGEND detector, if it had any. */
+export function crystalMetadata({ inputs: [diode = "", crystal], siggen }: DetectorDescription): unknown {
+  if (siggen) return undefined;
+  if (crystal !== undefined) return readStructured(crystal);
+  return isExample(diode) ? exampleMetadata(diode.slice(EXAMPLE_PREFIX.length)).crystal : undefined;
+}
+
 /**
  * Reads a LEGEND diode file (JSON or YAML), a siggen `.config`, or one of `example:bege`,
  * `example:icpc`, `example:ppc` and `example:coax`.

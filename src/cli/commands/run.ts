@@ -1,0 +1,40 @@
+import type { Command } from "commander";
+import type { OutputOptions } from "../../core/node/output.js";
+import { loadDetector } from "../../jobs/detector/load-detector.js";
+import { runDetector } from "../../jobs/run/run-detector.js";
+import { type FieldFlags, fieldOptionsFrom, withFieldOptions } from "../field-options.js";
+import { overwriteOption, withExamples } from "../options.js";
+import { type SignalFlags, simulationFromFlags, withSignalOptions } from "../signal-options.js";
+import { print, terminal } from "../terminal.js";
+
+interface Flags extends FieldFlags, SignalFlags, OutputOptions {
+  readonly output: string;
+}
+
+async function run(spec: string, flags: Flags): Promise<void> {
+  const detector = await loadDetector(spec, { crystal: flags.crystal, ...terminal });
+  const { source, options } = await simulationFromFlags(detector, flags);
+  const { field, events, files } = await runDetector(detector, source, flags.output, { ...options, ...fieldOptionsFrom(flags) });
+  const summary = [
+    `${detector.mass.toFixed(1)} g`,
+    `depletes at ${field.depletionVoltage.toFixed(0)} V`,
+    `${field.capacitance.toFixed(3)} pF at ${field.bias} V`,
+    `${events} ${events === 1 ? "event" : "events"}`,
+  ];
+  print([`${detector.name}: ${summary.join(", ")}`, ...files].join("\n"));
+}
+
+export function define(command: Command): void {
+  command
+    .description("Writes detector.gdml, detector.glb, fields.lh5, raw.lh5, dsp.lh5 and report.html for a detector.")
+    .argument("<detector>", "a diode file, a siggen config or example:NAME")
+    .requiredOption("-o, --output <folder>", "the folder to write into")
+    .addOption(overwriteOption())
+    .action(run);
+  withExamples(
+    withFieldOptions(withSignalOptions(command)),
+    "hpge run example:icpc -o out",
+    "hpge run V99000A.yaml --events 10000 --surroundings argon --temperature 87 -o out",
+    "hpge run V99000A.yaml --deposits steps.csv --offset 0,0,40 -o out",
+  );
+}

@@ -1,0 +1,120 @@
+import { PROVENANCE_KEY, type Provenance } from "../../core/provenance.js";
+import type { Field } from "../../field/field.js";
+import { activeVolume } from "../../geometry/active-region.js";
+import { plotAoe } from "../../plot/data/aoe.js";
+import { plotSpectrum } from "../../plot/data/spectrum.js";
+import { plotWaveforms } from "../../plot/data/waveforms.js";
+import { formatNumber } from "../../plot/frame/scale.js";
+import { escapeXml } from "../../plot/frame/svg.js";
+import { plotField } from "../../plot/section/field.js";
+import { plotProfile } from "../../plot/section/profile.js";
+import type { Electronics } from "../../signal/electronics/settings.js";
+import { AOE_THRESHOLD, type Survey } from "./survey.js";
+
+export interface Report {
+  readonly field: Field;
+  readonly electronics: Electronics;
+  readonly survey: Survey;
+  /** The events were made up, not read from a file. */
+  readonly generated: boolean;
+  readonly warnings: readonly string[];
+  readonly origin: Provenance;
+}
+
+const STYLE = `
+body { max-width: 1240px; margin: 0 auto; padding: 8px 20px 40px; font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; background: white; overflow-wrap: anywhere }
+h2 { margin-top: 28px; border-bottom: 1px solid #d9dde2; font-size: 19px }
+dl { display: flex; flex-wrap: wrap; gap: 8px 36px }
+dt, footer { font-size: 13px; color: #555c66 }
+dd { margin: 0; font-size: 18px }
+ul { padding: 8px 12px 8px 30px; border-left: 4px solid #b34700; background: #fdf0e6 }
+.figures { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 480px), 1fr)); gap: 16px; justify-items: center }
+svg { max-width: 100%; height: auto }`;
+
+/** The rising edges are shown over these times from the trigger, in ns. */
+const EDGE_WINDOW = [-300, 2500];
+
+function section(title: string, facts: Record<string, string>, figures: string[], remark = ""): string {
+  const items = Object.entries(facts).map(([name, value]) => `<div><dt>${name}</dt><dd>${escapeXml(value)}</dd></div>`);
+  return `<h2>${title}</h2><dl>${items.join("")}</dl>${remark && `<p>${remark}</p>`}<div class="figures">${figures.join("\n")}</div>`;
+}
+
+function geometrySection({ detector, settings: { deadLayer } }: Field): string {
+  const facts = {
+    Mass: `${detector.mass.toFixed(1)} g`,
+    Volume: `${(detector.volume / 1000).toFixed(2)} cm³`,
+    "Dead layer": `${deadLayer} mm`,
+    "Active volume": `${(activeVolume(detector, deadLayer) / 1000).toFixed(2)} cm³`,
+  };
+  return section("Geometry", facts, [plotProfile(detector, { deadLayer })]);
+}
+
+function fieldSection(field: Field): string {
+  const { bias, depleted, depletedFraction, depletionVoltage, capacitance, errors, settings } = field;
+  const facts = {
+    Bias: `${bias} V in ${settings.surroundings}`,
+    Depleted: depleted ? "fully" : `only ${Math.min(99.9, 100 * depletedFraction).toFixed(1)} %`,
+    "Depletion voltage": `${depletionVoltage.toFixed(1)} ± ${formatNumber(errors.depletionVoltage, 1)} V`,
+    Capacitance: `${capacitance.toFixed(4)} ± ${formatNumber(errors.capacitance, 1)} pF`,
+  };
+  const figures = (["field", "weighting"] as const).map((quantity) => plotField(field, { quantity }));
+  return section("Field", facts, figures, "The errors are those of the mesh, not of the metadata.");
+}
+
+function waveformSection({ electronics, survey, generated, origin }: Report): string {
+  const { samples, period_in_ns: period, trigger_in_samples: trigger } = electronics;
+  const facts = {
+    Events: `${survey.events}`,
+    Trace: `${samples} samples of ${period} ns`,
+    Gain: `${electronics.gain_in_adc_per_keV} ADC/keV`,
+    Seed: `${origin.seed}`,
+  };
+  const [start, end] = EDGE_WINDOW.map((time) => (trigger * period + time) / 1000);
+  const figures = [
+    plotWaveforms(survey.waveforms, { title: "Waveforms", units: ["us"] }),
+    plotWaveforms(survey.waveforms, { title: "Their rising edges", units: ["us"], xRange: [start, end] }),
+  ];
+  const remark = "These events are made up to resemble a calibration; no particle transport is behind them.";
+  return section("Waveforms", facts, figures, generated ? remark : "");
+}
+
+function reconstructionSection({ spectrum, aoe, medianAoe }: Survey): string {
+  const shown = (value: number): string => (Number.isNaN(value) ? "no events" : `${value.toFixed(3)} /µs`);
+  const facts = {
+    [`Median A/E above ${AOE_THRESHOLD} keV, one site`]: shown(medianAoe.singleSite),
+    "Several sites": shown(medianAoe.multiSite),
+  };
+  const figures = [
+    plotSpectrum(spectrum, { title: "Energy spectrum" }),
+    ...(aoe ? [plotAoe(aoe, { title: "A/E against energy", yLabel: "A/E (1/µs)" })] : []),
+  ];
+  return section("Reconstruction", facts, figures);
+}
+
+/** A run's results as one HTML page, with no script and nothing to fetch. */
+export function reportPage(report: Report): string {
+  const { field, survey, warnings, origin } = report;
+  const name = escapeXml(field.detector.name);
+  const items = warnings.map((warning) => `<li>${escapeXml(warning)}</li>`);
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="${PROVENANCE_KEY}" content="${escapeXml(JSON.stringify(origin))}">
+<link rel="icon" href="data:,">
+<title>${name} · hpge</title>
+<style>${STYLE}</style>
+</head>
+<body>
+<h1>${name}</h1>
+${items.length > 0 ? `<ul aria-label="Warnings">${items.join("")}</ul>` : ""}
+${geometrySection(field)}
+${fieldSection(field)}
+${waveformSection(report)}
+${reconstructionSection(survey)}
+<footer>Made by hpge ${origin.program_version} from ${escapeXml(origin.inputs.join(", "))}.</footer>
+</body>
+</html>
+`;
+}
