@@ -14,9 +14,9 @@ writeExamples();
 compileSchemas();
 await compileKernels();
 await transpile(globSources());
-await bundleViewer();
 
 if (process.argv.includes("--types")) {
+  await bundleViewer();
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck"], {
     cwd: root,
     stdio: "inherit",

@@ -23,9 +23,11 @@ export { type OptimizeFilesOptions, optimizeFiles } from "./jobs/optimize/optimi
 export { type SaveFigureOptions, saveFigure } from "./jobs/plot/save-figure.js";
 export { readQcModel } from "./jobs/qc/model-file.js";
 export { type TrainFilesOptions, type Training, trainQcFiles } from "./jobs/qc/train-files.js";
+export { type Run, type RunOptions, runDetector } from "./jobs/run/run-detector.js";
 export {
   type EventSource,
   type SimulateOptions,
   type Simulation,
   simulateFile,
 } from "./jobs/simulate/simulate-file.js";
+export { type ViewOptions, viewerPage } from "./jobs/view/viewer-page.js";

@@ -35,10 +35,16 @@ async function packedWorker(name: string): Promise<string> {
 
 /** Writes `dist/viewer/page.html`: the whole viewer in one file, lacking only its detector. */
 export async function bundleViewer(): Promise<void> {
-  const [solver, lh5, main] = await Promise.all([packedWorker("solver"), packedWorker("lh5"), bundle("page/main.ts")]);
+  const [solver, lh5, main] = await Promise.all([
+    packedWorker("solver"),
+    packedWorker("lh5"),
+    bundle("page/main.ts"),
+  ]);
   const page = readFileSync(source("page/page.html"), "utf8")
     .replace("<!-- style -->", () => `<style>${readFileSync(source("page/page.css"), "utf8")}</style>`)
-    .replace("<!-- scripts -->", () => ["<!-- study -->", solver, lh5, `<script>${main}</script>`].join("\n"));
+    .replace("<!-- scripts -->", () =>
+      ["<!-- study -->", solver, lh5, `<script>${main}</script>`].join("\n"),
+    );
   mkdirSync(join(root, "dist", "viewer"), { recursive: true });
   writeFileSync(join(root, "dist", "viewer", "page.html"), page);
 }

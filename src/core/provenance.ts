@@ -7,7 +7,7 @@ export const FORMAT_VERSION = 1;
 /** The LH5 root attribute, GDML auxiliary, JSON key or comment tag that holds a `Provenance`. */
 export const PROVENANCE_KEY = "hpge_provenance";
 
-/** What every file we write records about its origin. It has no date, so reruns give equal bytes. */
+/** What every file we write records about its origin. It has no date, so reruns compare equal. */
 export interface Provenance {
   /** The kind of file, such as "fields" or "raw". */
   readonly format: string;

@@ -16,6 +16,7 @@ export {
   type PulseLibrary,
   pulseLibrary,
 } from "./maps/maps.js";
+export { reconstructionChain } from "./reconstruction.js";
 export type { ChargeOptions, DriftOptions, Trapping } from "./settings.js";
 export type { Truth } from "./truth.js";
 export type { WaveformOptions } from "./waveform-plan.js";

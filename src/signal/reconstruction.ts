@@ -11,10 +11,25 @@ const SMOOTHING_NS = 48;
 const CURRENT_REACH_NS = 2000;
 const FEWEST_SAMPLES = 8;
 
-const OUTPUTS = ["bl_mean", "bl_std", "bl_slope", "trapEmax", "trapEftp", "tp_0", "tp_10", "tp_50", "tp_90", "A_max"];
+const OUTPUTS = [
+  "bl_mean",
+  "bl_std",
+  "bl_slope",
+  "trapEmax",
+  "trapEftp",
+  "tp_0",
+  "tp_10",
+  "tp_50",
+  "tp_90",
+  "A_max",
+];
 
 /** The filters' lengths in samples, shortened where the trace leaves them too little room. */
-function lengths({ period_in_ns: period, samples, trigger_in_samples: trigger }: Electronics): Record<string, number> {
+function lengths({
+  period_in_ns: period,
+  samples,
+  trigger_in_samples: trigger,
+}: Electronics): Record<string, number> {
   const room = Math.min(trigger, samples - trigger) * period;
   if (Math.min(room / FLAT_NS, room / period / FEWEST_SAMPLES) < 1) {
     throw new HpgeError(`${room} ns on one side of the trigger are too little to reconstruct an energy`, {
@@ -41,7 +56,12 @@ function lengths({ period_in_ns: period, samples, trigger_in_samples: trigger }:
  * ```
  */
 export function reconstructionChain(electronics: Electronics): ChainConfig {
-  const { period_in_ns: period, trigger_in_samples: trigger, decay_in_ns: decay, second_decay: second } = electronics;
+  const {
+    period_in_ns: period,
+    trigger_in_samples: trigger,
+    decay_in_ns: decay,
+    second_decay: second,
+  } = electronics;
   const { rise, flat, smoothing, reach } = lengths(electronics);
   const step = (name: string, args: (string | number)[], unit: string | string[]): object => ({
     function: `dspeed.processors.${name}`,
@@ -72,14 +92,32 @@ export function reconstructionChain(electronics: Electronics): ChainConfig {
     // The trapezoid's flank times the pulse's centre also where noise hides the edge itself.
     tp_flank: step("time_point_thresh", ["wf_trap", "0.5 * trapEmax", "tp_trap_max", 0, "tp_flank"], "ns"),
     // Noise pulls a maximum up, so the energy is read at a fixed time.
-    trapEftp: step("fixed_time_pickoff", ["wf_trap", `tp_flank + ${Math.round((rise + flat) / 2)}`, "'l'", "trapEftp"], "ADC"),
-    wf_edge: step("windower", ["wf_pz", `tp_flank - ${Math.round(rise / 2) + reach}`, `wf_edge(${2 * reach + 1}, 'f')`], "ADC"),
+    trapEftp: step(
+      "fixed_time_pickoff",
+      ["wf_trap", `tp_flank + ${Math.round((rise + flat) / 2)}`, "'l'", "trapEftp"],
+      "ADC",
+    ),
+    wf_edge: step(
+      "windower",
+      ["wf_pz", `tp_flank - ${Math.round(rise / 2) + reach}`, `wf_edge(${2 * reach + 1}, 'f')`],
+      "ADC",
+    ),
     // A trace of noise alone may have no flank that leaves room to read it.
     height: "where(isnan(trapEftp), trapEmax, trapEftp)",
     wf_current: step("avg_current", ["wf_edge", 1, `wf_current(${2 * reach}, 'f')`], "ADC/sample"),
     wf_smooth: step("moving_window_multi", ["wf_current", smoothing, 3, 0, "wf_smooth"], "ADC/sample"),
-    A_max: { function: "numpy.amax", args: ["wf_smooth", 1, "A_max"], signature: "(n),()->()", types: ["fi->f"], unit: "ADC/sample" },
-    energy: { function: "numpy.divide", args: ["height", electronics.gain_in_adc_per_keV, "energy"], unit: "keV" },
+    A_max: {
+      function: "numpy.amax",
+      args: ["wf_smooth", 1, "A_max"],
+      signature: "(n),()->()",
+      types: ["fi->f"],
+      unit: "ADC/sample",
+    },
+    energy: {
+      function: "numpy.divide",
+      args: ["height", electronics.gain_in_adc_per_keV, "energy"],
+      unit: "keV",
+    },
     aoe: { function: "numpy.divide", args: [`A_max * ${1000 / period}`, "trapEftp", "aoe"], unit: "1/us" },
   };
   return { outputs: ["eventnumber", "energy", "aoe", ...OUTPUTS], processors } as ChainConfig;

@@ -35,20 +35,25 @@ function currentOf({ values, period, ...style }: Trace): Trace {
 export function eventAt(field: Field, sites: readonly Site[], options: DriftOptions): ShownEvent {
   const deposits = sites.map(({ x, z }) => ({ x, y: 0, z, energy: EVENT_ENERGY / sites.length }));
   const paths = deposits.map((deposit) => driftPaths(field, deposit, options));
-  const longest = (kind: "electron" | "hole"): number => Math.max(...paths.map((path) => path[kind].time.at(-1) ?? 0));
+  const longest = (kind: "electron" | "hole"): number =>
+    Math.max(...paths.map((path) => path[kind].time.at(-1) ?? 0));
 
   const duration = Math.min(LONGEST_PULSE_NS, 50 + 1.15 * Math.max(longest("electron"), longest("hole")));
   const period = duration / PULSE_SAMPLES;
   const signal = inducedSignal(field, deposits, { ...options, period, samples: PULSE_SAMPLES });
   const traces: Trace[] = [
     { values: signal.charge, period, label: "sum", colour: "#1a1a1a" },
-    { values: signal.holes, period, label: "holes", colour: COLOURS.holes, dashed: true },
-    { values: signal.electrons, period, label: "electrons", colour: COLOURS.electrons, dashed: true },
+    { values: signal.holes, period, label: "holes", colour: COLOURS.hole, dashed: true },
+    { values: signal.electrons, period, label: "electrons", colour: COLOURS.electron, dashed: true },
   ];
 
   const simulator = waveformSimulator(field, { ...options, noise: false });
   const { values } = simulator.simulate(eventInside(field, deposits).block);
-  const waveform = { values, width: simulator.samples, axis: { t0: Float64Array.of(0), dt: simulator.period } };
+  const waveform = {
+    values,
+    width: simulator.samples,
+    axis: { t0: Float64Array.of(0), dt: simulator.period },
+  };
   const chain = reconstructionChain(simulator.electronics as Electronics);
   const { energy, aoe } = runChain(chain, { rows: 1, columns: { waveform } }).columns;
   return {

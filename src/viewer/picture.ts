@@ -1,8 +1,9 @@
 import type { Field } from "../field/field.js";
-import { type ColourScale, COLOURS, colourise, parseColour } from "../plot/colours.js";
+import { type ColourScale, colourise } from "../plot/colours.js";
 import { rangeOf, ticksOf } from "../plot/frame/scale.js";
 import { contourLines } from "../plot/section/contours.js";
 import { bleed, fieldStrength, type RasterWindow, rasterise } from "../plot/section/raster.js";
+import { undepletedRegions } from "../plot/section/undepleted.js";
 
 export type Quantity = "field" | "potential" | "weighting";
 
@@ -14,6 +15,8 @@ export interface Picture {
   readonly rgba: Uint8ClampedArray<ArrayBuffer>;
   /** Equipotentials, each as r0, z0, r1, z1, ... */
   readonly lines: readonly number[][];
+  /** The borders of undepleted germanium, likewise. */
+  readonly undepleted: readonly ArrayLike<number>[];
 }
 
 const LONGER_SIDE_PIXELS = 480;
@@ -21,9 +24,16 @@ const EQUIPOTENTIALS = 14;
 const WEIGHTING_LEVELS = [0.003, 0.01, 0.03, 0.1, 0.3, 0.6, 0.9];
 const MM_PER_CM = 10;
 
-function look({ map, bias }: Field, quantity: Quantity): Pick<Picture, "label" | "scale"> & { nodal: Float64Array } {
+function look(
+  { map, bias }: Field,
+  quantity: Quantity,
+): Pick<Picture, "label" | "scale"> & { nodal: Float64Array } {
   if (quantity === "potential") {
-    return { label: "Potential (V)", nodal: map.potential, scale: { map: "viridis", limits: rangeOf([0, bias]) } };
+    return {
+      label: "Potential (V)",
+      nodal: map.potential,
+      scale: { map: "viridis", limits: rangeOf([0, bias]) },
+    };
   }
   if (quantity === "weighting") {
     const scale = { map: "cividis", limits: [1e-4, 1], log: true } as const;
@@ -31,28 +41,28 @@ function look({ map, bias }: Field, quantity: Quantity): Pick<Picture, "label" |
   }
   // Fixed limits let the eye compare one slider position with the next.
   const nodal = fieldStrength(map).map((strength) => MM_PER_CM * strength);
-  return { label: "Field strength (V/cm)", nodal, scale: { map: "viridis", limits: [100, 10_000], log: true } };
+  return {
+    label: "Field strength (V/cm)",
+    nodal,
+    scale: { map: "viridis", limits: [100, 10_000], log: true },
+  };
 }
 
 export function pictureOf(field: Field, quantity: Quantity): Picture {
-  const { map, bias, depleted, detector } = field;
+  const { map, bias, detector } = field;
   const z = rangeOf(detector.profile.z);
   const perMm = LONGER_SIDE_PIXELS / Math.max(2 * detector.radius, z[1] - z[0]);
   const [width, height] = [detector.radius, z[1] - z[0]].map((mm) => Math.ceil(mm * perMm));
   const window: RasterWindow = { r: [0, detector.radius], z, width, height };
-  const pixelsOf = (values: ArrayLike<number>): Float32Array => bleed(rasterise(map, values, window), width, 2);
   const { nodal, ...legend } = look(field, quantity);
-  const rgba = colourise(pixelsOf(nodal), legend.scale);
-  if (!depleted) {
-    const grey = parseColour(COLOURS.undepleted);
-    pixelsOf(map.undepleted).forEach((share, pixel) => {
-      if (Math.abs(share - 1) < 1e-4) rgba.set(grey, 4 * pixel);
-    });
-  }
+  const rgba = colourise(bleed(rasterise(map, nodal, window), width, 2), legend.scale);
   const voltages = ticksOf(rangeOf([0, bias]), EQUIPOTENTIALS)
     .filter(({ label, value }) => label !== undefined && value !== 0 && value !== bias)
     .map(({ value }) => value);
   const contours =
-    quantity === "weighting" ? contourLines(map, nodal, WEIGHTING_LEVELS) : contourLines(map, map.potential, voltages);
-  return { ...legend, window, rgba, lines: contours.flatMap(({ lines }) => lines) };
+    quantity === "weighting"
+      ? contourLines(map, nodal, WEIGHTING_LEVELS)
+      : contourLines(map, map.potential, voltages);
+  const undepleted = undepletedRegions(map).flatMap(({ polygons }) => polygons);
+  return { ...legend, window, rgba, undepleted, lines: contours.flatMap(({ lines }) => lines) };
 }

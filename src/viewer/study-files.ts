@@ -34,7 +34,10 @@ function editedMetadata({ original, metadata, field }: Study): Study["metadata"]
     // The weighed mass was that of another shape.
     ["production.mass_in_g", null, wasReshaped && original.measuredMass !== undefined],
   ];
-  return edits.reduce((data, [path, value, applies]) => (applies ? withValue(data, path.split("."), value) : data), metadata);
+  return edits.reduce(
+    (data, [path, value, applies]) => (applies ? withValue(data, path.split("."), value) : data),
+    metadata,
+  );
 }
 
 /** Checks the edited metadata just as a file of it would be checked. */
@@ -58,7 +61,9 @@ function furtherFlags({ field }: Study): string {
     accuracy && `--accuracy ${accuracy}`,
     surfaceCharge !== undefined && `--surface-charge ${surfaceCharge}`,
     can && `--can ${[can.radius, can.bottom, can.top, can.potential ?? 0]}`,
-    ...holders.map((ring) => `--holder ${[ring.innerRadius, ring.radius, ring.bottom, ring.top, ring.potential ?? 0]}`),
+    ...holders.map(
+      (ring) => `--holder ${[ring.innerRadius, ring.radius, ring.bottom, ring.top, ring.potential ?? 0]}`,
+    ),
   ];
   return flags.filter(Boolean).join(" ");
 }
@@ -70,7 +75,9 @@ function heading(format: string, { original, field }: Study): string {
 export function metadataText(study: Study): string {
   const flags = furtherFlags(study);
   const metadata = editedMetadata(study);
-  const body = study.original.siggen ? configText(metadata) : stringify({ ...metadata, name: study.original.name });
+  const body = study.original.siggen
+    ? configText(metadata)
+    : stringify({ ...metadata, name: study.original.name });
   return `${heading("diode", study)}${flags && `# The viewer solved this detector with ${flags}\n`}${body}`;
 }
 
@@ -94,6 +101,10 @@ export function droppedStudy(files: readonly DroppedFile[], current: Study): Stu
     const remedy = "Drop one siggen config, or one diode file and its crystal file.";
     throw new HpgeError("these files do not make one detector", { remedy });
   }
-  const options = { crystal: crystal?.data, crystalFile: crystal?.name, file: diode?.name ?? current.original.inputs[0] };
+  const options = {
+    crystal: crystal?.data,
+    crystalFile: crystal?.name,
+    file: diode?.name ?? current.original.inputs[0],
+  };
   return startStudy(describeLegend(diode ? diode.data : editedMetadata(current), options), crystal?.data);
 }

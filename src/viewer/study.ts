@@ -28,14 +28,19 @@ export function startStudy(
   drift: DriftOptions = {},
 ): Study {
   const { metadata, bias, deadLayer } = original;
-  const given = Object.entries(field).filter(([, value]) => value !== undefined && typeof value !== "function");
+  const given = Object.entries(field).filter(
+    ([, value]) => value !== undefined && typeof value !== "function",
+  );
   return { original, metadata, crystal, field: { bias, deadLayer, ...Object.fromEntries(given) }, drift };
 }
 
 /** A copy of nested data with one value replaced, and any levels above it that were missing. */
 export function withValue<T>(data: T, [key, ...rest]: readonly string[], value: unknown): T {
   if (key === undefined) return value as T;
-  const level = (Array.isArray(data) ? [...data] : { ...(Object(data) === data ? data : {}) }) as Record<string, unknown>;
+  const level = (Array.isArray(data) ? [...data] : { ...(Object(data) === data ? data : {}) }) as Record<
+    string,
+    unknown
+  >;
   level[key] = withValue(level[key], rest, value);
   return level as T;
 }

@@ -48,6 +48,7 @@ describe("readCsvColumns", () => {
     ["r_in_mm,z_in_mm,time_in_us\n1,2,3\n", /time_in_us is not known/],
     ["r_in_mm,z_in_mm,z_in_mm\n1,2,3\n", /two columns/],
     ['r_in_mm,z_in_mm\n"1,2\n', /quoted cell/],
+    ["r_in_mm,z_in_mm\n1,2\n#DIV/0!,3\n", /line 3, column r_in_mm: "#DIV/],
     ["1,2\n", /no header/],
     ["r_in_mm,z_in_mm\n", /no rows/],
     ["", /no rows/],

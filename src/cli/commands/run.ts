@@ -14,7 +14,10 @@ interface Flags extends FieldFlags, SignalFlags, OutputOptions {
 async function run(spec: string, flags: Flags): Promise<void> {
   const detector = await loadDetector(spec, { crystal: flags.crystal, ...terminal });
   const { source, options } = await simulationFromFlags(detector, flags);
-  const { field, events, files } = await runDetector(detector, source, flags.output, { ...options, ...fieldOptionsFrom(flags) });
+  const { field, events, files } = await runDetector(detector, source, flags.output, {
+    ...options,
+    ...fieldOptionsFrom(flags),
+  });
   const summary = [
     `${detector.mass.toFixed(1)} g`,
     `depletes at ${field.depletionVoltage.toFixed(0)} V`,
@@ -26,7 +29,9 @@ async function run(spec: string, flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .description("Writes detector.gdml, detector.glb, fields.lh5, raw.lh5, dsp.lh5 and report.html for a detector.")
+    .description(
+      "Writes detector.gdml, detector.glb, fields.lh5, raw.lh5, dsp.lh5 and report.html for a detector.",
+    )
     .argument("<detector>", "a diode file, a siggen config or example:NAME")
     .requiredOption("-o, --output <folder>", "the folder to write into")
     .addOption(overwriteOption())

@@ -11,6 +11,9 @@ export interface CsvBlock<Required extends string, Optional extends string> {
   readonly lines: readonly number[];
 }
 
+// A spreadsheet's #N/A or #DIV/0! in the first column is a broken row, not a comment.
+const COMMENT = /^\s*#(?!N\/A|#+\s*[,;\t]|[A-Z/0]+[!?])/;
+
 interface Row {
   readonly cells: string[];
   readonly line: number;
@@ -34,7 +37,7 @@ function dataRows(batch: string[], linesBefore: number, header: CsvHeader, file:
   for (const [index, text] of batch.entries()) {
     const line = linesBefore + index + 1;
     // 0x1A ends files from old Windows programs.
-    if (line <= header.lines || text.trimStart().startsWith("#") || text === "\x1a") continue;
+    if (line <= header.lines || COMMENT.test(text) || text === "\x1a") continue;
     const cells = splitRow(text, header.delimiter, file, line);
     if (cells.every((cell) => cell === "")) continue;
     if (cells.slice(header.width).some((cell) => cell !== "")) {

@@ -1,8 +1,6 @@
 import { PROVENANCE_KEY, type Provenance } from "../../core/provenance.js";
 import type { Field } from "../../field/field.js";
 import { activeVolume } from "../../geometry/active-region.js";
-import { plotAoe } from "../../plot/data/aoe.js";
-import { plotSpectrum } from "../../plot/data/spectrum.js";
 import { plotWaveforms } from "../../plot/data/waveforms.js";
 import { formatNumber } from "../../plot/frame/scale.js";
 import { escapeXml } from "../../plot/frame/svg.js";
@@ -34,8 +32,15 @@ svg { max-width: 100%; height: auto }`;
 /** The rising edges are shown over these times from the trigger, in ns. */
 const EDGE_WINDOW = [-300, 2500];
 
-function section(title: string, facts: Record<string, string>, figures: string[], remark = ""): string {
-  const items = Object.entries(facts).map(([name, value]) => `<div><dt>${name}</dt><dd>${escapeXml(value)}</dd></div>`);
+function section(
+  title: string,
+  facts: Record<string, string>,
+  figures: readonly string[],
+  remark = "",
+): string {
+  const items = Object.entries(facts).map(
+    ([name, value]) => `<div><dt>${name}</dt><dd>${escapeXml(value)}</dd></div>`,
+  );
   return `<h2>${title}</h2><dl>${items.join("")}</dl>${remark && `<p>${remark}</p>`}<div class="figures">${figures.join("\n")}</div>`;
 }
 
@@ -78,16 +83,12 @@ function waveformSection({ electronics, survey, generated, origin }: Report): st
   return section("Waveforms", facts, figures, generated ? remark : "");
 }
 
-function reconstructionSection({ spectrum, aoe, medianAoe }: Survey): string {
+function reconstructionSection({ figures, medianAoe }: Survey): string {
   const shown = (value: number): string => (Number.isNaN(value) ? "no events" : `${value.toFixed(3)} /µs`);
   const facts = {
     [`Median A/E above ${AOE_THRESHOLD} keV, one site`]: shown(medianAoe.singleSite),
     "Several sites": shown(medianAoe.multiSite),
   };
-  const figures = [
-    plotSpectrum(spectrum, { title: "Energy spectrum" }),
-    ...(aoe ? [plotAoe(aoe, { title: "A/E against energy", yLabel: "A/E (1/µs)" })] : []),
-  ];
   return section("Reconstruction", facts, figures);
 }
 

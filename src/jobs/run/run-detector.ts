@@ -13,7 +13,12 @@ import { withStore } from "../../lh5/node/open.js";
 import { reconstructionChain } from "../../signal/reconstruction.js";
 import { processFile } from "../dsp/process-file.js";
 import { saveField } from "../field/field-file.js";
-import { electronicsFor, type EventSource, type SimulateOptions, simulateFile } from "../simulate/simulate-file.js";
+import {
+  type EventSource,
+  electronicsFor,
+  type SimulateOptions,
+  simulateFile,
+} from "../simulate/simulate-file.js";
 import { surveyEvents } from "./survey.js";
 
 export interface RunOptions extends FieldOptions, Omit<SimulateOptions, "ideal"> {}
@@ -32,7 +37,11 @@ function linkOrigins(raw: string, dsp: string, rawName: string): Promise<Provena
   return withStore(raw, "r", (rawStore) =>
     withStore(dsp, "a", (dspStore) => {
       const simulated = rawStore.provenance as Provenance;
-      dspStore.provenance = { ...(dspStore.provenance as Provenance), inputs: [rawName], seed: simulated.seed };
+      dspStore.provenance = {
+        ...(dspStore.provenance as Provenance),
+        inputs: [rawName],
+        seed: simulated.seed,
+      };
       return simulated;
     }),
   );
@@ -46,7 +55,12 @@ function linkOrigins(raw: string, dsp: string, rawName: string): Promise<Provena
  * const { field, files } = await runDetector(await loadDetector("example:icpc"), 1000, "out");
  * ```
  */
-export async function runDetector(detector: Detector, source: EventSource, folder: string, options: RunOptions = {}): Promise<Run> {
+export async function runDetector(
+  detector: Detector,
+  source: EventSource,
+  folder: string,
+  options: RunOptions = {},
+): Promise<Run> {
   if (existsSync(folder) && !statSync(folder).isDirectory()) {
     throw new HpgeError("this is a file", { file: folder, remedy: "Name a folder as the output." });
   }
@@ -67,7 +81,12 @@ export async function runDetector(detector: Detector, source: EventSource, folde
     await saveField(field, fields);
 
     const { events } = await simulateFile(field, source, raw, { ...options, ideal: false, onWarning });
-    await processFile(raw, dsp, { chain, threads: options.threads, onProgress: options.onProgress, onWarning });
+    await processFile(raw, dsp, {
+      chain,
+      threads: options.threads,
+      onProgress: options.onProgress,
+      onWarning,
+    });
     const { inputs, settings, seed } = await linkOrigins(raw, dsp, "raw.lh5");
 
     const { reportPage } = await import("./report.js");

@@ -73,25 +73,32 @@ async function* eventBlocks(
   }
 }
 
+function givenElectronics({ electronics }: SimulateOptions): WaveformOptions["electronics"] {
+  return typeof electronics === "string" ? readElectronics(electronics) : electronics;
+}
+
+/** The electronics that `simulateFile` will use. */
+export function electronicsFor(field: Field, options: SimulateOptions): Electronics {
+  const { period, samples, noise, baselines } = options;
+  const file = typeof options.electronics === "string" ? options.electronics : undefined;
+  const electronics = givenElectronics(options);
+  return within({ file }, () => planElectronics(field, { period, samples, noise, baselines, electronics }));
+}
+
 /** Reads the files that the options name. */
 async function prepare(
   field: Field,
   options: SimulateOptions,
 ): Promise<{ loaded: WaveformOptions; inputs: string[] }> {
   const { drift, inputs } = loadDrift(options, field.detector);
-  const electronicsFile = typeof options.electronics === "string" ? options.electronics : undefined;
-  const electronics =
-    typeof options.electronics === "string" ? readElectronics(options.electronics) : options.electronics;
   const library =
     typeof options.library === "string"
       ? await loadPulseLibrary(options.library, field.detector.name)
       : options.library;
-  const loaded = { ...options, drift, electronics, library };
-  const planned = options.ideal
-    ? undefined
-    : within({ file: electronicsFile }, () => planElectronics(field, loaded));
+  const loaded = { ...options, drift, electronics: givenElectronics(options), library };
+  const planned = options.ideal ? undefined : electronicsFor(field, options);
   const baselines = options.baselines ?? (planned && (await readBaselines(planned, options)));
-  const files = [options.origin?.file, electronicsFile, planned?.baselines?.file, options.library];
+  const files = [options.origin?.file, options.electronics, planned?.baselines?.file, options.library];
   return {
     loaded: { ...loaded, baselines },
     inputs: [

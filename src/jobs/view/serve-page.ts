@@ -13,13 +13,18 @@ export async function servePage(page: string, port: number): Promise<string> {
   const server = createServer(({ headers, url = "" }, response) => {
     if (!OWN_HOST.test(headers.host ?? "")) response.writeHead(403).end();
     else if (url.split("?")[0] !== "/") response.writeHead(404).end();
-    else response.writeHead(200, { "content-type": "text/html; charset=utf-8", "cache-control": "no-store" }).end(body);
+    else
+      response
+        .writeHead(200, { "content-type": "text/html; charset=utf-8", "cache-control": "no-store" })
+        .end(body);
   });
   try {
     await once(server.listen(port, LOOPBACK), "listening");
   } catch (error) {
     const reason = (error as NodeJS.ErrnoException).code === "EADDRINUSE" ? "is in use" : "cannot be opened";
-    throw new HpgeError(`port ${port} ${reason}`, { remedy: "Choose another with --port, or leave that out." });
+    throw new HpgeError(`port ${port} ${reason}`, {
+      remedy: "Choose another with --port, or leave that out.",
+    });
   }
   return `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/`;
 }

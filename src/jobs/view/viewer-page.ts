@@ -9,7 +9,10 @@ import { startStudy } from "../../viewer/study.js";
 import { crystalMetadata } from "../detector/load-detector.js";
 import { type DriftFileOption, loadDrift } from "../simulate/drift-file.js";
 
-export interface ViewOptions extends FieldOptions, DriftFileOption, Pick<DriftOptions, "temperature" | "surfaceFactor"> {}
+export interface ViewOptions
+  extends FieldOptions,
+    DriftFileOption,
+    Pick<DriftOptions, "temperature" | "surfaceFactor"> {}
 
 /** The interactive page as one HTML text that needs no server. */
 export async function viewerPage(detector: Detector, options: ViewOptions = {}): Promise<string> {
@@ -18,7 +21,12 @@ export async function viewerPage(detector: Detector, options: ViewOptions = {}):
   const { impurityScale } = await solveField(detector, { ...fieldOptions, matchDepletionVoltage });
   const { description } = detector;
   const drift = { drift: loadDrift(options, detector).drift, temperature, surfaceFactor };
-  const study = startStudy(description, crystalMetadata(description), { ...fieldOptions, impurityScale }, drift);
+  const study = startStudy(
+    description,
+    crystalMetadata(description),
+    { ...fieldOptions, impurityScale },
+    drift,
+  );
   const origin = provenance("viewer", { inputs: description.inputs, settings: study.field });
   // Escaped so, a name cannot close the script element.
   const json = JSON.stringify({ [PROVENANCE_KEY]: origin, study }).replaceAll("<", "\\u003c");

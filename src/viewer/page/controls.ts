@@ -6,8 +6,20 @@ type OnChange = (path: readonly string[], value: number) => void;
 
 function control({ path, label, value, min, max, step }: Slider, onChange: OnChange): HTMLElement {
   const id = path.join(".");
-  const range = make("input", { type: "range", id, min: `${min}`, max: `${max}`, step: `${step}`, value: `${value}` });
-  const exact = make("input", { type: "number", step: "any", value: `${value}`, ariaLabel: `${label}, exact value` });
+  const range = make("input", {
+    type: "range",
+    id,
+    min: `${min}`,
+    max: `${max}`,
+    step: `${step}`,
+    value: `${value}`,
+  });
+  const exact = make("input", {
+    type: "number",
+    step: "any",
+    value: `${value}`,
+    ariaLabel: `${label}, exact value`,
+  });
   const follow = (source: HTMLInputElement, other: HTMLInputElement) => (): void => {
     if (!Number.isFinite(source.valueAsNumber)) return;
     other.value = source.value;

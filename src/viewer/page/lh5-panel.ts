@@ -15,18 +15,28 @@ function select(browser: Browser, { path, rows = 0 }: Entry): void {
     if ("figure" in preview) showFigures(byId("lh5-preview"), [preview.figure]);
     else byId("lh5-preview").replaceChildren(make("pre", {}, `${path}\n${preview.text}`));
   };
-  Object.assign(row, { value: "0", max: `${rows - 1}`, disabled: false, oninput: () => show().catch(showProblem) });
+  Object.assign(row, {
+    value: "0",
+    max: `${rows - 1}`,
+    disabled: false,
+    oninput: () => show().catch(showProblem),
+  });
   show().catch(showProblem);
 }
 
 function item(browser: Browser, entry: Entry): HTMLElement {
   const summary = make("small", {}, ` ${entry.summary}`);
   if (!entry.hasMembers) {
-    const button = make("button", { disabled: !entry.rows, onclick: () => select(browser, entry) }, entry.name);
+    const button = make(
+      "button",
+      { disabled: !entry.rows, onclick: () => select(browser, entry) },
+      entry.name,
+    );
     return make("li", {}, button, summary);
   }
   const group = make("details", {}, make("summary", {}, entry.name, summary));
-  const fill = (): Promise<void> => members(browser, entry.path).then((list) => group.append(list), showProblem);
+  const fill = (): Promise<void> =>
+    members(browser, entry.path).then((list) => group.append(list), showProblem);
   group.addEventListener("toggle", fill, { once: true });
   return make("li", {}, group);
 }

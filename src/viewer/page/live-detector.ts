@@ -65,7 +65,12 @@ export class LiveDetector {
     if (!this.#shown) return;
     const { name, siggen } = this.#shown.original;
     const metadataFile = `${name}.${siggen ? "config" : "yaml"}`;
-    const file = kind === "metadata" ? metadataFile : kind === "crystal" ? `${name.slice(0, -1)}.yaml` : `${name}.${kind}`;
+    const file =
+      kind === "metadata"
+        ? metadataFile
+        : kind === "crystal"
+          ? `${name.slice(0, -1)}.yaml`
+          : `${name}.${kind}`;
     download(file, await this.#solver.file(kind));
   }
 

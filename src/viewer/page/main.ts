@@ -1,11 +1,17 @@
-import { COLOURS, SURFACE_NAMES } from "../../plot/colours.js";
+import { COLOURS, surfaceNames } from "../../plot/colours.js";
 import type { Download, Solver } from "../workers/solver.js";
 import { byId, make, showProblem } from "./dom.js";
 import { acceptFiles } from "./files.js";
 import { LiveDetector } from "./live-detector.js";
 import { startWorker } from "./start-worker.js";
 
-const KEY = { ...SURFACE_NAMES, deadLayer: "dead layer", undepleted: "undepleted", holes: "holes", electrons: "electrons" };
+const KEY = {
+  ...surfaceNames("p"),
+  deadLayer: "dead layer",
+  undepleted: "undepleted",
+  hole: "holes",
+  electron: "electrons",
+};
 
 function showKey(): void {
   for (const [name, label] of Object.entries(KEY)) {
@@ -25,7 +31,8 @@ async function start(): Promise<void> {
   const live = new LiveDetector(solver);
   on("quantity", "change", () => live.repaint());
   on("clear-event", "click", () => live.clearEvent());
-  for (const kind of ["metadata", "crystal", "gdml"] as const) on(`download-${kind}`, "click", () => live.save(kind));
+  for (const kind of ["metadata", "crystal", "gdml"] as const)
+    on(`download-${kind}`, "click", () => live.save(kind));
   on("download-mesh", "click", () => live.save(byId<HTMLSelectElement>("mesh-format").value as Download));
   acceptFiles(async (files) => live.load(await solver.read(files)));
   live.load(JSON.parse(byId("study").textContent ?? "").study);

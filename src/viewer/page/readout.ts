@@ -8,7 +8,14 @@ function showNumber(id: string, value: number, digits: number, unit: string): vo
   byId(id).replaceChildren(make("data", { value: `${value}` }, text));
 }
 
-export function showSolution({ detector, depletionVoltage, capacitance, depletedFraction, depleted, warnings }: Solution): void {
+export function showSolution({
+  detector,
+  depletionVoltage,
+  capacitance,
+  depletedFraction,
+  depleted,
+  warnings,
+}: Solution): void {
   document.title = `${detector.name} · hpge`;
   byId("name").textContent = detector.name;
   showNumber("mass", detector.mass, 1, "g");

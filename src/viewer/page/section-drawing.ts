@@ -30,12 +30,25 @@ export function fitView({ window: { r, z } }: Picture, width: number, height: nu
   const across = width - MARGIN.left - MARGIN.right;
   const up = height - MARGIN.top - MARGIN.bottom;
   const scale = Math.min(across / (2 * r[1]), up / (z[1] - z[0]));
-  return { scale, originX: MARGIN.left + across / 2, originY: MARGIN.top + up / 2 + (scale * (z[0] + z[1])) / 2 };
+  return {
+    scale,
+    originX: MARGIN.left + across / 2,
+    originY: MARGIN.top + up / 2 + (scale * (z[0] + z[1])) / 2,
+  };
 }
 
 function pathThrough(xs: ArrayLike<number>, ys: ArrayLike<number>): Path2D {
   const path = new Path2D();
   for (let i = 0; i < xs.length; i++) path.lineTo(xs[i], ys[i]);
+  return path;
+}
+
+function pathOf(lines: readonly ArrayLike<number>[]): Path2D {
+  const path = new Path2D();
+  for (const line of lines) {
+    path.moveTo(line[0], line[1]);
+    for (let i = 2; i < line.length; i += 2) path.lineTo(line[i], line[i + 1]);
+  }
   return path;
 }
 
@@ -45,14 +58,25 @@ function stroke(context: Context, path: Path2D, colour: string, width: number): 
 }
 
 /** Runs `draw` in millimetres, on the right half (1) or the left (−1). */
-function inMillimetres(context: Context, { originX, originY, scale }: View, side: number, draw: () => void): void {
+function inMillimetres(
+  context: Context,
+  { originX, originY, scale }: View,
+  side: number,
+  draw: () => void,
+): void {
   context.save();
   context.transform(side * scale, 0, 0, -scale, originX, originY);
   draw();
   context.restore();
 }
 
-function drawInterior(context: Context, { outline, active }: Solution, picture: Picture, image: OffscreenCanvas, pixel: number): void {
+function drawInterior(
+  context: Context,
+  { outline, active }: Solution,
+  picture: Picture,
+  image: OffscreenCanvas,
+  pixel: number,
+): void {
   const { r, z } = picture.window;
   context.fillStyle = COLOURS.deadLayer;
   context.fill(pathThrough(outline.r, outline.z));
@@ -61,12 +85,9 @@ function drawInterior(context: Context, { outline, active }: Solution, picture: 
   context.transform(1, 0, 0, -1, 0, z[1]);
   context.drawImage(image, 0, 0, r[1], z[1] - z[0]);
   context.restore();
-  const lines = new Path2D();
-  for (const line of picture.lines) {
-    lines.moveTo(line[0], line[1]);
-    for (let i = 2; i < line.length; i += 2) lines.lineTo(line[i], line[i + 1]);
-  }
-  stroke(context, lines, "#ffffff90", 0.8 * pixel);
+  stroke(context, pathOf(picture.lines), "#ffffff90", 0.8 * pixel);
+  context.fillStyle = COLOURS.undepleted;
+  context.fill(pathOf(picture.undepleted), "evenodd");
 }
 
 function drawSurfaces(context: Context, { r, z, surfaces }: Profile, pixel: number): void {
@@ -82,8 +103,8 @@ function drawMarks(context: Context, { event, cursor }: Scene, pixel: number): v
     stroke(context, path, colour, width * pixel);
   };
   for (const { electron, hole } of event?.paths ?? []) {
-    outlined(pathThrough(electron.x, electron.z), COLOURS.electrons, 2);
-    outlined(pathThrough(hole.x, hole.z), COLOURS.holes, 2);
+    outlined(pathThrough(electron.x, electron.z), COLOURS.electron, 2);
+    outlined(pathThrough(hole.x, hole.z), COLOURS.hole, 2);
     outlined(pathThrough([hole.x[0], hole.x[0] + pixel / 10], [hole.z[0], hole.z[0]]), "white", 7);
   }
   if (!cursor) return;
@@ -92,9 +113,21 @@ function drawMarks(context: Context, { event, cursor }: Scene, pixel: number): v
   outlined(pathThrough([x - arm, x + arm, x, x, x], [z, z, z, z - arm, z + arm]), "white", 1);
 }
 
-function write(context: Context, text: string, x: number, y: number, align: CanvasTextAlign, upwards = false): void {
+function write(
+  context: Context,
+  text: string,
+  x: number,
+  y: number,
+  align: CanvasTextAlign,
+  upwards = false,
+): void {
   context.save();
-  Object.assign(context, { fillStyle: INK, font: "12px system-ui, sans-serif", textAlign: align, textBaseline: "middle" });
+  Object.assign(context, {
+    fillStyle: INK,
+    font: "12px system-ui, sans-serif",
+    textAlign: align,
+    textBaseline: "middle",
+  });
   context.translate(x, y);
   if (upwards) context.rotate(-Math.PI / 2);
   context.fillText(text, 0, 0);
@@ -102,7 +135,9 @@ function write(context: Context, text: string, x: number, y: number, align: Canv
 }
 
 function labelled(limits: Limits, count: number, log?: boolean): { value: number; label: string }[] {
-  return ticksOf(limits, count, log).flatMap(({ value, label }) => (label === undefined ? [] : [{ value, label }]));
+  return ticksOf(limits, count, log).flatMap(({ value, label }) =>
+    label === undefined ? [] : [{ value, label }],
+  );
 }
 
 function drawScales(context: Context, { originX, originY, scale }: View, picture: Picture): void {
@@ -127,7 +162,8 @@ function drawScales(context: Context, { originX, originY, scale }: View, picture
   const { map, limits, log } = picture.scale;
   const gradient = context.createLinearGradient(0, bottom, 0, top);
   const colours = colourTable(map);
-  for (const [step, colour] of colours.entries()) gradient.addColorStop(step / (colours.length - 1), `rgb(${colour})`);
+  for (const [step, colour] of colours.entries())
+    gradient.addColorStop(step / (colours.length - 1), `rgb(${colour})`);
   context.fillStyle = gradient;
   context.fillRect(right, top, 10, bottom - top);
   for (const { value, label } of labelled(limits, (bottom - top) / 60, log)) {

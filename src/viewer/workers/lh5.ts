@@ -44,15 +44,24 @@ function mediumOf(file: File): Medium {
 }
 
 function isWaveformTable(object: Stored): boolean {
-  return object instanceof StoredTable && ["dt", "t0", "values"].every((name) => object.fields.includes(name));
+  return (
+    object instanceof StoredTable && ["dt", "t0", "values"].every((name) => object.fields.includes(name))
+  );
 }
 
 function describe(object: Stored): Omit<Entry, "name" | "path"> {
   const isGroup = object instanceof StoredTable || object instanceof StoredStruct;
   const rows = object instanceof StoredColumn ? object.length : undefined;
-  const kind = isWaveformTable(object) ? "waveforms" : isGroup ? object.datatype.split("{")[0] : object.datatype;
-  const value = object instanceof StoredScalar && `= ${object.read().value}`;
-  const summary = [kind, value, rows !== undefined && `${rows} rows`, object.units].filter(Boolean).join(", ");
+  const kind = isWaveformTable(object)
+    ? "waveforms"
+    : isGroup
+      ? object.datatype.split("{")[0]
+      : object.datatype;
+  const scalar = object instanceof StoredScalar ? object.read() : undefined;
+  const value = scalar && `= ${rowText("value" in scalar ? scalar.value : scalar.data)}`;
+  const summary = [kind, value, rows !== undefined && `${rows} rows`, object.units]
+    .filter(Boolean)
+    .join(", ");
   const hasMembers = isGroup && !isWaveformTable(object);
   return { summary, hasMembers, rows: hasMembers ? undefined : rows };
 }
@@ -60,7 +69,8 @@ function describe(object: Stored): Omit<Entry, "name" | "path"> {
 function rowText(row: unknown): string {
   if (typeof row !== "object" || row === null) return String(row);
   const { length } = row as ArrayLike<unknown>;
-  const item = (index: number): unknown => (row instanceof Column ? row.row(index) : (row as unknown[])[index]);
+  const item = (index: number): unknown =>
+    row instanceof Column ? row.row(index) : (row as unknown[])[index];
   const shown = Array.from({ length: Math.min(length, VALUES_SHOWN) }, (_, index) => rowText(item(index)));
   return `[${[...shown, ...(length > VALUES_SHOWN ? ["…"] : [])].join(", ")}]`;
 }
@@ -89,13 +99,20 @@ class Lh5Browser {
     const column = this.#store.column(path);
     const rows = column.read({ start, count: isWaveformTable(column) ? 1 : ROWS_SHOWN });
     if (!(rows instanceof WaveformTable)) {
-      const lines = Array.from({ length: rows.length }, (_, row) => `${start + row}: ${rowText(rows.row(row))}`);
+      const lines = Array.from(
+        { length: rows.length },
+        (_, row) => `${start + row}: ${rowText(rows.row(row))}`,
+      );
       return { text: lines.join("\n") };
     }
-    const [period, first] = [rows.dt, rows.t0].map((time) => Number(time.row(0)) * NS_PER_UNIT[time.units ?? "ns"]);
+    const [period, first] = [rows.dt, rows.t0].map(
+      (time) => Number(time.row(0)) * NS_PER_UNIT[time.units ?? "ns"],
+    );
     const values = Float64Array.from(rows.values.row(0) as ArrayLike<number>, Number);
     const yLabel = `Value (${rows.values.units ?? "ADC"})`;
-    return { figure: plotWaveforms([{ values, period, start: first }], { title: `${path}, row ${start}`, yLabel }) };
+    return {
+      figure: plotWaveforms([{ values, period, start: first }], { title: `${path}, row ${start}`, yLabel }),
+    };
   }
 }
 

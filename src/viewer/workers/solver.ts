@@ -12,7 +12,7 @@ import type { Profile } from "../../metadata/shape.js";
 import { eventAt, type ShownEvent } from "../event.js";
 import { type Picture, pictureOf, type Quantity } from "../picture.js";
 import type { Site, Study } from "../study.js";
-import { crystalText, type DroppedFile, droppedStudy, describeStudy, metadataText } from "../study-files.js";
+import { crystalText, type DroppedFile, describeStudy, droppedStudy, metadataText } from "../study-files.js";
 
 /** The build puts manifold's WebAssembly here, as a data URL. */
 declare const MANIFOLD_WASM_URL: string;
@@ -38,7 +38,11 @@ class Solver {
     const warnings: string[] = [];
     const observer = { onWarning: (message: string): void => void warnings.push(message) };
     const detector = createDetector(describeStudy(study, observer), observer);
-    const field = await solveField(detector, { ...study.field, ...observer, ...(draft && { accuracy: "draft" }) });
+    const field = await solveField(detector, {
+      ...study.field,
+      ...observer,
+      ...(draft && { accuracy: "draft" }),
+    });
     [this.#study, this.#field] = [study, field];
     const { map: _, ...results } = field;
     const { outline, profile: active } = activeRegion(detector, study.field.deadLayer);
