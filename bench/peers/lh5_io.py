@@ -1,6 +1,7 @@
-"""Times Python's lh5 on one way of storing waveforms. Reads {samples, file, rows, length, format} as JSON."""
+"""Times Python's lh5 on waveforms. Reads {samples, file, rows, length, format} as JSON."""
 
 import json
+import os
 import sys
 import time
 
@@ -10,6 +11,7 @@ import lh5
 import numpy as np
 from lh5.compression import RadwareSigcompress, ULEB128ZigZagDiff
 
+# Both compressions come with shuffle, which is the library's default.
 FILTERS = {"gzip": {"compression": "gzip"}, "zstd": dict(hdf5plugin.Zstd())}
 CODECS = {
     "radware_sigcompress": RadwareSigcompress(codec_shift=-32768),
@@ -22,14 +24,17 @@ def write(samples, path, name):
     if name in CODECS:
         values.attrs["compression"] = CODECS[name]
     table = lgdo.WaveformTable(values=values, dt=16, dt_units="ns", t0=0, t0_units="ns")
-    settings = FILTERS.get(name, {"compression": None, "shuffle": False})
-    lh5.write(table, "waveform", path, wo_mode="overwrite_file", **settings)
+    lh5.write(table, "waveform", path, **FILTERS.get(name, {"compression": None, "shuffle": False}))
 
 
-def seconds(action):
-    start = time.perf_counter()
-    action()
-    return time.perf_counter() - start
+def best_time(repeats, action, prepare=lambda: None):
+    times = []
+    for _ in range(repeats):
+        prepare()
+        start = time.perf_counter()
+        action()
+        times.append(time.perf_counter() - start)
+    return min(times)
 
 
 def main():
@@ -39,9 +44,11 @@ def main():
     # A small first round compiles the codecs.
     write(samples[:10], path, name)
     lh5.read("waveform", path)
-    writing = seconds(lambda: write(samples, path, name))
-    reading = min(seconds(lambda: lh5.read("waveform", path)) for _ in range(2))
-    print(json.dumps({"write": writing, "read": reading}))
+    writing = best_time(job["writes"], lambda: write(samples, path, name), lambda: os.remove(path))
+    fresh = best_time(2, lambda: lh5.read("waveform", path))
+    buffer = lh5.read("waveform", path)
+    reused = best_time(2, lambda: lh5.read("waveform", path, obj_buf=buffer))
+    print(json.dumps({"write": writing, "fresh": fresh, "reused": reused}))
 
 
 main()

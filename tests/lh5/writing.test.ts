@@ -1,6 +1,6 @@
 import { copyFileSync, readFileSync } from "node:fs";
 import fc from "fast-check";
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { provenance } from "../../src/core/provenance.js";
 import { plainRows, plainValue, toJson } from "../../src/jobs/lh5/values.js";
 import {
@@ -188,6 +188,14 @@ describe("a file on disk", () => {
     expect(readFileSync(scratch("killed.lh5")).length).toBeGreaterThan(1e6);
     await writeLh5(scratch("killed.lh5"), "x", new NdArray([3]));
     expect(plainValue(await readLh5(scratch("killed.lh5"), "/"))).toEqual(new Map([["x", [1, 2, 3]]]));
+  });
+
+  it("has the same bytes whenever it is written", async () => {
+    const early = (await storeWithTable()).toBytes();
+    const clock = vi.spyOn(Date, "now").mockReturnValue(Date.now() + 1e7);
+    const late = (await storeWithTable()).toBytes();
+    clock.mockRestore();
+    expect(Buffer.from(late).equals(early)).toBe(true);
   });
 
   it("keeps what was flushed", async () => {

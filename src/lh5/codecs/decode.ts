@@ -72,11 +72,9 @@ export function decodeRows(
   const ends = encoded.encoded.cumulativeLength.data;
   const source = encoded.encoded.leaves.data as Uint8Array;
   const mostBytes = longestRow(ends);
-  // Python pads ragged traces with zeros to the longest in their batch before it encodes them.
-  const room = sizes ? Math.max(longest, radware ? 0xffff : mostBytes) : longest;
   let [storage, position] = makeRoom(encoded, target, at);
 
-  withWorkspace(room, mostBytes, (space) => {
+  withWorkspace(longest, mostBytes, (space) => {
     const { calls, samples, bytes } = space;
     for (let row = 0; row < ends.length; row++) {
       const trace = source.subarray(ends[row - 1] ?? 0, ends[row]);
@@ -84,12 +82,9 @@ export function decodeRows(
       if (wanted === 0 && trace.length === 0) continue;
       bytes.set(trace);
       const count = radware
-        ? calls.decodeRadware(bytes.byteOffset, trace.length, shift, samples.byteOffset, room)
-        : calls.decodeVarint(bytes.byteOffset, trace.length, samples.byteOffset, room);
-      if (
-        count < wanted ||
-        (count > wanted && samples.subarray(wanted, count).some((sample) => sample !== 0))
-      ) {
+        ? calls.decodeRadware(bytes.byteOffset, trace.length, shift, samples.byteOffset, wanted)
+        : calls.decodeVarint(bytes.byteOffset, trace.length, samples.byteOffset, wanted);
+      if (count !== wanted) {
         throw new HpgeError(
           `waveform ${storedRow(row)} is corrupt: its bytes are not ${wanted} samples of ${name}`,
         );

@@ -36,6 +36,8 @@ const INPUT_OUTPUT_ERROR = 29;
 const FILES = "/hpge/files";
 const PLUGINS = "/hpge/plugins";
 
+const stoppedClock = (): number => 0;
+
 function unsigned(heap: Int8Array, offset: number, length: number): Uint8Array {
   return new Uint8Array(heap.buffer, offset, length);
 }
@@ -70,6 +72,9 @@ export class Hdf5Library {
     const stream = this.#files.getStream(STANDARD_ERROR);
     const printing = stream.stream_ops;
     stream.stream_ops = { write: this.#capture };
+    // HDF5 stamps objects with the time, so equal runs would give different bytes. It has no switch here.
+    const { now } = Date;
+    Date.now = stoppedClock;
     this.#diagnostics = "";
     this.#mediumFailure = undefined;
     try {
@@ -80,6 +85,7 @@ export class Hdf5Library {
       if (this.#diagnostics === "" && !(error instanceof WebAssembly.RuntimeError)) throw error;
     } finally {
       stream.stream_ops = printing;
+      Date.now = now;
     }
     throw this.#mediumFailure ?? explainDiagnostics(this.#diagnostics);
   }

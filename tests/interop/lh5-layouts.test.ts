@@ -1,0 +1,138 @@
+import { beforeAll, expect, it } from "vitest";
+import { copyLh5 } from "../../src/jobs/lh5/copy.js";
+import { plainValue, toJson } from "../../src/jobs/lh5/values.js";
+import {
+  Histogram,
+  NdArray,
+  readLh5,
+  Table,
+  VectorOfVectors,
+  withStore,
+  writeLh5,
+} from "../../src/lh5/node/index.js";
+import { fingerprint } from "../lh5/support.js";
+import { describeNeeding } from "../support/needs.js";
+import { python } from "../support/processes.js";
+import { scratchFolder } from "../support/scratch.js";
+
+const scratch = scratchFolder();
+const KINDS = ["old", "latest", "userblock", "ordered"];
+const ROWS = new NdArray(
+  new Uint16Array(700 * 300).map((_, i) => (i * 7) % 60001),
+  { shape: [700, 300] },
+);
+
+describeNeeding(["python"], "files built with h5py", () => {
+  beforeAll(() => void python("tests/interop/lh5_layouts.py", { folder: scratch() }));
+  const julia = scratch("julia.lh5");
+  const contents = async (path: string, options = {}) =>
+    JSON.parse(toJson(plainValue(await readLh5(julia, path, options))));
+
+  it("Julia's spellings are read and copied", async () => {
+    expect(await contents("/", { omit: ["histogram", "tagged"] })).toEqual({
+      symbol: "V99000A",
+      text: "Größe",
+      texts: ["a", "µ", ""],
+      tuple: [1.5, 2.5],
+      tuples: [
+        [1, 2],
+        [3, 4],
+      ],
+      kinds: [2, 1],
+      spec: [[1, 2]],
+      flags: [true, false],
+      plain: {
+        matrix: [
+          [1, 0],
+          [0, 1],
+        ],
+        number: 2.5,
+      },
+      table: [
+        { z: 1, a: [] },
+        { z: 2, a: [3, 4] },
+      ],
+      encoded: [[1, 2], [-2]],
+    });
+    expect((await readLh5(julia, "table/a")).units).toBe("keV");
+    await copyLh5(julia, scratch("copy.lh5"));
+    expect(fingerprint(await readLh5(scratch("copy.lh5"), "/"))).toEqual(
+      fingerprint(await readLh5(julia, "/")),
+    );
+  });
+
+  it.each(["histogram", "tagged"])("Julia's %s has its weights in the order of its axes", async (name) => {
+    const { axes, weights } = (await readLh5(julia, name)).as(Histogram);
+    expect(axes.map(({ edges }) => [...edges])).toEqual([
+      [0, 1, 2],
+      [0, 0.5, 1, 1.5],
+    ]);
+    expect([weights.shape, [...weights.numbers()]]).toEqual([
+      [2, 3],
+      [1, 2, 3, 4, 5, 6],
+    ]);
+  });
+
+  it("Julia's arrays of fixed size take more rows, and narrow offsets widen", async () => {
+    await writeLh5(julia, "table", new Table({ z: [5], a: VectorOfVectors.from([Array(300).fill(6)]) }));
+    await writeLh5(julia, "texts", new NdArray(["more"]));
+    expect(await contents("table", { start: 1 })).toEqual([
+      { z: 2, a: [3, 4] },
+      { z: 5, a: Array(300).fill(6) },
+    ]);
+    expect(await contents("texts", { indices: [3, 1] })).toEqual(["more", "µ"]);
+  });
+
+  it.each(KINDS)("every layout and filter is read from a file of the kind %s", (kind) =>
+    withStore(scratch(`${kind}.h5`), "r", (store) => {
+      for (const path of store.find("layouts/*")) {
+        for (const [start, stop] of [
+          [0, 700],
+          [99, 430],
+          [699, 700],
+        ]) {
+          const [read, expected] = [
+            store.array(path).slice(start, stop).numbers(),
+            ROWS.slice(start, stop).data,
+          ];
+          expect([read.length, read.findIndex((value, i) => value !== expected[i])], path).toEqual([
+            expected.length,
+            -1,
+          ]);
+        }
+      }
+      expect(
+        store
+          .array("sparse")
+          .read()
+          .numbers()
+          .reduce((a, b) => a + b),
+      ).toBe(300 * (10 + 690 * 9));
+      expect(() => store.read("unknown")).toThrow(/h5: .unknown: .*unknown HDF5 filter 307/);
+      expect(() => store.read("complex")).toThrow(/h5: .complex: .*not supported/);
+    }),
+  );
+
+  it("h5py reads and extends each kind of file after our deletions and appends", async () => {
+    for (const kind of KINDS) {
+      await withStore(scratch(`${kind}.h5`), "a", (store) => {
+        for (const path of ["many/m0", "unknown", "complex"]) store.delete(path);
+        store.write("many/m1", new NdArray([7]));
+        store.write("layouts/gzip", ROWS);
+        store.write("written", ROWS, { compression: "zstd" });
+      });
+    }
+    const root = ["added", "layouts", "many", "sparse", "written"];
+    expect(python("tests/interop/lh5_layouts.py", { folder: scratch(), check: true })).toEqual(
+      KINDS.map(() => ({
+        root,
+        listed: true,
+        members: 39,
+        flag: true,
+        m1: [1, 7],
+        appended: true,
+        written: true,
+      })),
+    );
+  });
+});

@@ -1,0 +1,118 @@
+"""Builds files with h5py: Julia's spellings, and HDF5's many layouts. With "check", reads back our edits."""
+
+import json
+import sys
+
+import h5py
+import hdf5plugin
+import numpy as np
+
+ROWS = (np.arange(700 * 300) * 7 % 60001).reshape(700, 300)
+FILE_KINDS = {"old": {"libver": "earliest"}, "latest": {"libver": "latest"}, "userblock": {"userblock_size": 1024}, "ordered": {"track_order": True}}
+
+
+def put(group, name, datatype, data=None, **attrs):
+    member = group.create_group(name) if data is None else group.create_dataset(name, data=data)
+    member.attrs.update(attrs | ({"datatype": datatype} if datatype else {}))
+    return member
+
+
+def put_bytes(group, name, datatype, data, sizes):
+    encoded = put(group, name, datatype, codec="uleb128_zigzag_diff")
+    rows = put(encoded, "encoded_data", "array<1>{array<1>{real}}")
+    put(rows, "flattened_data", "array<1>{real}", np.uint8(data))
+    put(rows, "cumulative_length", "array<1>{real}", np.cumsum(sizes))
+    put(encoded, "decoded_size", "array<1>{real}", sizes)
+    put(encoded, "sample_data", "real", np.int32(1))
+
+
+def put_histogram(file, name, datatype):
+    histogram = put(file, name, datatype)
+    binning = put(histogram, "binning", "struct{axis_1,axis_2}")
+    for axis, edges in {"axis_1": {"first": 0, "last": 2}, "axis_2": {"first": 0.0, "last": 1.5, "length": 4}}.items():
+        group = put(binning, axis, "struct{binedges,closedleft}")
+        put(group, "closedleft", "bool", np.uint8(1))
+        stored = put(group, "binedges", "struct{" + ",".join(edges) + "}")
+        for key, value in edges.items():
+            put(stored, key, "real", value)
+    put(histogram, "weights", "array<2>{real}", np.array([[1, 2, 3], [4, 5, 6]]).T)
+    put(histogram, "isdensity", "bool", np.uint8(0))
+
+
+def julia(path):
+    with h5py.File(path, "w") as file:
+        put(file, "symbol", "symbol", np.bytes_("V99000A"))
+        put(file, "text", np.bytes_("string"), np.array("Größe".encode(), dtype=h5py.string_dtype("utf-8", 7)))
+        put(file, "texts", "array<1>{string}", np.array(["a", "µ", ""], dtype=h5py.string_dtype()))
+        put(file, "tuple", "ntuple{real}", [1.5, 2.5])
+        put(file, "tuples", "array<1>{ntuple{real}}", np.int32([[1, 2], [3, 4]]))
+        put(file, "kinds", "array<1>{enum{evt_real=1,evt_pulser=2}}", np.int32([2, 1]))
+        put(file, "spec", "array<1,1>{real}", np.int16([[1, 2]]))
+        bits = h5py.h5d.create(file.id, b"flags", h5py.h5t.STD_B8LE, h5py.h5s.create_simple((2,)))
+        bits.write(h5py.h5s.ALL, h5py.h5s.ALL, np.uint8([1, 0]), mtype=h5py.h5t.STD_B8LE)
+        file["flags"].attrs["datatype"] = "array<1>{bool}"
+        plain = put(file, "plain", None)
+        put(plain, "matrix", None, np.eye(2))
+        put(plain, "number", None, 2.5)
+        table = put(file, "table", "table{z,a}")
+        put(table, "z", "array<1>{real}", [1.0, 2.0], units="mm")
+        ragged = put(table, "a", "array<1>{array<1>{real}}")
+        put(ragged, "flattened_data", "array<1>{real}", [3.0, 4.0], units="keV")
+        put(ragged, "cumulative_length", "array<1>{real}", np.uint8([0, 2]))
+        put_bytes(file, "encoded", "array_of_encoded_arrays<1,1>{real}", [2, 2, 3], [2, 1])
+        put_histogram(file, "histogram", "struct{binning,weights,isdensity}")
+        put_histogram(file, "tagged", "histogram<2>{real}")
+
+
+def layouts(path, options):
+    with h5py.File(path, "w", **options) as file:
+        group = put(file, "layouts", None)
+        for name, (dtype, storage) in {
+            "contiguous": ("u2", {}),
+            "big_endian": (">i4", {"chunks": (64, 300)}),
+            "tiles": ("u2", {"chunks": (3, 70)}),
+            "wider_than_rows": ("u2", {"chunks": (50, 512), "maxshape": (None, None)}),
+            "gzip": ("f4", {"chunks": (33, 77), "compression": "gzip", "shuffle": True}),
+            "zstd": ("f8", {"chunks": (100, 300), "shuffle": True, **hdf5plugin.Zstd()}),
+            "lzf": ("i8", {"compression": "lzf", "shuffle": True}),
+            "checksummed": ("u4", {"fletcher32": True}),
+        }.items():
+            group.create_dataset(name, data=ROWS, dtype=dtype, **storage)
+        file.create_dataset("sparse", shape=ROWS.shape, dtype="u2", chunks=(10, 300), fillvalue=9)[20:30] = 1
+        file.create_dataset("unknown", data=ROWS, **hdf5plugin.BZip2())
+        file["complex"] = [1j]
+        # Enough members to move them out of the group's header.
+        many = put(file, "many", "struct{" + ",".join(f"m{i}" for i in range(40)) + "}", flag=True)
+        for index in range(40):
+            put(many, f"m{index}", "array<1>{real}", [index])
+
+
+def check(path):
+    with h5py.File(path, "a") as file:
+        file["added"] = 1
+        many = file["many"]
+        listed = many.attrs["datatype"][7:-1].split(",")
+        return {
+            "root": sorted(file),
+            "listed": sorted(listed) == sorted(many),
+            "members": len(many),
+            "flag": bool(many.attrs["flag"]),
+            "m1": many["m1"][:].tolist(),
+            "appended": np.array_equal(file["layouts/gzip"][:], np.vstack([ROWS, ROWS])),
+            "written": np.array_equal(file["written"][:], ROWS),
+        }
+
+
+def main():
+    job = json.load(sys.stdin)
+    paths = {kind: f"{job['folder']}/{kind}.h5" for kind in FILE_KINDS}
+    if job.get("check"):
+        print(json.dumps([check(path) for path in paths.values()]))
+        return
+    julia(f"{job['folder']}/julia.lh5")
+    for kind, path in paths.items():
+        layouts(path, FILE_KINDS[kind])
+    print("null")
+
+
+main()
