@@ -119,3 +119,9 @@ export function colourise(values: ArrayLike<number>, scale: ColourScale): Uint8C
   for (let index = 0; index < steps.length; index++) pixels[index] = words[steps[index]];
   return new Uint8ClampedArray(pixels.buffer);
 }
+
+/** A colour for a line that lies on the colour of `value`: white on dark, and grey on light. */
+export function contrastTo(value: number, scale: ColourScale): string {
+  const [red, green, blue] = colourTable(scale.map)[colourSteps([value], scale)[0]];
+  return 0.3 * red + 0.59 * green + 0.11 * blue < 150 ? "#fff" : "#4a4a4a";
+}

@@ -38,7 +38,7 @@ function definePulse(plot: Command): void {
     new Option("--at <x,y,z[,keV]>", `a deposit, in mm (default: ${DEFAULT_ENERGY} keV); may be repeated`)
       .argParser(addDeposit)
       .makeOptionMandatory(),
-    new Option("--contact <name>", "show one contact only").choices(["pplus", "nplus"]),
+    new Option("--contact <name>", "(default: both; pplus with --split or --adc)").choices(["pplus", "nplus"]),
     new Option("--split", "add the shares of holes and electrons").conflicts(["adc", "electronics"]),
     new Option("--adc", "pass the charge through the preamplifier and digitiser"),
     new Option("--electronics <file>", "their settings (JSON or YAML)").implies({ adc: true }),
@@ -68,7 +68,7 @@ function definePulse(plot: Command): void {
   });
   withExamples(
     command,
-    "hpge plot pulse example:icpc --at 25,0,60,2039 --contact pplus --split -o pulse.svg",
+    "hpge plot pulse example:icpc --at 25,0,60,2039 --split -o pulse.svg",
     "hpge plot pulse example:bege --at 10,0,5,600 --at 30,0,25,1000 --adc --tail 5000 -o two-sites.png",
   );
 }

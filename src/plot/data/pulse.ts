@@ -13,7 +13,7 @@ import { plotWaveforms, type Trace, type WaveformFigureOptions } from "./wavefor
 type Contact = "pplus" | "nplus";
 
 export interface PulseOptions extends Omit<WaveformFigureOptions, "yLabel"> {
-  /** Default: both. */
+  /** Default: both, or with `split` or in ADC the p⁺ contact. */
   readonly contacts?: readonly Contact[];
   /** Adds the shares of holes and electrons to the induced charge. */
   readonly split?: boolean;
@@ -82,7 +82,8 @@ function describe(deposits: readonly Deposit[], units?: readonly string[]): stri
  * ```
  */
 export function plotPulse(field: Field, deposits: readonly Deposit[], options: PulseOptions = {}): string {
-  const { contacts = ["pplus", "nplus"], amplitude = "charge", split } = options;
+  const { amplitude = "charge", split } = options;
+  const contacts = options.contacts ?? (amplitude === "adc" || split ? ["pplus"] : ["pplus", "nplus"]);
   if (deposits.length === 0) throw new HpgeError("a pulse needs a deposit");
   if (amplitude === "adc" ? split : options.signal?.electronics) {
     throw new HpgeError("holes and electrons show apart in charge only, and electronics in ADC only", {
@@ -95,7 +96,8 @@ export function plotPulse(field: Field, deposits: readonly Deposit[], options: P
   const duration = Math.max(...signals.map(settledAfter));
   const traces = contacts.flatMap((contact, index): Trace[] => {
     const style = { label: surfaceNames(field.detector.polarity)[contact], colour: CONTACT_COLOURS[contact] };
-    if (amplitude === "adc") return [{ ...digitised(field, deposits, contact, duration, options), ...style }];
+    const label = contact === "nplus" ? `${style.label}, inverted` : style.label;
+    if (amplitude === "adc") return [{ ...digitised(field, deposits, contact, duration, options), ...style, label }];
     const trace = (part: "charge" | "holes" | "electrons"): Trace => ({
       values: signals[index][part].subarray(0, duration),
       period: 1,

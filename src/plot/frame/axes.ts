@@ -1,4 +1,4 @@
-import { COLOUR_STEPS, colourTable } from "../colours.js";
+import { COLOUR_STEPS, colourTable, contrastTo } from "../colours.js";
 import { colourImage, imageElement } from "./image.js";
 import { type Box, boxPath, type ColourBar, filled, stroked } from "./layer.js";
 import { fractionOf, type Limits, type Tick, ticksOf } from "./scale.js";
@@ -96,10 +96,10 @@ export function colourBar(bar: ColourBar, left: number, frame: Box): string {
   const fraction = fractionOf(bar.limits, bar.log);
   const levels = (bar.levels ?? [])
     .filter((level) => fraction(level) > 0 && fraction(level) < 1)
-    .map((level) => `M${rounded(box.x)},${rounded(box.y + box.height * (1 - fraction(level)))}h${BAR_WIDTH}`);
+    .map((level) => stroked(`M${rounded(box.x)},${rounded(box.y + box.height * (1 - fraction(level)))}h${BAR_WIDTH}`, contrastTo(level, bar), 0.7));
   return [
     imageElement(colourImage(ramp, 1, { map: bar.map, limits: [0, COLOUR_STEPS] }), box, true),
-    stroked(levels.join(""), "#fff", 0.8),
+    ...levels,
     tip(box.y, -above, COLOUR_STEPS - 1),
     tip(box.y + box.height, below, 0),
     stroked(boxPath(box), INK, LINE),

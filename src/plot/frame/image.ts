@@ -17,7 +17,7 @@ export function imageElement(image: ImageData, box: Box, sharp = false): string 
     ...box,
     preserveAspectRatio: "none",
     "image-rendering": sharp ? "optimizeSpeed" : undefined,
-    href: `data:image/png;base64,${base64(encode(image, { zlib: { level: 6 } }))}`,
+    href: `data:image/png;base64,${base64(encode(image, { zlib: { level: 4 } }))}`,
   });
 }
 

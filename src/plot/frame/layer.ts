@@ -70,18 +70,16 @@ function onPage(line: Polyline, view: View, closed: boolean): Polyline[] {
 /** Pixels by which a path may stray when it drops points. */
 const TOLERANCE = 0.04;
 
+/** Path data for a line in pixels. */
+export function pixelPath(line: Polyline, closed = false): string {
+  const points = Array.from({ length: line.length / 2 }, (_, point) => ({ x: line[2 * point], y: line[2 * point + 1] }));
+  const kept = simplify(points, TOLERANCE, true).map(({ x, y }) => `${rounded(x)},${rounded(y)}`);
+  return kept.length > 1 ? `M${kept.join(" ")}${closed ? "Z" : ""}` : "";
+}
+
 /** Path data for lines in internal units. A NaN breaks a line. */
 export function pathData(lines: readonly Polyline[], view: View, closed = false): string {
-  let data = "";
-  for (const line of lines.flatMap((each) => onPage(each, view, closed))) {
-    const points = Array.from({ length: line.length / 2 }, (_, point) => ({
-      x: line[2 * point],
-      y: line[2 * point + 1],
-    }));
-    const kept = simplify(points, TOLERANCE, true).map(({ x, y }) => `${rounded(x)},${rounded(y)}`);
-    if (kept.length > 1) data += `M${kept.join(" ")}${closed ? "Z" : ""}`;
-  }
-  return data;
+  return lines.flatMap((line) => onPage(line, view, closed).map((part) => pixelPath(part, closed))).join("");
 }
 
 export const DASHES = "5 3";

@@ -1,4 +1,5 @@
 import type { Profile } from "../../metadata/shape.js";
+import { contrastTo } from "../colours.js";
 import { colourImage, imageElement } from "../frame/image.js";
 import { type ColourBar, pathData, stroked, type View } from "../frame/layer.js";
 import type { Limits } from "../frame/scale.js";
@@ -9,8 +10,8 @@ import type { Painter } from "./planes.js";
 import { bleed } from "./raster.js";
 import type { Scene } from "./section.js";
 
-/** Image pixels for each pixel of the figure, up to `LONGEST_SIDE`. */
-const OVERSAMPLING = 2;
+/** Image pixels for each pixel of the figure, up to `LONGEST_SIDE`. The colours are smooth, and the outline is a path. */
+const OVERSAMPLING = 1.25;
 const LONGEST_SIDE = 1600;
 
 const overlap = (a: Limits, b: Limits): Limits => [Math.max(a[0], b[0]), Math.min(a[1], b[1])];
@@ -37,12 +38,9 @@ export function drawColourMap(
     Math.min(LONGEST_SIDE, Math.ceil(OVERSAMPLING * side)),
   );
   const pixels = bleed(plane.paint(painter, { r: u, z: v, width, height }), width, 3);
-  const lines = contours.flatMap((contour) => contour.lines.flatMap(plane.lines));
-  // White on the dark end of a map, and the dark rim on the light end, keep the lines visible throughout.
-  const data = pathData(lines, view);
-  const strokes =
-    stroked(data, "#000", 1.5, { "stroke-opacity": 0.18 }) +
-    stroked(data, "#fff", 0.7, { "stroke-opacity": 0.9 });
+  const strokes = contours
+    .map(({ level, lines }) => stroked(pathData(lines.flatMap(plane.lines), view), contrastTo(level, scale), 0.7))
+    .join("");
   return clipped(
     bodyPath(region, scene, view),
     imageElement(colourImage(pixels, width, scale), box) + strokes,

@@ -35,7 +35,8 @@ class Tracer {
   add(patch: Patch): void {
     const { triangles, value } = patch;
     for (let at = 0; at < triangles.length; at += 3) {
-      let [start, end] = [-1, -1];
+      let start = -1;
+      let end = -1;
       for (let side = 0; side < 3; side++) {
         const from = triangles[at + side];
         const to = triangles[at + ((side + 1) % 3)];
@@ -77,14 +78,32 @@ const LATTICE_TRIANGLES = LATTICE.flatMap(([s, t]) => [
   ...(s + t < PARTS - 1 ? [latticeIndex(s + 1, t), latticeIndex(s + 1, t + 1), latticeIndex(s, t + 1)] : []),
 ]);
 
-/** A number for a lattice point that the element across the side gives it too. */
-function latticeId(nodes: Int32Array, weights: readonly number[], inner: number): number {
-  const corner = weights.indexOf(PARTS);
-  if (corner >= 0) return nodes[corner] * PARTS;
-  const opposite = weights.indexOf(0);
-  if (opposite < 0) return inner;
-  const [from, to] = [(opposite + 1) % 3, (opposite + 2) % 3];
-  return nodes[3 + from] * PARTS + weights[nodes[from] < nodes[to] ? from : to];
+/** For each lattice point, the parts that it has of each corner, and the six shape functions there. */
+const SHARES = LATTICE.map(([s, t]) => [PARTS - s - t, s, t]);
+const SHAPES = SHARES.map((shares) => {
+  const [a, b, c] = shares.map((share) => share / PARTS);
+  return [a * (2 * a - 1), b * (2 * b - 1), c * (2 * c - 1), 4 * a * b, 4 * b * c, 4 * c * a];
+});
+const CORNERS = SHARES.map((shares) => shares.indexOf(PARTS));
+const OPPOSITES = SHARES.map((shares) => shares.indexOf(0));
+
+/** Fills the lattice of the element at `at`. A point on a side gets the number that the next element gives it too. */
+function fillPatch({ r, z, value, id }: Patch, map: FieldMap, nodal: ArrayLike<number>, at: number): void {
+  const { triangles } = map;
+  for (let point = 0; point < LATTICE.length; point++) {
+    r[point] = z[point] = value[point] = 0;
+    for (let k = 0; k < 6; k++) {
+      const node = triangles[at + k];
+      r[point] += SHAPES[point][k] * map.r[node];
+      z[point] += SHAPES[point][k] * map.z[node];
+      value[point] += SHAPES[point][k] * nodal[node];
+    }
+    const from = (OPPOSITES[point] + 1) % 3;
+    const to = (OPPOSITES[point] + 2) % 3;
+    if (CORNERS[point] >= 0) id[point] = triangles[at + CORNERS[point]] * PARTS;
+    else if (OPPOSITES[point] < 0) id[point] = map.r.length * PARTS + (at / 6) * LATTICE.length + point;
+    else id[point] = triangles[at + 3 + from] * PARTS + SHARES[point][triangles[at + from] < triangles[at + to] ? from : to];
+  }
 }
 
 /**
@@ -96,34 +115,25 @@ function latticeId(nodes: Int32Array, weights: readonly number[], inner: number)
  */
 export function contourLines(map: FieldMap, nodal: ArrayLike<number>, levels: readonly number[]): Contour[] {
   const size = LATTICE.length;
-  const firstInner = map.r.length * PARTS;
-  const tracers = levels.map((level) => new Tracer(level, firstInner + (map.triangles.length / 6) * size));
+  const tracers = levels.map((level) => new Tracer(level, map.r.length * PARTS + (map.triangles.length / 6) * size));
   const [r, z, value, id] = [0, 1, 2, 3].map(() => new Float64Array(size));
   const patch = { r, z, value, id, triangles: LATTICE_TRIANGLES };
   for (let at = 0; at < map.triangles.length; at += 6) {
-    let [low, high] = [Infinity, -Infinity];
+    let low = Infinity;
+    let high = -Infinity;
     for (let node = 0; node < 6; node++) {
       low = Math.min(low, nodal[map.triangles[at + node]]);
       high = Math.max(high, nodal[map.triangles[at + node]]);
     }
     // A quadratic overshoots its nodes by at most a third of their spread.
     const reach = (high - low) / 3;
-    const crossing = tracers.filter(({ level }) => level > low - reach && level <= high + reach);
-    if (crossing.length === 0) continue;
-    const nodes = map.triangles.subarray(at, at + 6);
-    for (const [index, [s, t]] of LATTICE.entries()) {
-      const weights = [PARTS - s - t, s, t];
-      id[index] = latticeId(nodes, weights, firstInner + (at / 6) * size + index);
-      r[index] = z[index] = value[index] = 0;
-      for (let corner = 0; corner < 3; corner++) {
-        const weight = weights[corner] / PARTS;
-        const middle = (4 * weight * weights[(corner + 1) % 3]) / PARTS;
-        r[index] += weight * map.r[nodes[corner]];
-        z[index] += weight * map.z[nodes[corner]];
-        value[index] += weight * (2 * weight - 1) * nodal[nodes[corner]] + middle * nodal[nodes[corner + 3]];
-      }
+    let isFilled = false;
+    for (const tracer of tracers) {
+      if (tracer.level <= low - reach || tracer.level > high + reach) continue;
+      if (!isFilled) fillPatch(patch, map, nodal, at);
+      isFilled = true;
+      tracer.add(patch);
     }
-    for (const tracer of crossing) tracer.add(patch);
   }
   return tracers.map((tracer) => tracer.finish());
 }

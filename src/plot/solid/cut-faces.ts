@@ -1,19 +1,20 @@
 import type { Field } from "../../field/field.js";
-import { COLOUR_STEPS, COLOURS, colourSteps, colourTable, parseColour } from "../colours.js";
+import { COLOUR_STEPS, COLOURS, colourSteps, colourTable, contrastTo, parseColour } from "../colours.js";
+import { clipLine, type Polyline } from "../frame/clip.js";
 import type { ColourBar } from "../frame/layer.js";
 import { rangeOf } from "../frame/scale.js";
 import { contourLines } from "../section/contours.js";
 import { type QuantityOptions, showQuantity } from "../section/quantities.js";
 import { rasterise } from "../section/raster.js";
 import type { Vector } from "./camera.js";
-import type { Segment } from "./facets.js";
+import type { Line } from "./facets.js";
 import type { Finish } from "./shading.js";
 
 export interface CutFaces {
   readonly name: string;
   readonly colourBar: ColourBar;
   readonly texture: Finish["texture"];
-  readonly contours: Segment[];
+  readonly contours: { colour: string; lines: Line[] }[];
 }
 
 const TEXELS = 1200;
@@ -37,23 +38,17 @@ export function paintCutFaces(
       ? Math.max(0, Math.min(TEXELS - 1, Math.floor(part * TEXELS)))
       : Number.NaN;
 
-  const { cut } = detector;
-  const remains = ([x, , z]: Vector): boolean => !cut || x <= cut.x0 + cut.slope * z;
-  const contours = contourLines(map, nodal, colourBar.levels ?? []).flatMap(({ lines }) =>
-    [0, (-opening * Math.PI) / 180].flatMap((angle) =>
-      lines.flatMap((line) => {
-        const point = (at: number): Vector => [
-          line[2 * at] * Math.cos(angle),
-          line[2 * at] * Math.sin(angle),
-          line[2 * at + 1],
-        ];
-        return Array.from(
-          { length: line.length / 2 - 1 },
-          (_, at): Segment => [point(at), point(at + 1)],
-        ).filter((ends) => ends.every(remains));
-      }),
-    ),
-  );
+  const { x0, slope } = detector.cut ?? { x0: detector.radius, slope: 0 };
+  const onFace = (lines: readonly Polyline[], angle: number): Line[] => {
+    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+    return lines
+      .flatMap((line) => clipLine(line, (r, z) => x0 + slope * z - r * cos))
+      .map((line) => Array.from({ length: line.length / 2 }, (_, at): Vector => [line[2 * at] * cos, line[2 * at] * sin, line[2 * at + 1]]));
+  };
+  const contours = contourLines(map, nodal, colourBar.levels ?? []).map(({ level, lines }) => ({
+    colour: contrastTo(level, colourBar),
+    lines: [0, (-opening * Math.PI) / 180].flatMap((angle) => onFace(lines, angle)),
+  }));
   return {
     name,
     colourBar,

@@ -13,7 +13,8 @@ export interface Facet<Part> {
   readonly neighbours: (Facet<Part> | undefined)[];
 }
 
-export type Segment = readonly [Vector, Vector];
+/** Points in space, joined. */
+export type Line = readonly Vector[];
 
 /** Facets that turn by more than 19° meet at an edge, unless the turn is one step of an arc around the axis. */
 const SMOOTH = Math.cos((19 * Math.PI) / 180);
@@ -100,20 +101,20 @@ function angleAt({ corners }: Facet<unknown>, point: Vector): number {
 function sidesOf<Part>(
   facets: readonly Facet<Part>[],
   wanted: (facet: Facet<Part>, other?: Facet<Part>) => boolean,
-): Segment[] {
+): Line[] {
   const done = new Set<Facet<Part> | undefined>();
   return facets.flatMap((facet) => {
     done.add(facet);
-    return facet.neighbours.flatMap((other, side): Segment[] =>
+    return facet.neighbours.flatMap((other, side): Line[] =>
       !done.has(other) && wanted(facet, other) ? [[facet.corners[side], facet.corners[(side + 1) % 3]]] : [],
     );
   });
 }
 
-export const allSides = <Part>(facets: readonly Facet<Part>[]): Segment[] => sidesOf(facets, () => true);
+export const allSides = <Part>(facets: readonly Facet<Part>[]): Line[] => sidesOf(facets, () => true);
 
 /** Sharp edges, borders between parts, and the outline as seen from `towardsEye`. */
-export function edgesOf<Part>(facets: readonly Facet<Part>[], towardsEye: Vector): Segment[] {
+export function edgesOf<Part>(facets: readonly Facet<Part>[], towardsEye: Vector): Line[] {
   const faces = ({ normal }: Facet<Part>): boolean => dot(normal, towardsEye) > 1e-9;
   return sidesOf(
     facets,
@@ -123,8 +124,8 @@ export function edgesOf<Part>(facets: readonly Facet<Part>[], towardsEye: Vector
 }
 
 /** Where `count` evenly spaced half-planes through the axis cut the facets. */
-export function meridiansOf(facets: readonly Facet<unknown>[], count: number): Segment[] {
-  const segments: Segment[] = [];
+export function meridiansOf(facets: readonly Facet<unknown>[], count: number): Line[] {
+  const segments: Line[] = [];
   for (let line = 0; line < count; line++) {
     // Slightly off the mesh's own meridians, so that each is crossed, not touched.
     const angle = (2 * Math.PI * line) / count + 1e-5;

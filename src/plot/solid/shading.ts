@@ -20,7 +20,7 @@ export interface Shaded {
 }
 
 /** Image pixels for each pixel of the figure, up to an image of `MOST_PIXELS`. */
-const OVERSAMPLING = 3;
+const OVERSAMPLING = 2;
 const MOST_PIXELS = 6e6;
 const MOST_LAYERS = 10;
 /** In image pixels. Faces closer than this count as one. */
@@ -100,7 +100,9 @@ export function shade<Part>(
     for (let at = 0; at < nearest.length; at++) {
       const index = nearest[at];
       if (index < 0 || clear[at] === 0) continue;
-      const [a, b, c] = screen[index];
+      const a = screen[index][0];
+      const b = screen[index][1];
+      const c = screen[index][2];
       const dx = (at % width) - a[0];
       const dy = Math.floor(at / width) - a[1];
       const area = (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);

@@ -18,7 +18,7 @@ import { allSides, edgesOf, type Facet, meridiansOf, pointsOn } from "./facets.j
 import { type Part, type SceneOptions, sceneFacets } from "./parts.js";
 import { shade } from "./shading.js";
 import { drawStage } from "./stage.js";
-import { strokePoints, strokeSegments } from "./strokes.js";
+import { strokePoints, strokeLines } from "./strokes.js";
 
 export interface SolidOptions extends PageOptions, CameraOptions, SceneOptions, QuantityOptions {
   /** Vertical lines around the axis (default 24 in a wireframe, else none). */
@@ -56,7 +56,7 @@ function drawParts(
     box,
   );
   let markup = surfaces.length > 0 ? imageElement(shaded.image, box) : "";
-  if (faces) markup += strokeSegments(faces.contours, camera, shaded, "#fff", 0.6, 0.85);
+  for (const { colour, lines } of faces?.contours ?? []) markup += strokeLines(lines, camera, shaded, colour, 0.5);
   for (const [index, part] of [...new Set(facets.map((facet) => facet.part))].entries()) {
     const own = facets.filter((facet) => facet.part === part);
     const { style, opacity } = part;
@@ -73,7 +73,7 @@ function drawParts(
     const wire = style === "wireframe";
     const count = part.exposed ? 0 : (options.verticalLines ?? (wire ? 24 : 0));
     const [colour, strength] = wire ? [lineColour(part), opacity] : [INK, 0.35 + 0.55 * opacity];
-    markup += strokeSegments(
+    markup += strokeLines(
       [...meridiansOf(own, count), ...(style === "mesh" ? allSides(own) : [])],
       camera,
       shaded,
@@ -81,7 +81,7 @@ function drawParts(
       wire ? 0.6 : 0.35,
       strength,
     );
-    markup += strokeSegments(
+    markup += strokeLines(
       edgesOf(own, camera.towardsEye),
       camera,
       shaded,

@@ -1,7 +1,7 @@
-import { stroked } from "../frame/layer.js";
+import { pixelPath, stroked } from "../frame/layer.js";
 import { rounded } from "../frame/svg.js";
 import { along, type Camera, minus, type Vector } from "./camera.js";
-import type { Segment } from "./facets.js";
+import type { Line } from "./facets.js";
 import type { Shaded } from "./shading.js";
 
 /** Pixels between tests of visibility. */
@@ -20,29 +20,22 @@ function byVisibility(paths: Map<number, string>, colour: string, width: number,
 }
 
 /** Lines in space, left out behind opaque faces and faint behind translucent ones. */
-export function strokeSegments(
-  segments: readonly Segment[],
-  camera: Camera,
-  shaded: Shaded,
-  colour: string,
-  width: number,
-  opacity = 1,
-): string {
+export function strokeLines(lines: readonly Line[], camera: Camera, shaded: Shaded, colour: string, width: number, opacity = 1): string {
   const paths = new Map<number, string>();
-  for (const segment of segments) {
-    const [from, to] = segment.map(camera.project);
-    const step = minus(to, from);
-    const parts = Math.ceil(Math.hypot(step[0], step[1]) / STEP);
-    const shownAt = (part: number): number => shaded.visibility(along(from, step, (part + 0.5) / parts));
-    for (let start = 0, end = 1; start < parts; start = end++) {
-      const shown = shownAt(start);
-      while (end < parts && shownAt(end) === shown) end++;
-      if (shown === 0) continue;
-      paths.set(
-        shown,
-        `${paths.get(shown) ?? ""}M${place(along(from, step, start / parts))} ${place(along(from, step, end / parts))}`,
-      );
+  for (const line of lines) {
+    const seen = line.map(camera.project);
+    const runs: { shown: number; points: number[] }[] = [];
+    for (let end = 1; end < seen.length; end++) {
+      const step = minus(seen[end], seen[end - 1]);
+      const parts = Math.ceil(Math.hypot(step[0], step[1]) / STEP);
+      const at = (part: number): Vector => along(seen[end - 1], step, part / parts);
+      for (let part = 0; part < parts; part++) {
+        const shown = shaded.visibility(at(part + 0.5));
+        if (runs.at(-1)?.shown !== shown) runs.push({ shown, points: at(part).slice(0, 2) });
+        runs[runs.length - 1].points.push(...at(part + 1).slice(0, 2));
+      }
     }
+    for (const { shown, points } of runs) paths.set(shown, (paths.get(shown) ?? "") + pixelPath(points));
   }
   return byVisibility(paths, colour, width, opacity);
 }
