@@ -36,6 +36,7 @@ export const LIMITS = {
   figureContours: 200,
   figureFieldLines: 1000,
   figureFieldLineSteps: 20_000,
+  figureTraces: 200,
   figureSamples: 200_000,
   pngPixels: 8000,
   lh5Objects: 500_000,

@@ -163,7 +163,7 @@ describe("the frame", () => {
     [() => plotSpectrum({ energies: [1] }, { yRange: [0, 5] }), /logarithmic/],
     [() => plotSpectrum({ energies: [0, 1e9] }, { binWidth: 1 }), /exceed the limit/],
     [() => plotSpectrum({ edges: [0, 1], counts: [1, 2] }), /one edge more/],
-    [() => plotAoe({ energyEdges: [0, 1, 5], aoeEdges: [0, 1], counts: [1, 2] }), /even bins/],
+    [() => plotAoe({ energyEdges: [0, 5, 1], aoeEdges: [0, 1], counts: [1, 2] }), /rising edges/],
   ])("refuses bad option %#", (draw, message) => {
     expect(draw).toThrow(HpgeError);
     expect(draw).toThrow(message);

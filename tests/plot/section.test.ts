@@ -3,6 +3,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import type { Field } from "../../src/field/field.js";
 import { fieldAt } from "../../src/field/field-at.js";
 import { solveField } from "../../src/field/solve-field.js";
+import { activeVolume } from "../../src/geometry/active-region.js";
 import { createDetector } from "../../src/geometry/detector.js";
 import { isInside } from "../../src/geometry/distance.js";
 import { exampleDescription } from "../../src/metadata/examples.js";
@@ -12,14 +13,14 @@ import { contourLines, gridContourLines } from "../../src/plot/section/contours.
 import { traceFieldLines } from "../../src/plot/section/field-lines.js";
 import { rasterise } from "../../src/plot/section/raster.js";
 import { undepletedRegions } from "../../src/plot/section/undepleted.js";
-import { activeVolume } from "../../src/geometry/active-region.js";
 import { driftPaths } from "../../src/signal/drift-paths.js";
 import { elements, linesIn, picture, scales, texts } from "./read-figure.js";
 
 const icpc = createDetector(exampleDescription("icpc"));
 const bege = createDetector(exampleDescription("bege"));
 const cracked = createDetector({ ...bege.description, cut: { x0: 24, slope: 0.6 } });
-const pairs = (line: readonly number[]) => Array.from({ length: line.length / 2 }, (_, at) => [line[2 * at], line[2 * at + 1]]);
+const pairs = (line: readonly number[]) =>
+  Array.from({ length: line.length / 2 }, (_, at) => [line[2 * at], line[2 * at + 1]]);
 const WHITE = [255, 255, 255];
 
 let field: Field;
@@ -32,11 +33,17 @@ describe("profiles", () => {
     const svg = plotProfile(icpc, { units: ["cm"], half: true });
     const { x, y } = scales(svg);
     expect(x.perUnit / -y.perUnit).toBeCloseTo(1, 3);
-    const drawn = [COLOURS.pplus, COLOURS.passive, COLOURS.nplus].flatMap((colour) => linesIn(svg, colour).flat());
+    const drawn = [COLOURS.pplus, COLOURS.passive, COLOURS.nplus].flatMap((colour) =>
+      linesIn(svg, colour).flat(),
+    );
     for (const [point, r] of icpc.profile.r.entries()) {
-      expect(Math.min(...drawn.map(([u, v]) => Math.hypot(10 * u - r, 10 * v - icpc.profile.z[point])))).toBeLessThan(0.02);
+      expect(
+        Math.min(...drawn.map(([u, v]) => Math.hypot(10 * u - r, 10 * v - icpc.profile.z[point]))),
+      ).toBeLessThan(0.02);
     }
-    expect(texts(svg)).toEqual(expect.arrayContaining([icpc.name, "r (cm)", "z (cm)", `R ${icpc.radius / 10}`]));
+    expect(texts(svg)).toEqual(
+      expect.arrayContaining([icpc.name, "r (cm)", "z (cm)", `R ${icpc.radius / 10}`]),
+    );
   });
 
   it.each<[Section, (u: number, v: number) => number[]]>([
@@ -69,7 +76,12 @@ describe("profiles", () => {
 
   it("shade the dead layer, also under a crack", async () => {
     const { at } = await picture(plotProfile(cracked, { deadLayer: 2, dimensions: false }));
-    for (const [r, z] of [[-35.4, 15], [0, 29.8], [28.8, 10]]) expect(at(r, z)).toEqual(parseColour(COLOURS.deadLayer));
+    for (const [r, z] of [
+      [-35.4, 15],
+      [0, 29.8],
+      [28.8, 10],
+    ])
+      expect(at(r, z)).toEqual(parseColour(COLOURS.deadLayer));
     expect(at(26.8, 10)).toEqual(parseColour(COLOURS.germanium));
     expect(at(32, 10)).toEqual(WHITE);
   });
@@ -83,11 +95,24 @@ describe("profiles", () => {
 
 describe("rasters and contours", () => {
   it("rasterises as the point look-up reads", () => {
-    const window = fc.tuple(fc.integer({ min: -40, max: 30 }), fc.integer({ min: -3, max: 25 }), fc.integer({ min: 1, max: 70 }));
+    const window = fc.tuple(
+      fc.integer({ min: -40, max: 30 }),
+      fc.integer({ min: -3, max: 25 }),
+      fc.integer({ min: 1, max: 70 }),
+    );
     const holds = fc.property(window, ([left, bottom, side]) => {
-      const pixels = rasterise(field.map, field.map.potential, { r: [left, left + side], z: [bottom, bottom + side], width: 32, height: 16 });
+      const pixels = rasterise(field.map, field.map.potential, {
+        r: [left, left + side],
+        z: [bottom, bottom + side],
+        width: 32,
+        height: 16,
+      });
       for (const [at, value] of pixels.entries()) {
-        const expected = fieldAt(field, Math.abs(left + (((at % 32) + 0.5) / 32) * side), bottom + (1 - ((at >> 5) + 0.5) / 16) * side);
+        const expected = fieldAt(
+          field,
+          Math.abs(left + (((at % 32) + 0.5) / 32) * side),
+          bottom + (1 - ((at >> 5) + 0.5) / 16) * side,
+        );
         if (expected ? Math.abs(value - expected.potential) < 1e-3 : Number.isNaN(value)) continue;
         throw new Error(`pixel ${at} is ${value}, not ${expected?.potential}`);
       }
@@ -97,14 +122,22 @@ describe("rasters and contours", () => {
 
   it("joins the contour of a quadratic into one closed circle", () => {
     const { map } = field;
-    const [{ lines }] = contourLines(map, map.r.map((r, node) => (r - 20) ** 2 + (map.z[node] - 15) ** 2), [100]);
+    const [{ lines }] = contourLines(
+      map,
+      map.r.map((r, node) => (r - 20) ** 2 + (map.z[node] - 15) ** 2),
+      [100],
+    );
     expect(lines).toHaveLength(1);
     expect(lines[0].slice(0, 2)).toEqual(lines[0].slice(-2));
-    for (const [r, z] of pairs(lines[0])) expect(Math.abs(Math.hypot(r - 20, z - 15) - 10)).toBeLessThan(0.03);
+    for (const [r, z] of pairs(lines[0]))
+      expect(Math.abs(Math.hypot(r - 20, z - 15) - 10)).toBeLessThan(0.03);
   });
 
   it("follows a plane across an uneven grid", () => {
-    const [r, z] = [[0, 1, 5, 10], [0, 4, 10]];
+    const [r, z] = [
+      [0, 1, 5, 10],
+      [0, 4, 10],
+    ];
     const [{ lines }] = gridContourLines({ r, z, values: r.flatMap((a) => z.map((b) => a + 2 * b)) }, [11]);
     expect(lines).toHaveLength(1);
     for (const [a, b] of pairs(lines[0])) expect(a + 2 * b).toBeCloseTo(11, 9);
@@ -120,7 +153,9 @@ describe("field sections", () => {
     [{ r: 4 }, 100, 5, 4, 5],
   ])("colour the potential at %o as the bar says", async (section, u, v, r, z) => {
     const { reading, touchesEdge } = await picture(plotField(field, { section, contours: 0, units: ["kV"] }));
-    expect(Math.abs(1000 * reading(u, v) - Number(fieldAt(field, r, z)?.potential))).toBeLessThan(0.012 * field.bias);
+    expect(Math.abs(1000 * reading(u, v) - Number(fieldAt(field, r, z)?.potential))).toBeLessThan(
+      0.012 * field.bias,
+    );
     expect(touchesEdge()).toBe(false);
   });
 
@@ -131,8 +166,15 @@ describe("field sections", () => {
   });
 
   it("show the impurities that were solved with", async () => {
-    const impurity = { profile: { model: "table", z: [0, 30], values: [4, 7] }, scale: 1, offset: 0 } as const;
-    const svg = plotField({ ...field, detector: { ...bege, impurity }, impurityScale: 2 }, { quantity: "impurity" });
+    const impurity = {
+      profile: { model: "table", z: [0, 30], values: [4, 7] },
+      scale: 1,
+      offset: 0,
+    } as const;
+    const svg = plotField(
+      { ...field, detector: { ...bege, impurity }, impurityScale: 2 },
+      { quantity: "impurity" },
+    );
     expect(texts(svg)).toContain("Acceptors − donors (1010 cm−3)");
     expect((await picture(svg)).reading(10, 20)).toBeCloseTo(1.2, 1.6);
   });
@@ -147,7 +189,11 @@ describe("field sections", () => {
 
   it("draw a drift-time grid, and paths over it", async () => {
     const paths = [driftPaths(field, { x: -25, y: 0, z: 20 })];
-    const svg = plotDriftTime(field, { r: [0, 40], z: [0, 40], values: [0, 800, 400, 1200] }, { paths, contours: 0 });
+    const svg = plotDriftTime(
+      field,
+      { r: [0, 40], z: [0, 40], values: [0, 800, 400, 1200] },
+      { paths, contours: 0 },
+    );
     expect(Math.abs((await picture(svg)).reading(20, 10) - 400)).toBeLessThan(15);
     const [holes] = linesIn(svg, COLOURS.hole);
     expect(holes[0].map(Math.round)).toEqual([-25, 20]);
@@ -155,8 +201,16 @@ describe("field sections", () => {
   });
 
   it("render at any close-up", async () => {
-    for (const [left, bottom, side] of [[7, -1, 0.01], [30, 2, 4], [500, 500, 10], [-900, -900, 2000]]) {
-      const svg = plotField({ ...field, detector: cracked }, { xRange: [left, left + side], yRange: [bottom, bottom + side], fieldLines: true, width: 300 });
+    for (const [left, bottom, side] of [
+      [7, -1, 0.01],
+      [30, 2, 4],
+      [500, 500, 10],
+      [-900, -900, 2000],
+    ]) {
+      const svg = plotField(
+        { ...field, detector: cracked },
+        { xRange: [left, left + side], yRange: [bottom, bottom + side], fieldLines: true, width: 300 },
+      );
       expect((await picture(svg)).touchesEdge()).toBe(false);
     }
   });
@@ -178,7 +232,9 @@ describe("field sections", () => {
     }
     expect(regions.map(({ floating }) => floating)).toEqual([false]);
     expect(volume / activeVolume(bege)).toBeCloseTo(1 - partly.depletedFraction, 3);
-    expect((await picture(plotField(partly, { quantity: "point-types" }))).at(0, 5)).toEqual(parseColour(COLOURS.undepleted));
+    expect((await picture(plotField(partly, { quantity: "point-types" }))).at(0, 5)).toEqual(
+      parseColour(COLOURS.undepleted),
+    );
   });
 });
 
@@ -188,7 +244,11 @@ describe("field lines", () => {
       for (let at = 1; at < line.length; at++) {
         const [[r0, z0], [r1, z1]] = [line[at - 1], line[at]];
         const { fieldR = 0, fieldZ = 0 } = fieldAt(field, (r0 + r1) / 2, (z0 + z1) / 2) ?? {};
-        expect(((r1 - r0) * fieldR + (z1 - z0) * fieldZ) / Math.hypot(r1 - r0, z1 - z0) / Math.hypot(fieldR, fieldZ)).toBeGreaterThan(0.999);
+        expect(
+          ((r1 - r0) * fieldR + (z1 - z0) * fieldZ) /
+            Math.hypot(r1 - r0, z1 - z0) /
+            Math.hypot(fieldR, fieldZ),
+        ).toBeGreaterThan(0.999);
       }
       const [r, z] = line[line.length - 1];
       expect(r < 10.6 && z < 2.01).toBe(true);
@@ -196,7 +256,9 @@ describe("field lines", () => {
   });
 
   it("obey spacing, offset, skipped contact and step limit", () => {
-    const lines = traceFieldLines(field, { skip: "nplus", spacing: 1.5, offset: 0.4, maxSteps: 7 }).map(pairs);
+    const lines = traceFieldLines(field, { skip: "nplus", spacing: 1.5, offset: 0.4, maxSteps: 7 }).map(
+      pairs,
+    );
     expect(lines.map((line) => line.at(-1))).toEqual([0.75, 2.25, 3.75, 5.25, 6.75].map((r) => [r, 0.4]));
     expect(lines.map((line) => line.length)).toEqual([8, 8, 8, 8, 8]);
   });
@@ -204,12 +266,16 @@ describe("field lines", () => {
 
 it("shows equal and opposite charge on the two contacts, and ADC at the set gain", () => {
   const deposits = [{ x: 20, y: 0, z: 20, energy: 2039 }];
-  const ends = (svg: string, colour: string) => [0, -1].map((end) => Number(linesIn(svg, colour)[0].at(end)?.[1]));
+  const ends = (svg: string, colour: string) =>
+    [0, -1].map((end) => Number(linesIn(svg, colour)[0].at(end)?.[1]));
   const svg = plotPulse(field, deposits);
   expect(Math.abs(ends(svg, COLOURS.pplus)[1] - 2039)).toBeLessThan(5);
   expect(Math.abs(ends(svg, COLOURS.nplus)[1] + 2039)).toBeLessThan(5);
   const electronics = { gain_in_adc_per_keV: 2, baseline_in_adc: 500 };
-  const [before, after] = ends(plotPulse(field, deposits, { amplitude: "adc", tail: 500, signal: { electronics, noise: false } }), COLOURS.pplus);
+  const [before, after] = ends(
+    plotPulse(field, deposits, { amplitude: "adc", tail: 500, signal: { electronics, noise: false } }),
+    COLOURS.pplus,
+  );
   expect(before).toBeCloseTo(500, 0);
   expect((after - before) / 2).toBeGreaterThan(2030);
   expect((after - before) / 2).toBeLessThan(2040);

@@ -14,7 +14,9 @@ const primaries = { pplus: { colour: "#f00" }, nplus: { colour: "#00f" }, crysta
 
 async function colourAt(options: SolidOptions, detector = bege) {
   const svg = await plotSolid(detector, { ...small, ...options, parts: { ...primaries, ...options.parts } });
-  const [x, y, width, height] = ["x", "y", "width", "height"].map((name) => Number(elements(svg, "image")[0].getAttribute(name)));
+  const [x, y, width, height] = ["x", "y", "width", "height"].map((name) =>
+    Number(elements(svg, "image")[0].getAttribute(name)),
+  );
   return (await picture(svg)).pixel(x + width / 2, y + height / 2);
 }
 const strongest = (colour: number[]) => ["red", "green", "blue"][colour.indexOf(Math.max(...colour))];
@@ -30,7 +32,11 @@ it.each<[string, SolidOptions]>([
 });
 
 it("lets a contact show through a translucent one", async () => {
-  const [red, , blue] = await colourAt({ elevation: 90, lookAt: [2, 1, 0], parts: { nplus: { colour: "#00f", opacity: 0.25 } } });
+  const [red, , blue] = await colourAt({
+    elevation: 90,
+    lookAt: [2, 1, 0],
+    parts: { nplus: { colour: "#00f", opacity: 0.25 } },
+  });
   expect(red / blue).toBeGreaterThan(2);
   expect(blue).toBeGreaterThan(50);
 });
@@ -52,12 +58,23 @@ it("puts samples and wires on the true surface, as many as asked", async () => {
   expect(new Set(azimuths).size).toBe(7);
 });
 
-it.each(["solid", "wireframe", "mesh", "samples"] as const)("draws %s with surroundings and whole labels", async (style) => {
-  const metal = { can: { radius: 45, bottom: -12, top: 40 }, holders: [{ innerRadius: 0, radius: 3, bottom: -9, top: -1 }] };
-  const svg = await plotSolid({ ...cracked, name: "A&B" }, { ...small, ...metal, title: undefined, style, units: ["cm"], width: 420, height: 420 });
-  expect(texts(svg)).toEqual(expect.arrayContaining(["A&B", "x (cm)", "y (cm)", "z (cm)", "can", "holder"]));
-  expect((await picture(svg)).touchesEdge()).toBe(false);
-});
+it.each(["solid", "wireframe", "mesh", "samples"] as const)(
+  "draws %s with surroundings and whole labels",
+  async (style) => {
+    const metal = {
+      can: { radius: 45, bottom: -12, top: 40 },
+      holders: [{ innerRadius: 0, radius: 3, bottom: -9, top: -1 }],
+    };
+    const svg = await plotSolid(
+      { ...cracked, name: "A&B" },
+      { ...small, ...metal, title: undefined, style, units: ["cm"], width: 420, height: 420 },
+    );
+    expect(texts(svg)).toEqual(
+      expect.arrayContaining(["A&B", "x (cm)", "y (cm)", "z (cm)", "can", "holder"]),
+    );
+    expect((await picture(svg)).touchesEdge()).toBe(false);
+  },
+);
 
 it.each<[SolidOptions, RegExp]>([
   [{ style: "hidden" }, /every part is hidden/],

@@ -38,7 +38,10 @@ function definePulse(plot: Command): void {
     new Option("--at <x,y,z[,keV]>", `a deposit, in mm (default: ${DEFAULT_ENERGY} keV); may be repeated`)
       .argParser(addDeposit)
       .makeOptionMandatory(),
-    new Option("--contact <name>", "(default: both; pplus with --split or --adc)").choices(["pplus", "nplus"]),
+    new Option("--contact <name>", "(default: both; pplus with --split or --adc)").choices([
+      "pplus",
+      "nplus",
+    ]),
     new Option("--split", "add the shares of holes and electrons").conflicts(["adc", "electronics"]),
     new Option("--adc", "pass the charge through the preamplifier and digitiser"),
     new Option("--electronics <file>", "their settings (JSON or YAML)").implies({ adc: true }),

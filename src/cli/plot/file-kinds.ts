@@ -1,10 +1,14 @@
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { LIMITS } from "../../core/limits.js";
 import type { AoeFileOptions, SpectrumFileOptions } from "../../jobs/plot/histograms.js";
-import { withExamples } from "../options.js";
+import type { ChainTraceOptions, WaveformFileOptions } from "../../jobs/plot/traces.js";
+import { numberIn, withExamples } from "../options.js";
+import { terminal } from "../terminal.js";
 import {
   addOptions,
   colourOptions,
   drawnBy,
+  holdOptions,
   linearOption,
   names,
   numberOption,
@@ -17,13 +21,60 @@ const fileKind = (plot: Command, name: string, summary: string): Command =>
 const groupOption = (): Option =>
   new Option("-g, --group <path>", "the table or channel, if the file has several");
 
+function parseRows(text: string): number[] {
+  const row = numberIn({ min: 0, whole: true });
+  return names(text).flatMap((part) => {
+    const [first, last = first, ...more] = part.split("-").map(row);
+    if (more.length > 0 || last < first || last - first >= LIMITS.figureTraces) {
+      throw new InvalidArgumentError(`Give up to ${LIMITS.figureTraces} rows, as 0,4,10-19.`);
+    }
+    return Array.from({ length: last - first + 1 }, (_, step) => first + step);
+  });
+}
+
+function defineWaveforms(plot: Command): void {
+  const command = fileKind(plot, "waveforms", "stored waveforms");
+  addOptions(command, "Options:", [
+    groupOption(),
+    new Option("--column <name>", "(default: waveform, or else waveform_presummed)"),
+    new Option("--rows <list>", "counted from 0, as 0,4,10-19 (default: 0-4)").argParser(parseRows),
+    ...holdOptions(),
+  ]);
+  drawnBy<WaveformFileOptions>(command, rangeOptions(), async (file, flags) => {
+    const { plotWaveformFile } = await import("../../jobs/plot/traces.js");
+    return plotWaveformFile(file, flags);
+  });
+  withExamples(command, "hpge plot waveforms out/raw.lh5 --rows 0-9 --units us --x-range 45,49 -o edges.png");
+}
+
+function defineTrace(plot: Command): void {
+  const command = fileKind(plot, "trace", "any trace of a DSP chain, with its time points");
+  addOptions(command, "Options:", [
+    new Option("-c, --config <file>", "a chain, as JSON or YAML (default: that of hpge dsp)"),
+    new Option("-D, --database <file>", "each channel's parameters"),
+    groupOption(),
+    numberOption("--row <n>", "counted from 0 (default: 0)", { min: 0, whole: true }),
+    new Option("--traces <names>", "the chain's variables to draw").argParser(names).makeOptionMandatory(),
+    new Option("--marks <names>", "its time points to mark").argParser(names),
+  ]);
+  drawnBy<ChainTraceOptions & { config?: string }>(command, rangeOptions(), async (file, flags) => {
+    const { plotChainTraces } = await import("../../jobs/plot/traces.js");
+    return plotChainTraces(file, { ...flags, ...terminal, chain: flags.config });
+  });
+  withExamples(
+    command,
+    "hpge plot trace out/raw.lh5 --traces wf_blsub,wf_pz,wf_etrap -o filters.png",
+    "hpge plot trace raw.lh5 -g ch1084803 -c icpc.yaml --traces wf_pz --marks tp_0_est,tp_90 -o edge.svg",
+  );
+}
+
 function defineSpectrum(plot: Command): void {
   const command = fileKind(plot, "spectrum", "the spectrum of a column, or stored histograms");
   addOptions(command, "Options:", [
     new Option("-g, --group <paths>", "tables or histograms to draw together; wildcards work").argParser(
       names,
     ),
-    new Option("--column <name>", "(default: energy)"),
+    new Option("--column <name>", "(default: energy, or else trapEmax)"),
     numberOption("--bin-width <keV>", "(default: about a 500th of the range)", { above: 0 }),
     linearOption("counts"),
   ]);
@@ -42,7 +93,7 @@ function defineAoe(plot: Command): void {
   const command = fileKind(plot, "aoe", "A/E against energy");
   addOptions(command, "Options:", [
     groupOption(),
-    new Option("--energy <column>", "(default: energy)"),
+    new Option("--energy <column>", "(default: energy, or else trapEmax)"),
     new Option("--aoe <column>", "(default: aoe)"),
     new Option("--amplitude <column>", "divide this current maximum by the energy instead").conflicts("aoe"),
     ...colourOptions(),
@@ -60,6 +111,8 @@ function defineAoe(plot: Command): void {
 }
 
 export function defineFileKinds(plot: Command): void {
+  defineWaveforms(plot);
+  defineTrace(plot);
   defineSpectrum(plot);
   defineAoe(plot);
 }

@@ -9,7 +9,7 @@ const DEEPEST = 4;
 const MOST_NAMED = 6;
 
 export const isHistogram = (object: Stored): boolean => object instanceof StoredStruct && object.isHistogram;
-export const nameOf = (object: Stored): string => object.path.replace(/^\//, "");
+export const nameOf = (object: { path: string }): string => object.path.replace(/^\//, "");
 
 /** The outermost tables and the histograms at or below `object`. Links are left out: they name a table twice. */
 function holders(store: Store, object: Stored, depth: number): Stored[] {
@@ -21,8 +21,18 @@ function holders(store: Store, object: Stored, depth: number): Stored[] {
     .flatMap((path) => holders(store, store.get(path), depth + 1));
 }
 
-function listed(objects: readonly Stored[]): string {
-  return objects.slice(0, MOST_NAMED).map(nameOf).join(", ") + (objects.length > MOST_NAMED ? ", ..." : "");
+function tooMany(found: readonly { path: string }[], most: number, file?: string): HpgeError {
+  const named =
+    found.slice(0, MOST_NAMED).map(nameOf).join(", ") + (found.length > MOST_NAMED ? ", ..." : "");
+  return new HpgeError(`${found.length} objects fit: ${named}`, {
+    file,
+    remedy: `Choose ${most > 1 ? `up to ${most}` : "one"} with --group.`,
+  });
+}
+
+export function chooseOne<T extends { path: string }>(found: readonly T[]): T {
+  if (found.length > 1) throw tooMany(found, 1);
+  return found[0];
 }
 
 export interface Wanted {
@@ -57,8 +67,11 @@ export function findObjects(store: Store, { groups, columns, histograms, most = 
     );
   }
   if (found.length <= (groups ? most : 1)) return found;
-  throw new HpgeError(`${found.length} objects fit: ${listed(found)}`, {
-    file,
-    remedy: `Choose ${most > 1 ? `up to ${most}` : "one"} with --group.`,
-  });
+  throw tooMany(found, most, file);
+}
+
+/** The first of some usual column names that the file has, or else the first. */
+export function usualColumn(store: Store, names: readonly string[], groups: readonly string[] = [""]): string {
+  const isThere = (name: string): boolean => groups.some((group) => ["", "*/", "*/*/"].some((steps) => store.find(`${group}/${steps}${name}`).length > 0));
+  return names.find(isThere) ?? names[0];
 }

@@ -16,13 +16,14 @@ import {
   spectrumBins,
 } from "../../plot/data/spectrum.js";
 import { type Limits, rangeOf } from "../../plot/frame/scale.js";
-import { findObjects, isHistogram, nameOf } from "./find-objects.js";
+import { findObjects, isHistogram, nameOf, usualColumn } from "./find-objects.js";
 
 const KEV = new Map([
   ["keV", 1],
   ["MeV", 1e3],
   ["eV", 1e-3],
 ]);
+const ENERGIES = ["energy", "trapEmax"];
 const BLOCK_ROWS = 2 ** 18;
 
 /** Values of any other unit, or none, are shown as they are, under their own name. */
@@ -70,14 +71,15 @@ function storedSpectrum(stored: Stored): Spectrum & { xLabel?: string; yLabel?: 
 export interface SpectrumFileOptions extends SpectrumOptions {
   /** Tables or histograms to draw together; needed when the file has several. */
   readonly groups?: readonly string[];
-  /** Default `energy`. */
+  /** Default `energy`, or else `trapEmax`. */
   readonly column?: string;
 }
 
 /** The spectrum of a column of an LH5 file, in constant memory, or its stored histograms. */
 export function plotSpectrumFile(path: string, options: SpectrumFileOptions = {}): Promise<string> {
-  const { groups, column = "energy" } = options;
+  const { groups } = options;
   return withStore(path, "r", (store) => {
+    const column = options.column ?? usualColumn(store, ENERGIES, groups);
     const found = findObjects(store, {
       groups,
       columns: [column],
@@ -120,7 +122,7 @@ export function plotSpectrumFile(path: string, options: SpectrumFileOptions = {}
 
 export interface AoeFileOptions extends AoeOptions {
   readonly group?: string;
-  /** The columns to read (default `energy` and `aoe`). */
+  /** The columns to read (default `energy`, or else `trapEmax`, and `aoe`). */
   readonly energy?: string;
   readonly aoe?: string;
   /** A column of current maxima: A/E is then its ratio to the energy column. */
@@ -129,10 +131,12 @@ export interface AoeFileOptions extends AoeOptions {
 
 /** A/E against energy from a table of an LH5 file, in constant memory. */
 export function plotAoeFile(path: string, options: AoeFileOptions = {}): Promise<string> {
-  const { group, energy = "energy", amplitude } = options;
-  const names = [energy, amplitude ?? options.aoe ?? "aoe"];
+  const { amplitude } = options;
+  const groups = options.group === undefined ? undefined : [options.group];
   return withStore(path, "r", (store) => {
-    const [table] = findObjects(store, { groups: group === undefined ? undefined : [group], columns: names });
+    const energy = options.energy ?? usualColumn(store, ENERGIES, groups);
+    const names = [energy, amplitude ?? options.aoe ?? "aoe"];
+    const [table] = findObjects(store, { groups, columns: names });
     const [energyColumn, aoeColumn] = names.map((name) => columnOf(table, name));
     const yLabel = amplitude ? `${amplitude} / ${energy}` : options.aoe;
     const shown = {

@@ -1,4 +1,4 @@
-import { quantile } from "d3-array";
+import { bisectRight, quantile } from "d3-array";
 import { HpgeError } from "../../core/errors.js";
 import { type ColourOptions, chooseColours } from "../frame/colour-options.js";
 import { chosenLimits, drawFigure, type FigureOptions } from "../frame/figure.js";
@@ -14,7 +14,7 @@ export interface AoeEvents {
   readonly aoe: ArrayLike<number>;
 }
 
-/** Events already in even bins: `counts[energyBin * aoeBins + aoeBin]`. */
+/** Events already in bins: `counts[energyBin * aoeBins + aoeBin]`. */
 export interface AoeCounts {
   readonly energyEdges: ArrayLike<number>;
   readonly aoeEdges: ArrayLike<number>;
@@ -68,39 +68,36 @@ export function countAoe(tally: Tally, { energies, aoe }: AoeEvents): Tally {
   return tally;
 }
 
-function checkEven(edges: ArrayLike<number>): void {
-  checkEdges(edges, edges.length - 1);
-  const [least, most] = rangeOf(
-    Array.from({ length: edges.length - 1 }, (_, bin) => edges[bin + 1] - edges[bin]),
-  );
-  if (most - least > 1e-2 * most)
-    throw new HpgeError("the bins differ in width", { remedy: "Use even bins." });
+/** Image pixels for each pixel of the figure. A viewer that smooths images then blurs only the rim of a bin. */
+const OVERSAMPLING = 2;
+
+/** The bin under each of `pixels` steps from one limit to the other, or NaN. */
+function binsUnder(edges: ArrayLike<number>, from: number, to: number, pixels: number): number[] {
+  return Array.from({ length: Math.ceil(OVERSAMPLING * pixels) }, (_, pixel) => {
+    const above = bisectRight(edges, from + ((pixel + 0.5) / Math.ceil(OVERSAMPLING * pixels)) * (to - from));
+    return above > 0 && above < edges.length ? above - 1 : Number.NaN;
+  });
 }
 
-/** Viewers that smooth images blur only the rim of a bin this many pixels wide. */
-const IMAGE_SIDE = 800;
-
 function densityLayer({ energyEdges, aoeEdges, counts }: AoeCounts, options: AoeOptions): Layer {
-  const [columns, rows] = [energyEdges.length - 1, aoeEdges.length - 1];
-  if (counts.length !== columns * rows)
-    throw new HpgeError(`${counts.length} counts do not fit ${columns} by ${rows} bins`);
+  const [wide, tall] = [energyEdges.length - 1, aoeEdges.length - 1];
+  checkEdges(energyEdges, wide);
+  checkEdges(aoeEdges, tall);
+  if (counts.length !== wide * tall) throw new HpgeError(`${counts.length} counts do not fit ${wide} by ${tall} bins`);
   const [least, most] = rangeOf(Array.from(counts).filter((count) => count > 0));
   const range: Limits = most > 0 ? [least, Math.max(most, 10 * least)] : [1, 10];
   const colourBar = chooseColours(options, { label: "Events / bin", map: "viridis", range, log: true });
-  const [wide, tall] = [columns, rows].map((bins) => Math.ceil(IMAGE_SIDE / bins));
-  const width = columns * wide;
-  const pixels = new Float32Array(width * rows * tall);
-  for (let y = 0; y < rows * tall; y++) {
-    const row = rows - 1 - Math.floor(y / tall);
-    for (let x = 0; x < width; x++)
-      pixels[y * width + x] = counts[Math.floor(x / wide) * rows + row] || Number.NaN;
-  }
   return {
     colourBar,
-    draw(view) {
-      const [x, y] = [view.x(energyEdges[0]), view.y(aoeEdges[rows])];
-      const box = { x, y, width: view.x(energyEdges[columns]) - x, height: view.y(aoeEdges[0]) - y };
-      return imageElement(colourImage(pixels, width, colourBar), box, true);
+    draw({ box, xLimits, yLimits }) {
+      const columns = binsUnder(energyEdges, xLimits[0], xLimits[1], box.width);
+      const rows = binsUnder(aoeEdges, yLimits[1], yLimits[0], box.height);
+      const pixels = new Float32Array(columns.length * rows.length).fill(Number.NaN);
+      for (let at = 0; at < pixels.length; at++) {
+        const bin = columns[at % columns.length] * tall + rows[Math.floor(at / columns.length)];
+        if (bin >= 0 && counts[bin] > 0) pixels[at] = counts[bin];
+      }
+      return imageElement(colourImage(pixels, columns.length, colourBar), box, true);
     },
   };
 }
@@ -114,8 +111,6 @@ function densityLayer({ energyEdges, aoeEdges, counts }: AoeCounts, options: Aoe
  */
 export function plotAoe(data: AoeEvents | AoeCounts, options: AoeOptions = {}): string {
   const binned = "counts" in data ? data : countAoe(aoeBins(rangeOf(data.energies), data.aoe, options), data);
-  checkEven(binned.energyEdges);
-  checkEven(binned.aoeEdges);
   return drawFigure(
     {
       title: "A/E against energy",

@@ -97,7 +97,8 @@ export function plotPulse(field: Field, deposits: readonly Deposit[], options: P
   const traces = contacts.flatMap((contact, index): Trace[] => {
     const style = { label: surfaceNames(field.detector.polarity)[contact], colour: CONTACT_COLOURS[contact] };
     const label = contact === "nplus" ? `${style.label}, inverted` : style.label;
-    if (amplitude === "adc") return [{ ...digitised(field, deposits, contact, duration, options), ...style, label }];
+    if (amplitude === "adc")
+      return [{ ...digitised(field, deposits, contact, duration, options), ...style, label }];
     const trace = (part: "charge" | "holes" | "electrons"): Trace => ({
       values: signals[index][part].subarray(0, duration),
       period: 1,

@@ -106,13 +106,13 @@ export function plotSpectrum(spectra: Spectrum | readonly Spectrum[], options: S
   );
   const width = commonWidth(histograms);
   const perBin =
-    width === undefined ? "bin" : `${formatNumber(width * (unit?.factor ?? 1), 3)} ${unit?.symbol ?? ""}`;
+    width === undefined ? "bin" : `${formatNumber(width * (unit?.factor ?? 1), 3)} ${unit?.symbol ?? "units"}`;
   return drawFigure(
     {
       title: "Energy spectrum",
       x: { name: options.xLabel ?? "Energy", unit, limits },
       y: {
-        name: options.yLabel ?? `Counts / ${perBin.trim()}`,
+        name: options.yLabel ?? `Counts / ${perBin}`,
         limits: countLimits(histograms, limits, log),
         log,
       },

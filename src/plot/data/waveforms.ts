@@ -132,7 +132,7 @@ const LONGEST_IN_NS = 20_000;
 export function plotWaveforms(traces: readonly Trace[], options: WaveformFigureOptions = {}): string {
   const curves = traces.map((trace) => curveOf(trace, options));
   const whole = padded(rangeOf(curves.flatMap((curve) => [curve.time(0), curve.time(curve.length - 1)])), 0);
-  const long = !options.xRange && whole[1] - whole[0] > LONGEST_IN_NS;
+  const long = whole[1] - whole[0] > LONGEST_IN_NS;
   const time = unitOf("time", [long ? "us" : "ns", ...(options.units ?? [])]);
   const limits = chosenLimits(options.xRange, time, whole);
   const amplitudes = padded(rangeOf(...curves.map((curve) => visibleRange(curve, limits))), 0.05);

@@ -96,7 +96,13 @@ export function colourBar(bar: ColourBar, left: number, frame: Box): string {
   const fraction = fractionOf(bar.limits, bar.log);
   const levels = (bar.levels ?? [])
     .filter((level) => fraction(level) > 0 && fraction(level) < 1)
-    .map((level) => stroked(`M${rounded(box.x)},${rounded(box.y + box.height * (1 - fraction(level)))}h${BAR_WIDTH}`, contrastTo(level, bar), 0.7));
+    .map((level) =>
+      stroked(
+        `M${rounded(box.x)},${rounded(box.y + box.height * (1 - fraction(level)))}h${BAR_WIDTH}`,
+        contrastTo(level, bar),
+        0.7,
+      ),
+    );
   return [
     imageElement(colourImage(ramp, 1, { map: bar.map, limits: [0, COLOUR_STEPS] }), box, true),
     ...levels,

@@ -72,7 +72,10 @@ const TOLERANCE = 0.04;
 
 /** Path data for a line in pixels. */
 export function pixelPath(line: Polyline, closed = false): string {
-  const points = Array.from({ length: line.length / 2 }, (_, point) => ({ x: line[2 * point], y: line[2 * point + 1] }));
+  const points = Array.from({ length: line.length / 2 }, (_, point) => ({
+    x: line[2 * point],
+    y: line[2 * point + 1],
+  }));
   const kept = simplify(points, TOLERANCE, true).map(({ x, y }) => `${rounded(x)},${rounded(y)}`);
   return kept.length > 1 ? `M${kept.join(" ")}${closed ? "Z" : ""}` : "";
 }

@@ -39,7 +39,9 @@ export function drawColourMap(
   );
   const pixels = bleed(plane.paint(painter, { r: u, z: v, width, height }), width, 3);
   const strokes = contours
-    .map(({ level, lines }) => stroked(pathData(lines.flatMap(plane.lines), view), contrastTo(level, scale), 0.7))
+    .map(({ level, lines }) =>
+      stroked(pathData(lines.flatMap(plane.lines), view), contrastTo(level, scale), 0.7),
+    )
     .join("");
   return clipped(
     bodyPath(region, scene, view),

@@ -102,7 +102,10 @@ function fillPatch({ r, z, value, id }: Patch, map: FieldMap, nodal: ArrayLike<n
     const to = (OPPOSITES[point] + 2) % 3;
     if (CORNERS[point] >= 0) id[point] = triangles[at + CORNERS[point]] * PARTS;
     else if (OPPOSITES[point] < 0) id[point] = map.r.length * PARTS + (at / 6) * LATTICE.length + point;
-    else id[point] = triangles[at + 3 + from] * PARTS + SHARES[point][triangles[at + from] < triangles[at + to] ? from : to];
+    else
+      id[point] =
+        triangles[at + 3 + from] * PARTS +
+        SHARES[point][triangles[at + from] < triangles[at + to] ? from : to];
   }
 }
 
@@ -115,7 +118,9 @@ function fillPatch({ r, z, value, id }: Patch, map: FieldMap, nodal: ArrayLike<n
  */
 export function contourLines(map: FieldMap, nodal: ArrayLike<number>, levels: readonly number[]): Contour[] {
   const size = LATTICE.length;
-  const tracers = levels.map((level) => new Tracer(level, map.r.length * PARTS + (map.triangles.length / 6) * size));
+  const tracers = levels.map(
+    (level) => new Tracer(level, map.r.length * PARTS + (map.triangles.length / 6) * size),
+  );
   const [r, z, value, id] = [0, 1, 2, 3].map(() => new Float64Array(size));
   const patch = { r, z, value, id, triangles: LATTICE_TRIANGLES };
   for (let at = 0; at < map.triangles.length; at += 6) {

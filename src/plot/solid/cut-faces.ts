@@ -43,7 +43,12 @@ export function paintCutFaces(
     const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
     return lines
       .flatMap((line) => clipLine(line, (r, z) => x0 + slope * z - r * cos))
-      .map((line) => Array.from({ length: line.length / 2 }, (_, at): Vector => [line[2 * at] * cos, line[2 * at] * sin, line[2 * at + 1]]));
+      .map((line) =>
+        Array.from(
+          { length: line.length / 2 },
+          (_, at): Vector => [line[2 * at] * cos, line[2 * at] * sin, line[2 * at + 1]],
+        ),
+      );
   };
   const contours = contourLines(map, nodal, colourBar.levels ?? []).map(({ level, lines }) => ({
     colour: contrastTo(level, colourBar),

@@ -18,7 +18,7 @@ import { allSides, edgesOf, type Facet, meridiansOf, pointsOn } from "./facets.j
 import { type Part, type SceneOptions, sceneFacets } from "./parts.js";
 import { shade } from "./shading.js";
 import { drawStage } from "./stage.js";
-import { strokePoints, strokeLines } from "./strokes.js";
+import { strokeLines, strokePoints } from "./strokes.js";
 
 export interface SolidOptions extends PageOptions, CameraOptions, SceneOptions, QuantityOptions {
   /** Vertical lines around the axis (default 24 in a wireframe, else none). */
@@ -56,7 +56,8 @@ function drawParts(
     box,
   );
   let markup = surfaces.length > 0 ? imageElement(shaded.image, box) : "";
-  for (const { colour, lines } of faces?.contours ?? []) markup += strokeLines(lines, camera, shaded, colour, 0.5);
+  for (const { colour, lines } of faces?.contours ?? [])
+    markup += strokeLines(lines, camera, shaded, colour, 0.5);
   for (const [index, part] of [...new Set(facets.map((facet) => facet.part))].entries()) {
     const own = facets.filter((facet) => facet.part === part);
     const { style, opacity } = part;

@@ -20,7 +20,14 @@ function byVisibility(paths: Map<number, string>, colour: string, width: number,
 }
 
 /** Lines in space, left out behind opaque faces and faint behind translucent ones. */
-export function strokeLines(lines: readonly Line[], camera: Camera, shaded: Shaded, colour: string, width: number, opacity = 1): string {
+export function strokeLines(
+  lines: readonly Line[],
+  camera: Camera,
+  shaded: Shaded,
+  colour: string,
+  width: number,
+  opacity = 1,
+): string {
   const paths = new Map<number, string>();
   for (const line of lines) {
     const seen = line.map(camera.project);
