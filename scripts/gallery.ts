@@ -12,7 +12,8 @@ const folder = mkdtempSync(join(tmpdir(), "hpge-gallery-"));
 
 // The pictures come from the commands printed beside them, so the two cannot drift apart.
 try {
-  for (const [, name, contents] of page.matchAll(/^```\w+ title="(.+)"\n([^`]*)^```$/gm)) writeFileSync(join(folder, name), contents);
+  for (const [, name, contents] of page.matchAll(/^```\w+ title="(.+)"\n([^`]*)^```$/gm))
+    writeFileSync(join(folder, name), contents);
   const commands = [...page.matchAll(/^```sh\n([^`]*)^```$/gm)].map(([, lines]) => lines).join("");
   execFileSync("sh", ["-ec", `hpge() { "$NODE" "$HPGE" "$@"; }\n${commands}`], {
     cwd: folder,
@@ -20,8 +21,12 @@ try {
     env: { ...process.env, NODE: process.execPath, HPGE: join(root, "bin/hpge.js") },
   });
   mkdirSync(images, { recursive: true });
-  for (const [, name] of page.matchAll(/\]\(images\/(.+?)\)/g)) copyFileSync(join(folder, name), join(images, name));
-  await saveFigure(await drawOverview(join(folder, "out/dsp.lh5")), join(images, "overview.png"), { overwrite: true, scale: 1.5 });
+  for (const [, name] of page.matchAll(/\]\(images\/(.+?)\)/g))
+    copyFileSync(join(folder, name), join(images, name));
+  await saveFigure(await drawOverview(join(folder, "out/dsp.lh5")), join(images, "overview.png"), {
+    overwrite: true,
+    scale: 1.5,
+  });
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }

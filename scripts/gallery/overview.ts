@@ -1,14 +1,24 @@
 import { solveField } from "../../src/field/index.js";
 import { loadDetector } from "../../src/index.js";
 import { plotAoeFile } from "../../src/jobs/plot/histograms.js";
-import { crystalLayer, fieldLayer, fieldLinesLayer, outlineLayer, pathsLayer, plotPulse, plotSection, plotSolid } from "../../src/plot/index.js";
+import {
+  crystalLayer,
+  fieldLayer,
+  fieldLinesLayer,
+  outlineLayer,
+  pathsLayer,
+  plotPulse,
+  plotSection,
+  plotSolid,
+} from "../../src/plot/index.js";
 import { driftPaths } from "../../src/signal/index.js";
 
 const HEIGHT = 520;
 
 /** Columns of figures as one, each centred in its column. */
 function sideBySide(columns: readonly string[][]): string {
-  const sizeOf = (svg: string): number[] => (/width="(\d+)" height="(\d+)"/.exec(svg) ?? []).slice(1).map(Number);
+  const sizeOf = (svg: string): number[] =>
+    (/width="(\d+)" height="(\d+)"/.exec(svg) ?? []).slice(1).map(Number);
   let [left, body] = [0, ""];
   for (const column of columns) {
     const sizes = column.map(sizeOf);
@@ -40,8 +50,22 @@ export async function drawOverview(dsp: string): Promise<string> {
   const large = { height: HEIGHT, subtitle: "" };
   const small = { width: 380, height: HEIGHT / 2, subtitle: "" };
   return sideBySide([
-    [await plotSolid(detector, { ...large, width: 440, field, opening: 100, azimuth: -55, elevation: 18, axes: false, title: "Shape and potential" })],
+    [
+      await plotSolid(detector, {
+        ...large,
+        width: 440,
+        field,
+        opening: 100,
+        azimuth: -55,
+        elevation: 18,
+        axes: false,
+        title: "Shape and potential",
+      }),
+    ],
     [plotSection(detector, layers, { ...large, title: "Field and drift paths" })],
-    [plotPulse(field, deposits, { ...small, amplitude: "adc", baseline: 200, tail: 500, title: "Waveform" }), await plotAoeFile(dsp, { ...small, title: "Pulse-shape analysis", yRange: [0.2, 1.3] })],
+    [
+      plotPulse(field, deposits, { ...small, amplitude: "adc", baseline: 200, tail: 500, title: "Waveform" }),
+      await plotAoeFile(dsp, { ...small, title: "Pulse-shape analysis", yRange: [0.2, 1.3] }),
+    ],
   ]);
 }

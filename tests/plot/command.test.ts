@@ -4,10 +4,10 @@ import { decode } from "fast-png";
 import { beforeAll, describe, expect, it } from "vitest";
 import { define } from "../../src/cli/commands/plot.js";
 import { Histogram, NdArray, Table, VectorOfVectors } from "../../src/lh5/index.js";
+import { withStore } from "../../src/lh5/node/open.js";
 import { saveStore } from "../../src/lh5/node/save.js";
 import { exampleMetadata } from "../../src/metadata/examples.js";
 import { SERIES } from "../../src/plot/colours.js";
-import { withStore } from "../../src/lh5/node/open.js";
 import { sharedData } from "../support/environment.js";
 import { describeNeeding } from "../support/needs.js";
 import { hpge, hpgeOk } from "../support/processes.js";
@@ -25,12 +25,19 @@ async function plot(...args: string[]): Promise<string> {
 }
 
 it("writes a PNG with text and provenance, from a diode without a crystal", async () => {
-  writeFileSync(scratch("Müller.json"), JSON.stringify({ ...(exampleMetadata("bege").diode as object), name: "A&B<script>" }));
+  writeFileSync(
+    scratch("Müller.json"),
+    JSON.stringify({ ...(exampleMetadata("bege").diode as object), name: "A&B<script>" }),
+  );
   const args = ["plot", "profile", scratch("Müller.json"), "--half", "--scale", "1", "-o", scratch("a.PNG")];
   hpgeOk(args);
   const { data, width, text } = decode(readFileSync(scratch("a.PNG")));
   expect(data.subarray(0, 3 * 24 * width).filter((channel) => channel < 100).length).toBeGreaterThan(200);
-  expect(JSON.parse(text.hpge_provenance)).toMatchObject({ format: "figure", inputs: [scratch("Müller.json")], settings: { kind: "profile", half: true } });
+  expect(JSON.parse(text.hpge_provenance)).toMatchObject({
+    format: "figure",
+    inputs: [scratch("Müller.json")],
+    settings: { kind: "profile", half: true },
+  });
   expect(hpge(args)).toMatchObject({ status: 1, stderr: expect.stringMatching(/--overwrite/) });
   expect(texts(await plot("profile", scratch("Müller.json")))).toContain("A&B<script>");
 });
@@ -62,30 +69,67 @@ it.each([
   ["3d --quantity field --segments 24", "Field strength (V/cm)"],
 ])("draws %s", async (line, label) => {
   const [kind, ...flags] = line.split(" ");
-  expect(texts(await plot(kind, "example:bege", "--accuracy", "draft", "--width", "480", ...flags))).toContain(label);
+  expect(
+    texts(await plot(kind, "example:bege", "--accuracy", "draft", "--width", "480", ...flags)),
+  ).toContain(label);
 });
 
 describe("from LH5", () => {
   const file = scratch("events.lh5");
-  const heights = (svg: string, colour: string = SERIES[0]) => [...new Set(linesIn(svg, colour)[0].map(([, count]) => Math.round(count) + 0))];
+  const heights = (svg: string, colour: string = SERIES[0]) => [
+    ...new Set(linesIn(svg, colour)[0].map(([, count]) => Math.round(count) + 0)),
+  ];
   beforeAll(() =>
     saveStore(file, {}, (store) => {
       const energy = new NdArray(Float64Array.of(1.005, 1.006, 1.007, 1.025), { units: "MeV" });
-      store.write("a/dsp", new Table({ energy, aoe: Float64Array.of(1, 1, 1, 0.5), current: Float64Array.of(2010, 2012, 2014, 1025) }));
-      store.write("b/evt", new Table({ energy: new VectorOfVectors(new NdArray(Float64Array.of(1001, 1002), { units: "keV" }), Uint32Array.of(2, 2)) }));
-      store.write("pdf", new Histogram([{ first: 0, last: 20, step: 10, units: "keV" }], { weights: Float64Array.of(5, 7) }));
+      store.write(
+        "a/dsp",
+        new Table({
+          energy,
+          aoe: Float64Array.of(1, 1, 1, 0.5),
+          current: Float64Array.of(2010, 2012, 2014, 1025),
+        }),
+      );
+      store.write(
+        "b/evt",
+        new Table({
+          energy: new VectorOfVectors(
+            new NdArray(Float64Array.of(1001, 1002), { units: "keV" }),
+            Uint32Array.of(2, 2),
+          ),
+        }),
+      );
+      store.write(
+        "pdf",
+        new Histogram([{ first: 0, last: 20, step: 10, units: "keV" }], { weights: Float64Array.of(5, 7) }),
+      );
     }),
   );
 
   it("bins columns in keV, ragged ones too, and reads stored histograms", async () => {
     const svg = await plot("spectrum", file, "-g", "a,b", "--bin-width", "10", "--no-log");
     expect(texts(svg)).toEqual(expect.arrayContaining(["Energy (keV)", "a/dsp", "b/evt", "1020"]));
-    expect([heights(svg), heights(svg, SERIES[1])]).toEqual([[0, 3, 1], [0, 2]]);
+    expect([heights(svg), heights(svg, SERIES[1])]).toEqual([
+      [0, 3, 1],
+      [0, 2],
+    ]);
     expect(heights(await plot("spectrum", file, "-g", "pdf", "--no-log"))).toEqual([0, 5, 7]);
   });
 
   it("divides an amplitude by the energy", async () => {
-    const { reading } = await picture(await plot("aoe", file, "--amplitude", "current", "--x-range", "0,1400", "--y-range", "0.02,9.02", "--no-log"));
+    const { reading } = await picture(
+      await plot(
+        "aoe",
+        file,
+        "--amplitude",
+        "current",
+        "--x-range",
+        "0,1400",
+        "--y-range",
+        "0.02,9.02",
+        "--no-log",
+      ),
+    );
     expect(reading(1005, 2.05)).toBeCloseTo(3, 0);
     expect(reading(1025, 1.05)).toBeCloseTo(1, 0);
   });
@@ -100,8 +144,12 @@ describeNeeding(["data"], "measured waveforms", () => {
   const raw = sharedData("lh5/l200-p03-r001-cal-20230318T012144Z-tier_raw.lh5");
 
   it("are drawn at their stored height", async () => {
-    const stored = await withStore(raw, "r", (store) => store.array("ch1084803/raw/waveform/values").read({ start: 2, count: 1 }).numbers());
-    const drawn = linesIn(await plot("waveforms", raw, "-g", "ch1084803", "--rows", "2"), SERIES[0])[0].map(([, value]) => value);
+    const stored = await withStore(raw, "r", (store) =>
+      store.array("ch1084803/raw/waveform/values").read({ start: 2, count: 1 }).numbers(),
+    );
+    const drawn = linesIn(await plot("waveforms", raw, "-g", "ch1084803", "--rows", "2"), SERIES[0])[0].map(
+      ([, value]) => value,
+    );
     expect(Math.abs(Math.max(...drawn) - Math.max(...stored))).toBeLessThan(1);
   });
 
@@ -113,12 +161,16 @@ describeNeeding(["data"], "measured waveforms", () => {
     const half = trace.find(([, value]) => value > trace[trace.length - 1][1] / 2);
     expect(Math.abs(Number(half?.[0]) - time)).toBeLessThan(0.04);
     await expect(plot("trace", raw, ...flags, "--traces", "wf_pzz")).rejects.toThrow(/Did you mean "wf_pz"/);
-    await expect(plot("trace", raw, ...flags, "--traces", "wf_pz", "--row", "999")).rejects.toThrow(/no row 999/);
+    await expect(plot("trace", raw, ...flags, "--traces", "wf_pz", "--row", "999")).rejects.toThrow(
+      /no row 999/,
+    );
   });
 
   it("are decoded, and found by the detector's name", async () => {
     const recent = sharedData("lh5/l200-p14-r004-cal-20250606T010224Z-tier_raw.lh5");
     const [name] = await withStore(recent, "r", (store) => store.list("raw"));
-    expect(texts(await plot("waveforms", recent, "-g", `raw/${name}`, "--rows", "0"))).toContain(`raw/${name}: waveform_presummed`);
+    expect(texts(await plot("waveforms", recent, "-g", `raw/${name}`, "--rows", "0"))).toContain(
+      `raw/${name}: waveform_presummed`,
+    );
   });
 });

@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
 import { scanBias } from "../../field/scan.js";
 import { loadDetector } from "../../jobs/detector/load-detector.js";
-import { type CapacitanceOptions, plotCapacitance } from "../../plot/data/capacitance.js";
 import { loadDrift } from "../../jobs/simulate/drift-file.js";
+import { type CapacitanceOptions, plotCapacitance } from "../../plot/data/capacitance.js";
 import { type PulseOptions, plotPulse } from "../../plot/data/pulse.js";
 import { completeElectronics } from "../../signal/electronics/settings.js";
 import type { Deposit } from "../../signal/induced-signal.js";
@@ -10,7 +10,15 @@ import { type FieldFlags, fieldFromFlags, fieldOptionsFrom, withFieldOptions } f
 import { numberList, seedOption, withExamples } from "../options.js";
 import { type DriftFlags, withDriftOptions } from "../signal-options.js";
 import { terminal } from "../terminal.js";
-import { addOptions, detectorKind, drawnBy, holdOptions, linearOption, numberOption, rangeOptions } from "./figure-options.js";
+import {
+  addOptions,
+  detectorKind,
+  drawnBy,
+  holdOptions,
+  linearOption,
+  numberOption,
+  rangeOptions,
+} from "./figure-options.js";
 
 interface PulseFlags extends PulseOptions, FieldFlags, DriftFlags {
   readonly at: Deposit[];
@@ -86,14 +94,24 @@ function defineCapacitance(plot: Command): void {
     linearOption("capacitance"),
   ]);
   withFieldOptions(command.optionsGroup("Field:"));
-  drawnBy<CapacitanceOptions & FieldFlags & { points?: number }>(command, rangeOptions(), async (spec, flags) => {
-    const detector = await loadDetector(spec, { crystal: flags.crystal, ...terminal });
-    const { field, points } = await scanBias(detector, { ...fieldOptionsFrom(flags), points: flags.points });
-    // The curve has its knee there, and is flat from there on.
-    const knee = field.depleted ? [{ bias: field.depletionVoltage, capacitance: field.capacitance }] : [];
-    const title = flags.title ?? `${detector.name}: capacitance against bias`;
-    return plotCapacitance({ points: [...points, ...knee], depletionVoltage: field.depletionVoltage }, { ...flags, title });
-  });
+  drawnBy<CapacitanceOptions & FieldFlags & { points?: number }>(
+    command,
+    rangeOptions(),
+    async (spec, flags) => {
+      const detector = await loadDetector(spec, { crystal: flags.crystal, ...terminal });
+      const { field, points } = await scanBias(detector, {
+        ...fieldOptionsFrom(flags),
+        points: flags.points,
+      });
+      // The curve has its knee there, and is flat from there on.
+      const knee = field.depleted ? [{ bias: field.depletionVoltage, capacitance: field.capacitance }] : [];
+      const title = flags.title ?? `${detector.name}: capacitance against bias`;
+      return plotCapacitance(
+        { points: [...points, ...knee], depletionVoltage: field.depletionVoltage },
+        { ...flags, title },
+      );
+    },
+  );
   withExamples(command, "hpge plot cv example:bege --points 30 -o cv.svg");
 }
 

@@ -71,7 +71,14 @@ export function findObjects(store: Store, { groups, columns, histograms, most = 
 }
 
 /** The first of some usual column names that the file has, or else the first. */
-export function usualColumn(store: Store, names: readonly string[], groups: readonly string[] = [""]): string {
-  const isThere = (name: string): boolean => groups.some((group) => ["", "*/", "*/*/"].some((steps) => store.find(`${group}/${steps}${name}`).length > 0));
+export function usualColumn(
+  store: Store,
+  names: readonly string[],
+  groups: readonly string[] = [""],
+): string {
+  const isThere = (name: string): boolean =>
+    groups.some((group) =>
+      ["", "*/", "*/*/"].some((steps) => store.find(`${group}/${steps}${name}`).length > 0),
+    );
   return names.find(isThere) ?? names[0];
 }

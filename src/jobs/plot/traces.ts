@@ -135,7 +135,10 @@ export async function plotChainTraces(raw: string, options: ChainTraceOptions): 
       files,
       place,
     );
-    const { block, warnings } = await (await job.prepare([task]))({ task: 0, block: reader.read(row, 1, needed) });
+    const { block, warnings } = await (await job.prepare([task]))({
+      task: 0,
+      block: reader.read(row, 1, needed),
+    });
     const known = [
       ...inputs,
       ...Object.keys("chain" in task ? task.chain.processors : {}).flatMap((names) => names.split(/[\s,]+/)),

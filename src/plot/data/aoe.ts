@@ -83,7 +83,8 @@ function densityLayer({ energyEdges, aoeEdges, counts }: AoeCounts, options: Aoe
   const [wide, tall] = [energyEdges.length - 1, aoeEdges.length - 1];
   checkEdges(energyEdges, wide);
   checkEdges(aoeEdges, tall);
-  if (counts.length !== wide * tall) throw new HpgeError(`${counts.length} counts do not fit ${wide} by ${tall} bins`);
+  if (counts.length !== wide * tall)
+    throw new HpgeError(`${counts.length} counts do not fit ${wide} by ${tall} bins`);
   const [least, most] = rangeOf(Array.from(counts).filter((count) => count > 0));
   const range: Limits = most > 0 ? [least, Math.max(most, 10 * least)] : [1, 10];
   const colourBar = chooseColours(options, { label: "Events / bin", map: "viridis", range, log: true });

@@ -106,7 +106,9 @@ export function plotSpectrum(spectra: Spectrum | readonly Spectrum[], options: S
   );
   const width = commonWidth(histograms);
   const perBin =
-    width === undefined ? "bin" : `${formatNumber(width * (unit?.factor ?? 1), 3)} ${unit?.symbol ?? "units"}`;
+    width === undefined
+      ? "bin"
+      : `${formatNumber(width * (unit?.factor ?? 1), 3)} ${unit?.symbol ?? "units"}`;
   return drawFigure(
     {
       title: "Energy spectrum",

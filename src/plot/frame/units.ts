@@ -1,8 +1,9 @@
 import { HpgeError } from "../../core/errors.js";
 import { suggestFrom } from "../../core/suggest.js";
+import { PAIR_ENERGY } from "../../signal/constants.js";
 
-/** Electrons a keV, at 2.95 eV a pair. */
-const ELECTRONS = 1000 / 2.95;
+/** Electrons a keV. */
+const ELECTRONS = 1 / PAIR_ENERGY;
 
 /** What one internal unit (mm, ns, keV, V, V/mm) reads in each shown unit; the first is the default. */
 const UNITS = {
