@@ -54,7 +54,7 @@ export function linesIn(svg: string, colour: string): number[][][] {
 
 /** The rendered figure. */
 export async function picture(svg: string) {
-  const scale = 2;
+  const scale = 1;
   const { data, width, height } = decode(await renderPng(svg, scale));
   const pixel = (x: number, y: number) => {
     const at = 3 * (Math.floor(scale * y) * width + Math.floor(scale * x));
@@ -70,7 +70,7 @@ export async function picture(svg: string) {
     const colour = at(x, y);
     const bar = elements(svg, "image").at(-1);
     const [left, top, length] = ["x", "y", "height"].map((name) => Number(bar?.getAttribute(name)));
-    const rows = Array.from({ length: Math.floor(2 * length) }, (_, row) => top + row / 2);
+    const rows = Array.from({ length: Math.floor(length) }, (_, row) => Math.floor(top) + row + 0.5);
     const distance = (row: number) =>
       Math.hypot(...pixel(left + 7, row).map((channel, index) => channel - colour[index]));
     return scales(svg).bar.value(rows.reduce((best, row) => (distance(row) < distance(best) ? row : best)));

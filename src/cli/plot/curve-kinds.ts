@@ -1,12 +1,11 @@
 import { type Command, Option } from "commander";
 import { scanBias } from "../../field/scan.js";
-import { loadDetector } from "../../jobs/detector/load-detector.js";
 import { loadDrift } from "../../jobs/simulate/drift-file.js";
 import { type CapacitanceOptions, plotCapacitance } from "../../plot/data/capacitance.js";
 import { type PulseOptions, plotPulse } from "../../plot/data/pulse.js";
 import { completeElectronics } from "../../signal/electronics/settings.js";
 import type { Deposit } from "../../signal/induced-signal.js";
-import { type FieldFlags, fieldFromFlags, fieldOptionsFrom, withFieldOptions } from "../field-options.js";
+import { type FieldFlags, fieldFromFlags, fieldSource, withFieldOptions } from "../field-options.js";
 import { numberList, seedOption, withExamples } from "../options.js";
 import { type DriftFlags, withDriftOptions } from "../signal-options.js";
 import { terminal } from "../terminal.js";
@@ -98,9 +97,9 @@ function defineCapacitance(plot: Command): void {
     command,
     rangeOptions(),
     async (spec, flags) => {
-      const detector = await loadDetector(spec, { crystal: flags.crystal, ...terminal });
+      const { detector, options } = await fieldSource(spec, flags);
       const { field, points } = await scanBias(detector, {
-        ...fieldOptionsFrom(flags),
+        ...options,
         points: flags.points,
       });
       // The curve has its knee there, and is flat from there on.

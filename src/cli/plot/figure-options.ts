@@ -8,7 +8,7 @@ import type { Section } from "../../plot/section/planes.js";
 import { numberIn, numberList, overwriteOption } from "../options.js";
 
 /** Flags bear the names of the library's options, so that they pass straight on. */
-export interface FigureFlags extends FigureOptions {
+interface FigureFlags extends FigureOptions {
   readonly output: string;
   readonly overwrite?: boolean;
   readonly scale?: number;

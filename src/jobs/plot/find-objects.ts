@@ -35,7 +35,7 @@ export function chooseOne<T extends { path: string }>(found: readonly T[]): T {
   return found[0];
 }
 
-export interface Wanted {
+interface Wanted {
   /** Paths or patterns such as `ch*` to look under (default: the whole file). */
   readonly groups?: readonly string[];
   /** The columns that a table must have. */

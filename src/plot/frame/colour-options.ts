@@ -11,7 +11,7 @@ export interface ColourOptions {
   readonly log?: boolean;
 }
 
-export interface ColourDefaults {
+interface ColourDefaults {
   readonly label: string;
   readonly map: ColourMap;
   /** The range of the data. */

@@ -43,7 +43,7 @@ export function pageSize(options: PageOptions, width: number, height: number): [
   });
 }
 
-export interface Heading {
+interface Heading {
   readonly title: string;
   readonly height: number;
   /** The least page width that holds it. */

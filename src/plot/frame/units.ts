@@ -18,7 +18,7 @@ const UNITS = {
   angle: { deg: 1, rad: Math.PI / 180 },
 } satisfies Record<string, Record<string, number>>;
 
-export type Dimension = keyof typeof UNITS;
+type Dimension = keyof typeof UNITS;
 
 export interface Unit {
   readonly symbol: string;

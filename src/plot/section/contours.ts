@@ -1,3 +1,4 @@
+import { median } from "d3-array";
 import type { FieldMap } from "../../field/field-map.js";
 
 /** The lines on which a quantity equals `level`, each as r0, z0, r1, z1, ... in mm. */
@@ -152,15 +153,23 @@ export interface Grid {
 
 const CELL_TRIANGLES = [0, 1, 4, 1, 2, 4, 2, 3, 4, 3, 0, 4];
 
-/** Contour lines of a grid, through the cells that have all four values. */
+/** A cell whose values spread this many times the usual holds a jump, where lines would only trace the grid. */
+const JUMP = 8;
+
+/** Contour lines of a grid, through the cells that have all four values and no jump. */
 export function gridContourLines(grid: Grid, levels: readonly number[]): Contour[] {
   const rows = grid.z.length;
   const count = grid.values.length;
+  const spreads = Float32Array.from({ length: count - rows - 1 }, (_, at) => {
+    const corners = [grid.values[at], grid.values[at + 1], grid.values[at + rows], grid.values[at + rows + 1]];
+    return at % rows === rows - 1 ? Number.NaN : Math.max(...corners) - Math.min(...corners);
+  });
+  const widest = JUMP * (median(spreads.filter((spread) => spread > 0)) ?? 0);
   const tracers = levels.map((level) => new Tracer(level, 2 * count));
   const [r, z, value, id] = [0, 1, 2, 3].map(() => new Float64Array(5));
   const patch = { r, z, value, id, triangles: CELL_TRIANGLES };
-  for (let at = 0; at + rows + 1 < count; at++) {
-    if (at % rows === rows - 1) continue;
+  for (let at = 0; at < spreads.length; at++) {
+    if (!(spreads[at] <= widest)) continue;
     r[4] = z[4] = value[4] = 0;
     id[4] = count + at;
     for (const [corner, point] of [at, at + rows, at + rows + 1, at + 1].entries()) {

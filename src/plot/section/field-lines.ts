@@ -81,8 +81,8 @@ function trace(field: Field, [r, z]: Pair, sense: number, longest: number, maxSt
   return line;
 }
 
-/** Field lines in r-z, each running with the field. */
-export function traceFieldLines(field: Field, options: FieldLineOptions = {}): Polyline[] {
+/** Field lines in r-z, each from its contact on: with the field for a `sense` of 1, and against it for −1. */
+export function traceFieldLines(field: Field, options: FieldLineOptions = {}): { line: Polyline; sense: number }[] {
   const size = Math.max(2 * field.detector.radius, field.detector.height);
   const { spacing = size / 20, offset = 0.1, skip = "pplus", maxSteps = 5000 } = options;
   if (!(spacing > 0 && offset >= 0 && maxSteps >= 1 && ["pplus", "nplus", "none"].includes(skip))) {
@@ -99,15 +99,14 @@ export function traceFieldLines(field: Field, options: FieldLineOptions = {}): P
       const direction = directionAt(field, ...point);
       if (!direction) return [];
       const sense = direction[0] * inward[0] + direction[1] * inward[1] < 0 ? -1 : 1;
-      const line = trace(field, point, sense, size / 200, maxSteps);
-      return [sense > 0 ? line : line.map((_, at) => line[line.length - 2 - at + 2 * (at % 2)])];
+      return [{ line: trace(field, point, sense, size / 200, maxSteps), sense }];
     });
 }
 
 /** Pixels from a line's start to its arrow. */
 const ARROW_AT = 22;
 
-function arrowOn(line: Polyline, view: View): string {
+function arrowOn(line: Polyline, sense: number, view: View): string {
   let gone = 0;
   for (let at = 2; at < line.length - 2; at += 2) {
     const [x, y] = [view.x(line[at]), view.y(line[at + 1])];
@@ -115,7 +114,7 @@ function arrowOn(line: Polyline, view: View): string {
     const step = Math.hypot(dx, dy);
     gone += step;
     if (gone < ARROW_AT || !inView(view, x, y)) continue;
-    const [ax, ay] = [dx / step, dy / step];
+    const [ax, ay] = [(sense * dx) / step, (sense * dy) / step];
     const corners = [
       [x + 3 * ax, y + 3 * ay],
       [x - 3 * ax - 2.2 * ay, y - 3 * ay + 2.2 * ax],
@@ -134,12 +133,12 @@ export function fieldLinesLayer(
   return {
     place({ plane }) {
       requireAxis(plane, "field lines");
-      const lines = traceFieldLines(field, options).flatMap(plane.lines);
+      const lines = traceFieldLines(field, options).flatMap(({ line, sense }) => plane.lines(line).map((half) => ({ half, sense })));
       const { colour = INK } = options;
       return {
         draw: (view) =>
-          stroked(pathData(lines, view), colour, 0.7) +
-          filled(lines.map((line) => arrowOn(line, view)).join(""), colour, { "fill-rule": undefined }),
+          stroked(pathData(lines.map(({ half }) => half), view), colour, 0.7) +
+          filled(lines.map(({ half, sense }) => arrowOn(half, sense, view)).join(""), colour, { "fill-rule": undefined }),
       };
     },
   };

@@ -9,21 +9,45 @@ export interface UndepletedRegion {
   readonly polygons: Polyline[];
 }
 
-/** Joins sides, given as the nodes that follow each node, into closed polygons. */
-function loopsOf(following: Map<number, number[]>, { r, z }: FieldMap): Polyline[] {
-  const loops: Polyline[] = [];
-  for (const [start, ends] of following) {
-    while (ends.length > 0) {
-      const loop: number[] = [];
-      let node: number | undefined = start;
-      do {
-        loop.push(r[node], z[node]);
-        node = following.get(node)?.pop();
-      } while (node !== undefined && node !== start);
+/** A side of a region's border: from a node, to a node, with a triangle or one of `EDGE` across it. */
+interface Side {
+  readonly from: number;
+  readonly to: number;
+  readonly across: number;
+}
+
+function loopsOf(leaving: Map<number, Side[]>): Side[][] {
+  const loops: Side[][] = [];
+  for (const [start, sides] of leaving) {
+    while (sides.length > 0) {
+      const loop: Side[] = [];
+      for (let side = sides.pop(); side; side = side.to === start ? undefined : leaving.get(side.to)?.pop()) loop.push(side);
       loops.push(loop);
     }
   }
   return loops;
+}
+
+/** Taubin's pair of steps, which smooths a curve without shrinking it. */
+const SMOOTHING_STEPS = [0.5, -0.51];
+const MOST_PASSES = 24;
+
+/** A loop's points, with the mesh's sawtooth smoothed out wherever it runs through the bulk. */
+function smoothed(loop: readonly Side[], map: FieldMap): Polyline {
+  const at = (index: number): number => (index + loop.length) % loop.length;
+  const passes = Math.min(MOST_PASSES, loop.filter(({ across }) => across >= 0).length >> 2);
+  const relaxed = (values: number[], step: number, slides: boolean): number[] =>
+    values.map((value, index) => {
+      const sides = [loop[at(index - 1)].across, loop[index].across];
+      const [before, after] = [values[at(index - 1)], values[at(index + 1)]];
+      if (sides[0] >= 0 && sides[1] >= 0) return value + step * ((before + after) / 2 - value);
+      // Where the border meets the axis, its mirror image is the other neighbour.
+      if (slides && sides.includes(EDGE.axis) && Math.max(...sides) >= 0) return value + step * ((sides[0] >= 0 ? before : after) - value);
+      return value;
+    });
+  let [r, z] = [map.r, map.z].map((values) => loop.map(({ from }) => values[from]));
+  for (let pass = 0; pass < passes; pass++) for (const step of SMOOTHING_STEPS) [r, z] = [relaxed(r, step, false), relaxed(z, step, true)];
+  return r.flatMap((radius, index) => [radius, z[index]]);
 }
 
 /** The mesh follows the edge of the depleted zone, so whole triangles make up each region. */
@@ -36,7 +60,7 @@ export function undepletedRegions(map: FieldMap): UndepletedRegion[] {
   for (let seed = 0; 6 * seed < triangles.length; seed++) {
     if (!undepleted[triangles[6 * seed]] || seen.has(seed) || !isUndepleted(seed)) continue;
     const members = new Set([seed]);
-    const following = new Map<number, number[]>();
+    const leaving = new Map<number, Side[]>();
     let floating = true;
     for (const triangle of members) {
       seen.add(triangle);
@@ -45,11 +69,10 @@ export function undepletedRegions(map: FieldMap): UndepletedRegion[] {
         if (across === EDGE.pplus || across === EDGE.nplus) floating = false;
         const from = triangles[6 * triangle + side];
         if (isUndepleted(across)) members.add(across);
-        else
-          following.set(from, [...(following.get(from) ?? []), triangles[6 * triangle + ((side + 1) % 3)]]);
+        else leaving.set(from, [...(leaving.get(from) ?? []), { from, to: triangles[6 * triangle + ((side + 1) % 3)], across }]);
       }
     }
-    regions.push({ floating, polygons: loopsOf(following, map) });
+    regions.push({ floating, polygons: loopsOf(leaving).map((loop) => smoothed(loop, map)) });
   }
   return regions;
 }
