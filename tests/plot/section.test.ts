@@ -256,7 +256,9 @@ describe("field lines", () => {
   });
 
   it("obey spacing, offset, skipped contact and step limit", () => {
-    const lines = traceFieldLines(field, { skip: "nplus", spacing: 1.5, offset: 0.4, maxSteps: 7 }).map((each) => pairs(each.line));
+    const lines = traceFieldLines(field, { skip: "nplus", spacing: 1.5, offset: 0.4, maxSteps: 7 }).map(
+      (each) => pairs(each.line),
+    );
     expect(lines.map((line) => line[0])).toEqual([0.75, 2.25, 3.75, 5.25, 6.75].map((r) => [r, 0.4]));
     expect(lines.map((line) => line.length)).toEqual([8, 8, 8, 8, 8]);
   });

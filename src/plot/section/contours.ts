@@ -161,7 +161,12 @@ export function gridContourLines(grid: Grid, levels: readonly number[]): Contour
   const rows = grid.z.length;
   const count = grid.values.length;
   const spreads = Float32Array.from({ length: count - rows - 1 }, (_, at) => {
-    const corners = [grid.values[at], grid.values[at + 1], grid.values[at + rows], grid.values[at + rows + 1]];
+    const corners = [
+      grid.values[at],
+      grid.values[at + 1],
+      grid.values[at + rows],
+      grid.values[at + rows + 1],
+    ];
     return at % rows === rows - 1 ? Number.NaN : Math.max(...corners) - Math.min(...corners);
   });
   const widest = JUMP * (median(spreads.filter((spread) => spread > 0)) ?? 0);

@@ -82,7 +82,10 @@ function trace(field: Field, [r, z]: Pair, sense: number, longest: number, maxSt
 }
 
 /** Field lines in r-z, each from its contact on: with the field for a `sense` of 1, and against it for −1. */
-export function traceFieldLines(field: Field, options: FieldLineOptions = {}): { line: Polyline; sense: number }[] {
+export function traceFieldLines(
+  field: Field,
+  options: FieldLineOptions = {},
+): { line: Polyline; sense: number }[] {
   const size = Math.max(2 * field.detector.radius, field.detector.height);
   const { spacing = size / 20, offset = 0.1, skip = "pplus", maxSteps = 5000 } = options;
   if (!(spacing > 0 && offset >= 0 && maxSteps >= 1 && ["pplus", "nplus", "none"].includes(skip))) {
@@ -133,12 +136,23 @@ export function fieldLinesLayer(
   return {
     place({ plane }) {
       requireAxis(plane, "field lines");
-      const lines = traceFieldLines(field, options).flatMap(({ line, sense }) => plane.lines(line).map((half) => ({ half, sense })));
+      const lines = traceFieldLines(field, options).flatMap(({ line, sense }) =>
+        plane.lines(line).map((half) => ({ half, sense })),
+      );
       const { colour = INK } = options;
       return {
         draw: (view) =>
-          stroked(pathData(lines.map(({ half }) => half), view), colour, 0.7) +
-          filled(lines.map(({ half, sense }) => arrowOn(half, sense, view)).join(""), colour, { "fill-rule": undefined }),
+          stroked(
+            pathData(
+              lines.map(({ half }) => half),
+              view,
+            ),
+            colour,
+            0.7,
+          ) +
+          filled(lines.map(({ half, sense }) => arrowOn(half, sense, view)).join(""), colour, {
+            "fill-rule": undefined,
+          }),
       };
     },
   };

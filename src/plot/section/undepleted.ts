@@ -21,7 +21,8 @@ function loopsOf(leaving: Map<number, Side[]>): Side[][] {
   for (const [start, sides] of leaving) {
     while (sides.length > 0) {
       const loop: Side[] = [];
-      for (let side = sides.pop(); side; side = side.to === start ? undefined : leaving.get(side.to)?.pop()) loop.push(side);
+      for (let side = sides.pop(); side; side = side.to === start ? undefined : leaving.get(side.to)?.pop())
+        loop.push(side);
       loops.push(loop);
     }
   }
@@ -42,11 +43,13 @@ function smoothed(loop: readonly Side[], map: FieldMap): Polyline {
       const [before, after] = [values[at(index - 1)], values[at(index + 1)]];
       if (sides[0] >= 0 && sides[1] >= 0) return value + step * ((before + after) / 2 - value);
       // Where the border meets the axis, its mirror image is the other neighbour.
-      if (slides && sides.includes(EDGE.axis) && Math.max(...sides) >= 0) return value + step * ((sides[0] >= 0 ? before : after) - value);
+      if (slides && sides.includes(EDGE.axis) && Math.max(...sides) >= 0)
+        return value + step * ((sides[0] >= 0 ? before : after) - value);
       return value;
     });
   let [r, z] = [map.r, map.z].map((values) => loop.map(({ from }) => values[from]));
-  for (let pass = 0; pass < passes; pass++) for (const step of SMOOTHING_STEPS) [r, z] = [relaxed(r, step, false), relaxed(z, step, true)];
+  for (let pass = 0; pass < passes; pass++)
+    for (const step of SMOOTHING_STEPS) [r, z] = [relaxed(r, step, false), relaxed(z, step, true)];
   return r.flatMap((radius, index) => [radius, z[index]]);
 }
 
@@ -69,7 +72,11 @@ export function undepletedRegions(map: FieldMap): UndepletedRegion[] {
         if (across === EDGE.pplus || across === EDGE.nplus) floating = false;
         const from = triangles[6 * triangle + side];
         if (isUndepleted(across)) members.add(across);
-        else leaving.set(from, [...(leaving.get(from) ?? []), { from, to: triangles[6 * triangle + ((side + 1) % 3)], across }]);
+        else
+          leaving.set(from, [
+            ...(leaving.get(from) ?? []),
+            { from, to: triangles[6 * triangle + ((side + 1) % 3)], across },
+          ]);
       }
     }
     regions.push({ floating, polygons: loopsOf(leaving).map((loop) => smoothed(loop, map)) });
