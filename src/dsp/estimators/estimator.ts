@@ -5,7 +5,7 @@ import { Batches } from "../filters/batch.js";
 import type { Filter } from "../filters/filter.js";
 import { rowCount, type Sampling, samplingOf, type Waveforms } from "../filters/sampling.js";
 import type { Trace } from "../filters/trace.js";
-import { spoiltLanes } from "../lanes/fft-convolution.js";
+import { spoiltLanes } from "../lanes/spoilt.js";
 
 /** What an estimator finds: named numbers, or lists of them. */
 export type Findings<Result> = { readonly [Key in keyof Result]: number | readonly number[] };

@@ -8,7 +8,7 @@ import { checkFinite, checkWhole } from "./parameters.js";
 import type { Trace } from "./trace.js";
 
 // Where the two methods cost about the same.
-const MOST_DIRECT_TAPS = 48;
+const MOST_DIRECT_TAPS = 64;
 
 type Method = "direct" | "fft";
 

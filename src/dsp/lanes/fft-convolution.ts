@@ -1,4 +1,5 @@
 import type { Convolver } from "./convolution.js";
+import { spoiltLanes } from "./spoilt.js";
 import { LANES, type Lanes, type Workspace } from "./workspace.js";
 
 // Longer transforms waste less on their overlap, but cost more for each sample.
@@ -21,15 +22,6 @@ function prepareTransform(workspace: Workspace, taps: Float64Array, size: number
   for (const [j, tap] of taps.entries()) values[LANES * j] = tap / size;
   workspace.run.fourierForward(response.address, size, twiddles);
   return { twiddles, response, segment };
-}
-
-/** A bit for each lane that holds a NaN or an infinity. */
-export function spoiltLanes({ workspace, wide, address, length }: Lanes): number {
-  const sums = workspace.scratch(3, true);
-  workspace.run.moments(wide, address, length, sums.address);
-  let mask = 0;
-  for (let lane = 0; lane < LANES; lane++) if (!Number.isFinite(sums.values[lane])) mask |= 1 << lane;
-  return mask;
 }
 
 /** A convolution by overlapping float64 Fourier transforms, for traces of either width. */

@@ -5,7 +5,7 @@ import { Arena, perLane } from "../filters/arena.js";
 import { checkPositive } from "../filters/parameters.js";
 import { checkSampling, type Sampling } from "../filters/sampling.js";
 import { Trace } from "../filters/trace.js";
-import { spoiltLanes } from "../lanes/fft-convolution.js";
+import { spoiltLanes } from "../lanes/spoilt.js";
 import { LANES } from "../lanes/workspace.js";
 import { NANOSECONDS } from "./read-settings.js";
 import type { Group, Routine } from "./routine.js";
