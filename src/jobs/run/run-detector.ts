@@ -1,7 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { HpgeError } from "../../core/errors.js";
-import { saveFile, writeOutputs } from "../../core/node/output.js";
+import { checkOutput, saveFile, writeOutputs } from "../../core/node/output.js";
 import { type Provenance, provenance } from "../../core/provenance.js";
 import { encodeMesh } from "../../export/encode-mesh.js";
 import { toMesh } from "../../export/mesh.js";
@@ -70,11 +70,12 @@ export async function runDetector(
     warnings.push(message);
     options.onWarning?.(message);
   };
-  return writeOutputs(files, options, async ([gdml, glb, fields, raw, dsp, report]) => {
-    const field = await solveField(detector, { ...options, onWarning });
-    const electronics = electronicsFor(field, options);
-    const chain = reconstructionChain(electronics);
+  for (const file of files) checkOutput(file, options);
+  const field = await solveField(detector, { ...options, onWarning });
+  const electronics = electronicsFor(field, options);
+  const chain = reconstructionChain(electronics);
 
+  return writeOutputs(files, options, async ([gdml, glb, fields, raw, dsp, report]) => {
     const { toGdml } = await import("../../export/gdml.js");
     await saveFile(gdml, toGdml(detector), {});
     await saveFile(glb, await encodeMesh(await toMesh(detector), "glb"), {});

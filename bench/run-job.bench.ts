@@ -1,0 +1,42 @@
+import { rmSync } from "node:fs";
+import { hpgeBin } from "../tests/support/processes.js";
+import { benchPath, type Figure, measureProcess, type ProcessCost } from "./support/measure.js";
+
+function runJob(events: number): ProcessCost {
+  const folder = benchPath("run-job");
+  try {
+    const flags = ["--events", `${events}`, "--threads", "2", "-w", "-o", folder];
+    return measureProcess(process.execPath, [hpgeBin, "run", "example:icpc", ...flags]);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+export async function measure(): Promise<Figure[]> {
+  runJob(100);
+  const [small, large] = [runJob(10_000), runJob(100_000)];
+  return [
+    {
+      name: "`hpge run example:icpc`, 10,000 events, two threads",
+      value: small.seconds,
+      unit: "s",
+      atMost: 10,
+    },
+    { name: "its peak memory", value: small.peakMegabytes, unit: "MB", atMost: 600 },
+    {
+      name: "ten times the events: time",
+      value: large.seconds / small.seconds,
+      unit: "×",
+      atMost: 10,
+      detail: `${large.seconds.toFixed(1)} s`,
+    },
+    {
+      name: "ten times the events: memory",
+      value: large.peakMegabytes / small.peakMegabytes,
+      unit: "×",
+      // Equal, but for the moment at which the garbage collector runs.
+      atMost: 1.1,
+      detail: `${large.peakMegabytes.toFixed(0)} MB`,
+    },
+  ];
+}
