@@ -1,4 +1,5 @@
 import { pathToFileURL } from "node:url";
+import { type FaultContext, HpgeError } from "../errors.js";
 import { packagePath } from "./package-files.js";
 
 /**
@@ -9,6 +10,19 @@ export interface BlockJob<Setup, Block, Result> {
   /** The module that exports this object as `job`, as a path from `src/` that ends in `.js`. */
   readonly module: string;
   prepare(setup: Setup): ((block: Block) => Result) | Promise<(block: Block) => Result>;
+}
+
+/** A thrown class does not survive the trip between threads, so refusals travel as data. */
+export type Outcome<Result> = { result: Result } | { problem: string; context: FaultContext };
+
+export function outcomeOf<Result>(action: () => Result): Outcome<Result> {
+  try {
+    return { result: action() };
+  } catch (error) {
+    if (!(error instanceof HpgeError)) throw error;
+    const { problem, file, field, remedy } = error;
+    return { problem, context: { file, field, remedy } };
+  }
 }
 
 /** Workers always load compiled modules, also when the caller runs from source. */

@@ -1,9 +1,5 @@
 import { Tinypool } from "tinypool";
-import { type FaultContext, HpgeError } from "../errors.js";
-import { type BlockJob, compiledUrl, movableBuffers } from "./block-job.js";
-
-/** A thrown class does not survive the trip between threads, so refusals travel as data. */
-export type Outcome<Result> = { result: Result } | { problem: string; context: FaultContext };
+import { type BlockJob, compiledUrl, movableBuffers, outcomeOf } from "./block-job.js";
 
 type Handler = (block: unknown) => unknown;
 
@@ -15,17 +11,14 @@ async function prepare(): Promise<Handler> {
   return job.prepare(setup);
 }
 
-export default async function processBlock(block: unknown): Promise<unknown> {
-  try {
-    handler ??= prepare();
-    const outcome: Outcome<unknown> = { result: (await handler)(block) };
-    return Tinypool.move({
-      [Tinypool.transferableSymbol]: [...movableBuffers(outcome)],
-      [Tinypool.valueSymbol]: outcome,
-    } as never);
-  } catch (error) {
-    if (!(error instanceof HpgeError)) throw error;
-    const { problem, file, field, remedy } = error;
-    return { problem, context: { file, field, remedy } };
-  }
+/** With no block it only prepares. A set-up that is refused here is refused in the calling thread too. */
+export default async function processBlock(blocks: [] | [unknown]): Promise<unknown> {
+  handler ??= prepare();
+  const handle = await handler;
+  if (blocks.length === 0) return undefined;
+  const outcome = outcomeOf(() => handle(blocks[0]));
+  return Tinypool.move({
+    [Tinypool.transferableSymbol]: [...movableBuffers(outcome)],
+    [Tinypool.valueSymbol]: outcome,
+  } as never);
 }

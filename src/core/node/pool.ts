@@ -1,19 +1,20 @@
 import { availableParallelism } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Tinypool } from "tinypool";
 import { HpgeError } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { type BlockJob, compiledUrl, movableBuffers } from "./block-job.js";
-import type { Outcome } from "./pool-worker.js";
+import { type BlockJob, compiledUrl, movableBuffers, type Outcome, outcomeOf } from "./block-job.js";
 
 export interface ThreadOptions {
-  /** Threads that compute; 1 keeps all work in the calling thread. Default: one for each core, up to 8. */
+  /** Threads that compute, of which the calling thread is one. Default: one for each core, up to 8. */
   readonly threads?: number;
 }
 
 // One thread does all reading and writing, and cannot feed more workers than this.
 const MOST_DEFAULT_THREADS = 8;
-// A second block waits at each worker, so that none idles while the caller reads or writes.
-const BLOCKS_PER_WORKER = 2;
+// Further blocks wait at each worker, so that none idles while the caller reads, computes or writes.
+const BLOCKS_PER_WORKER = 3;
+const BLOCKS_HELD_PER_THREAD = 4;
 
 type Blocks<Block> = Iterable<Block> | AsyncIterable<Block>;
 
@@ -21,6 +22,101 @@ function threadCount({ threads }: ThreadOptions): number {
   if (threads === undefined) return Math.min(availableParallelism(), MOST_DEFAULT_THREADS);
   if (Number.isInteger(threads) && threads >= 1 && threads <= LIMITS.threads) return threads;
   throw new HpgeError(`${threads} is not a whole number from 1 to ${LIMITS.threads}`, { field: "threads" });
+}
+
+/** A block's result, or the wait for it. */
+interface Turn<Result> {
+  outcome?: Outcome<Result>;
+  readonly arrival?: Promise<Outcome<Result>>;
+}
+
+async function resultOf<Result>(turn: Turn<Result>): Promise<Result> {
+  const outcome = turn.outcome ?? ((await turn.arrival) as Outcome<Result>);
+  if ("problem" in outcome) throw new HpgeError(outcome.problem, outcome.context);
+  return outcome.result;
+}
+
+/** Workers that help the calling thread with one job. Start it early, and they boot while files open. */
+export class Pool<Setup, Block, Result> {
+  /** How many more blocks the workers can take. */
+  #room = 0;
+  #failure?: unknown;
+
+  private constructor(
+    private readonly job: BlockJob<Setup, Block, Result>,
+    private readonly setup: Setup,
+    private readonly threads: number,
+    private readonly workers?: Tinypool,
+  ) {
+    for (let worker = 1; worker < threads; worker++) {
+      workers?.run([]).then(
+        () => {
+          this.#room += BLOCKS_PER_WORKER;
+        },
+        (error) => {
+          this.#failure = error;
+        },
+      );
+    }
+  }
+
+  /** The caller must `stop` it. */
+  static async start<Setup, Block, Result>(
+    job: BlockJob<Setup, Block, Result>,
+    setup: Setup,
+    options: ThreadOptions = {},
+  ): Promise<Pool<Setup, Block, Result>> {
+    const threads = threadCount(options);
+    if (threads === 1) return new Pool(job, setup, threads);
+    const { Tinypool } = await import("tinypool");
+    const workers = new Tinypool({
+      filename: compiledUrl("core/node/pool-worker.js"),
+      workerData: { module: job.module, setup },
+      minThreads: threads - 1,
+      maxThreads: threads - 1,
+      concurrentTasksPerWorker: BLOCKS_PER_WORKER,
+      execArgv: [],
+    });
+    return new Pool(job, setup, threads, workers);
+  }
+
+  #send(workers: Tinypool, block: Block): Turn<Result> {
+    this.#room--;
+    const arrival: Promise<Outcome<Result>> = workers.run([block], {
+      transferList: [...movableBuffers(block)],
+    });
+    const turn: Turn<Result> = { arrival };
+    const settle = (outcome: Outcome<Result>): void => {
+      turn.outcome = outcome;
+      this.#room++;
+    };
+    // A failure is raised when its turn comes; until then it must not count as unhandled.
+    arrival.then(settle, () => {});
+    return turn;
+  }
+
+  /** As `mapBlocks`. The calling thread takes the blocks for which no worker has room. */
+  async *map(blocks: Blocks<Block>): AsyncGenerator<Result> {
+    const { workers, threads } = this;
+    const handle = await this.job.prepare(this.setup);
+    const turns: Turn<Result>[] = [];
+    for await (const block of blocks) {
+      if (this.#failure) throw this.#failure;
+      turns.push(
+        workers && this.#room > 0 ? this.#send(workers, block) : { outcome: outcomeOf(() => handle(block)) },
+      );
+      // Workers' results and signals, such as Ctrl-C, arrive only between turns of the event loop.
+      await nextTurn();
+      while (turns[0]?.outcome || turns.length > threads * BLOCKS_HELD_PER_THREAD) {
+        yield await resultOf(turns.shift() as Turn<Result>);
+      }
+    }
+    for (const turn of turns) yield await resultOf(turn);
+  }
+
+  async stop(): Promise<void> {
+    await this.workers?.destroy();
+  }
 }
 
 /**
@@ -35,70 +131,26 @@ export async function* mapBlocks<Setup, Block, Result>(
   options: ThreadOptions = {},
 ): AsyncGenerator<Result> {
   const threads = threadCount(options);
-  if (threads === 1) return yield* mapHere(job, setup, blocks);
   const rest = (async function* (): AsyncGenerator<Block> {
     yield* blocks;
   })();
+  let pool: Pool<Setup, Block, Result> | undefined;
   try {
-    const first = await rest.next();
-    if (first.done) return;
-    const second = await rest.next();
-    if (second.done) return yield* mapHere(job, setup, [first.value]);
-    yield* mapOnWorkers(job, setup, prepend([first.value, second.value], rest), threads);
+    const head: Block[] = [];
+    while (threads > 1 && head.length < 2) {
+      const next = await rest.next();
+      if (next.done) break;
+      head.push(next.value);
+    }
+    pool = await Pool.start(job, setup, { threads: head.length < 2 ? 1 : threads });
+    yield* pool.map(prepend(head, rest));
   } finally {
+    await pool?.stop();
     await rest.return(undefined);
   }
 }
 
 async function* prepend<Block>(head: Block[], rest: AsyncIterable<Block>): AsyncGenerator<Block> {
-  yield* head.splice(0);
+  while (head.length > 0) yield head.shift() as Block;
   yield* rest;
-}
-
-async function* mapHere<Setup, Block, Result>(
-  job: BlockJob<Setup, Block, Result>,
-  setup: Setup,
-  blocks: Blocks<Block>,
-): AsyncGenerator<Result> {
-  const handle = await job.prepare(setup);
-  for await (const block of blocks) {
-    yield handle(block);
-    // Signal handlers, such as that of Ctrl-C, run only between turns of the event loop.
-    await nextTurn();
-  }
-}
-
-async function* mapOnWorkers<Setup, Block, Result>(
-  job: BlockJob<Setup, Block, Result>,
-  setup: Setup,
-  blocks: Blocks<Block>,
-  threads: number,
-): AsyncGenerator<Result> {
-  const { Tinypool } = await import("tinypool");
-  const pool = new Tinypool({
-    filename: compiledUrl("core/node/pool-worker.js"),
-    workerData: { module: job.module, setup },
-    minThreads: threads,
-    maxThreads: threads,
-    concurrentTasksPerWorker: BLOCKS_PER_WORKER,
-    execArgv: [],
-  });
-  const pending: Promise<Outcome<Result>>[] = [];
-  const oldest = async (): Promise<Result> => {
-    const outcome = await (pending.shift() as Promise<Outcome<Result>>);
-    if ("problem" in outcome) throw new HpgeError(outcome.problem, outcome.context);
-    return outcome.result;
-  };
-  try {
-    for await (const block of blocks) {
-      const task = pool.run(block, { transferList: [...movableBuffers(block)] });
-      // A failure is raised when its turn comes; until then it must not count as unhandled.
-      task.catch(() => {});
-      pending.push(task);
-      if (pending.length > threads * BLOCKS_PER_WORKER) yield await oldest();
-    }
-    while (pending.length > 0) yield await oldest();
-  } finally {
-    await pool.destroy();
-  }
 }

@@ -1,4 +1,3 @@
-import { HpgeError } from "../../core/errors.js";
 import type { Block, Column } from "../../dsp/block.js";
 import { WaveformTable } from "../../lh5/containers/waveform-table.js";
 import { StoredColumn } from "../../lh5/stored/stored.js";
@@ -8,6 +7,8 @@ import { columnOf } from "./columns.js";
 /** Reads the numeric columns of a stored table, and of tables joined to it, as blocks. */
 export class BlockReader {
   readonly rows: number;
+  /** The sampling period of each column of waveforms, as first read. */
+  readonly #periods = new Map<string, number>();
   readonly #columns = new Map<string, StoredColumn>();
 
   constructor(readonly table: StoredTable) {
@@ -55,8 +56,14 @@ export class BlockReader {
     const columns = names.map((name): [string, Column] => {
       const stored = this.#columns.get(name);
       const column = stored?.located(() => columnOf(stored.read({ start, count: rows })));
-      if (column) return [name, column];
-      throw new HpgeError(`it has no numeric column "${name}"`, { field: this.table.path });
+      if (!stored || !column) throw this.table.fault(`it has no numeric column "${name}"`);
+      if (column.axis && rows > 0) {
+        const period = this.#periods.get(name) ?? column.axis.dt;
+        if (period !== column.axis.dt)
+          throw stored.fault(`the sampling period changes from ${period} to ${column.axis.dt}`);
+        this.#periods.set(name, period);
+      }
+      return [name, column];
     });
     return { rows, columns: Object.fromEntries(columns) };
   }

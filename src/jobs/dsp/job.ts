@@ -1,3 +1,4 @@
+import { deserialize, serialize } from "node:v8";
 import type { BlockJob } from "../../core/node/block-job.js";
 import type { Block, BlockProcessor } from "../../dsp/block.js";
 import type { ChainConfig } from "../../dsp/chain/config.js";
@@ -29,14 +30,26 @@ export interface RoutineTask extends Planned {
 /** How to process one table. */
 export type Task = ChainTask | RoutineTask;
 
+type TaskKind = "chain" | "routine";
+
 export interface TaskBlock {
-  /** Its place among the tasks. */
-  readonly task: number;
+  /** The number of its table. */
+  readonly table: number;
+  /** From `packTask`, if a worker may get the block. */
+  readonly task: Task | SharedArrayBuffer;
   readonly block: Block;
 }
 
-export interface TaskResult extends TaskBlock {
+export interface TaskResult extends Omit<TaskBlock, "task"> {
   readonly warnings: string[];
+}
+
+/** Workers start before the tasks are known; in this form a task travels with each block at no cost. */
+export function packTask(task: Task): SharedArrayBuffer {
+  const bytes = serialize(task);
+  const shared = new SharedArrayBuffer(bytes.length);
+  new Uint8Array(shared).set(bytes);
+  return shared;
 }
 
 export const arrayKey = (file: string, path: string): string => JSON.stringify([file, path]);
@@ -44,8 +57,8 @@ export const arrayKey = (file: string, path: string): string => JSON.stringify([
 type Planner = (task: Task, onWarning: (message: string) => void) => BlockProcessor;
 
 /** Loads only the code that the tasks need. */
-async function plannerFor(tasks: readonly Task[]): Promise<Planner> {
-  if (tasks.some((task) => "routine" in task)) {
+async function plannerFor(kind: TaskKind): Promise<Planner> {
+  if (kind === "routine") {
     const { planRoutine } = await import("../../dsp/routines/plan.js");
     // Its warnings were given when the settings were found.
     return (task) => {
@@ -62,16 +75,18 @@ async function plannerFor(tasks: readonly Task[]): Promise<Planner> {
   };
 }
 
-export const job: BlockJob<readonly Task[], TaskBlock, TaskResult> = {
+export const job: BlockJob<TaskKind, TaskBlock, TaskResult> = {
   module: "jobs/dsp/job.js",
-  async prepare(tasks) {
-    const plan = await plannerFor(tasks);
+  async prepare(kind) {
+    const plan = await plannerFor(kind);
     const warnings: string[] = [];
-    let current: { task: number; processor: BlockProcessor } | undefined;
-    return ({ task, block }) => {
-      if (current?.task !== task)
-        current = { task, processor: plan(tasks[task], (message) => warnings.push(message)) };
-      return { task, block: current.processor.process(block), warnings: warnings.splice(0) };
+    let current: { table: number; processor: BlockProcessor } | undefined;
+    return ({ table, task, block }) => {
+      if (current?.table !== table) {
+        const unpacked = task instanceof SharedArrayBuffer ? deserialize(new Uint8Array(task).slice()) : task;
+        current = { table, processor: plan(unpacked, (message) => warnings.push(message)) };
+      }
+      return { table, block: current.processor.process(block), warnings: warnings.splice(0) };
     };
   },
 };

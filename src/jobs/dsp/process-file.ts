@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
-import { HpgeError, locate } from "../../core/errors.js";
+import { HpgeError } from "../../core/errors.js";
 import { checkOutput, type OutputOptions } from "../../core/node/output.js";
-import { mapBlocks, type ThreadOptions } from "../../core/node/pool.js";
+import { Pool, type ThreadOptions } from "../../core/node/pool.js";
 import type { Observer } from "../../core/observer.js";
 import { provenance } from "../../core/provenance.js";
 import type { Block } from "../../dsp/block.js";
@@ -9,7 +9,7 @@ import { LANES } from "../../dsp/lanes/workspace.js";
 import { saveStore } from "../../lh5/node/save.js";
 import type { Store } from "../../lh5/store.js";
 import { BlockReader } from "./block-reader.js";
-import { job, type TaskBlock } from "./job.js";
+import { job, packTask, type TaskBlock, type TaskResult } from "./job.js";
 import { type MethodOptions, Methods } from "./methods.js";
 import { OpenFiles } from "./open-files.js";
 import { planTable, type TablePlan } from "./plan-table.js";
@@ -42,7 +42,8 @@ interface Work extends RawTable, TablePlan {
 const BLOCK_BYTES = 4 * 2 ** 20;
 const MOST_BLOCK_ROWS = 4096;
 // Less than this is done sooner than workers can start.
-const BYTES_WORTH_WORKERS = 16 * 2 ** 20;
+const BYTES_WORTH_WORKERS = 4 * 2 ** 20;
+const ROWS_WORTH_WORKERS = 100;
 
 function checkPaths(raw: string, output: string, options: ProcessOptions): void {
   checkOutput(output, { overwrite: options.overwrite || options.mode !== undefined });
@@ -101,45 +102,47 @@ async function planFile(
   return work;
 }
 
-function* blocksOf(work: readonly Work[], chunk: number): Generator<TaskBlock> {
-  for (const [task, { reader, rows, rowBytes, inputs }] of work.entries()) {
+function* blocksOf(
+  work: readonly Work[],
+  { chunk = Infinity, processors }: ProcessOptions,
+): Generator<TaskBlock> {
+  for (const [table, { reader, rows, rowBytes, inputs, task: plain }] of work.entries()) {
+    const task = processors ? plain : packTask(plain);
     const step = Math.min(chunk, LANES * Math.ceil(BLOCK_BYTES / rowBytes / LANES), MOST_BLOCK_ROWS);
     for (let start = 0; start < rows; start += step) {
-      yield { task, block: reader.read(start, Math.min(step, rows - start), inputs) };
+      yield { table, task, block: reader.read(start, Math.min(step, rows - start), inputs) };
     }
   }
 }
 
 async function writeResults(
   store: Store,
+  results: AsyncIterable<TaskResult>,
   work: readonly Work[],
-  earlier: Store | undefined,
-  options: ProcessOptions,
+  updated: Store | undefined,
+  { onProgress }: Observer,
 ): Promise<void> {
   const total = work.reduce((sum, { rows }) => sum + rows, 0);
-  const bytes = work.reduce((sum, { rows, rowBytes }) => sum + rows * rowBytes, 0);
-  const threads = options.processors?.length || bytes < BYTES_WORTH_WORKERS ? 1 : options.threads;
   const writers: ((block: Block) => void)[] = [];
-  const tasks = work.map(({ task }) => task);
   let done = 0;
-  for await (const { task, block, warnings } of mapBlocks(
-    job,
-    tasks,
-    blocksOf(work, options.chunk ?? Infinity),
-    { threads },
-  )) {
-    const { output, rows, warn } = work[task];
+  for await (const { table, block, warnings } of results) {
+    const { output, rows, warn } = work[table];
     warnings.forEach(warn);
-    writers[task] ??= tableWriter(
+    writers[table] ??= tableWriter(
       store,
       output,
       rows,
-      earlier?.has(output) ? earlier.table(output) : undefined,
+      updated?.has(output) ? updated.table(output) : undefined,
     );
-    writers[task](block);
+    writers[table](block);
     done += block.rows;
-    options.onProgress?.({ task: "dsp", done, total, unit: "waveforms" });
+    onProgress?.({ task: "dsp", done, total, unit: "waveforms" });
   }
+}
+
+function threadsFor(raw: string, { threads, processors, maxRows = Infinity }: ProcessOptions): ThreadOptions {
+  const bytes = fs.existsSync(raw) ? fs.statSync(raw).size : 0;
+  return { threads: processors || bytes < BYTES_WORTH_WORKERS || maxRows < ROWS_WORTH_WORKERS ? 1 : threads };
 }
 
 /**
@@ -156,9 +159,10 @@ export async function processFile(
   options: ProcessOptions = {},
 ): Promise<ProcessedTable[]> {
   checkPaths(raw, output, options);
-  const methods = await Methods.load(options);
+  const pool = await Pool.start(job, options.routine ? "routine" : "chain", threadsFor(raw, options));
   const files = new OpenFiles();
   try {
+    const methods = await Methods.load(options);
     const work = await planFile(raw, methods, files, options);
     const inputs = [...files.paths, ...methods.files];
     const earlier = options.mode && fs.existsSync(output) ? await files.open(output) : undefined;
@@ -172,12 +176,17 @@ export async function processFile(
       provenance: provenance("dsp", { inputs, settings }),
     };
     await saveStore(output, saving, (store) =>
-      writeResults(store, work, options.mode === "update" ? earlier : undefined, options),
+      writeResults(
+        store,
+        pool.map(blocksOf(work, options)),
+        work,
+        options.mode === "update" ? earlier : undefined,
+        options,
+      ),
     );
     return work.map(({ output, rows }) => ({ path: output, rows }));
-  } catch (error) {
-    throw locate(error, { file: raw });
   } finally {
     files.close();
+    await pool.stop();
   }
 }
