@@ -59,8 +59,8 @@ rule raw:
     params:
         arguments=planned("raw", "arguments"),
         digest=planned("raw", "digest"),
-    # With --shadow-prefix the simulation writes there, and its file moves once it is complete.
+    # Given a shadow prefix the simulation writes there, and its file moves once it is complete.
     shadow:
-        "minimal" if getattr(workflow.execution_settings, "shadow_prefix", None) else None
+        "minimal" if os.environ.get("HPGE_SHADOW") else None
     shell:
         "{HPGE:q} flow raw {params.arguments:q} -o {output:q} {SETTINGS:q} --timing {log.timing:q} --threads {threads} &> {log.text:q}"

@@ -23,7 +23,7 @@ function profileFolder(name: string): string {
 }
 
 /** Snakemake's arguments: the user's, with our Snakefile and a profile. */
-export function snakemakeArguments(given: readonly string[]): string[] {
+function snakemakeArguments(given: readonly string[]): string[] {
   const args = given.flatMap((arg) => (arg.startsWith("--profile=") ? ["--profile", arg.slice(10)] : arg));
   const hasProfile = args.includes("--profile") || process.env.SNAKEMAKE_PROFILE;
   return [
@@ -33,8 +33,19 @@ export function snakemakeArguments(given: readonly string[]): string[] {
   ];
 }
 
+/** A Snakefile is read before Snakemake looks at its shadow prefix, so it must be told that there is one. */
+function hasShadowPrefix(args: readonly string[]): boolean {
+  const profiles = args.filter((_, index) => args[index - 1] === "--profile");
+  const files = profiles.flatMap((folder) =>
+    ["config.yaml", "profile.yaml"].map((name) => join(folder, name)),
+  );
+  const settings = [...args, ...files.filter(existsSync).map((file) => readFileSync(file, "utf8"))];
+  return settings.some((text) => /^(--)?shadow-prefix\b/m.test(text));
+}
+
 async function start(args: string[], stdio: "inherit" | "ignore"): Promise<ChildProcess> {
-  const child = spawn("snakemake", args, { stdio, env: { ...process.env, HPGE_NODE: process.execPath } });
+  const env = { ...process.env, HPGE_NODE: process.execPath, HPGE_SHADOW: hasShadowPrefix(args) ? "1" : "" };
+  const child = spawn("snakemake", args, { stdio, env });
   try {
     await once(child, "spawn");
     return child;
@@ -46,11 +57,21 @@ async function start(args: string[], stdio: "inherit" | "ignore"): Promise<Child
   }
 }
 
+function isSnakemake(pid: number): boolean {
+  if (!existsSync("/proc/self")) return isRunning(pid);
+  try {
+    // A killed process keeps its number until it is reaped, but not its arguments.
+    return readFileSync(`/proc/${pid}/cmdline`, "utf8").includes("--snakefile");
+  } catch {
+    return false;
+  }
+}
+
 /** Whether the last run is still going or was killed. One on another machine must count as going. */
 function ownerState(): "none" | "running" | "killed" {
   if (!existsSync(OWNER_FILE)) return "none";
   const [host, pid] = readFileSync(OWNER_FILE, "utf8").split(" ");
-  return host === hostname() && !isRunning(Number(pid)) ? "killed" : "running";
+  return host === hostname() && !isSnakemake(Number(pid)) ? "killed" : "running";
 }
 
 /**
