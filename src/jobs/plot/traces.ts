@@ -135,10 +135,8 @@ export async function plotChainTraces(raw: string, options: ChainTraceOptions): 
       files,
       place,
     );
-    const { block, warnings } = await (await job.prepare([task]))({
-      task: 0,
-      block: reader.read(row, 1, needed),
-    });
+    const process = await job.prepare("chain" in task ? "chain" : "routine");
+    const { block, warnings } = await process({ table: 0, task, block: reader.read(row, 1, needed) });
     const known = [
       ...inputs,
       ...Object.keys("chain" in task ? task.chain.processors : {}).flatMap((names) => names.split(/[\s,]+/)),
