@@ -1,7 +1,7 @@
 import type { Cut, Profile } from "../metadata/shape.js";
 
 /** A cube, turned about y and then moved, that holds all of a crystal that lies beyond a cut. */
-export interface CutBox {
+interface CutBox {
   readonly side: number;
   /** Radians, anticlockwise about y. */
   readonly angle: number;

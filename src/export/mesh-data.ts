@@ -31,7 +31,7 @@ export interface Mesh {
 }
 
 /** A run of triangles of one surface. */
-export interface SurfaceGroup {
+interface SurfaceGroup {
   readonly surface: MeshSurface;
   readonly start: number;
   readonly count: number;

@@ -1,7 +1,7 @@
 import { type Profile, SURFACES } from "../metadata/shape.js";
 
 /** Triangles by surface type, with the first index of each type's run, and last their total. */
-export interface Revolved {
+interface Revolved {
   readonly vertProperties: Float32Array;
   readonly triVerts: Uint32Array;
   readonly runIndex: Uint32Array;

@@ -3,7 +3,7 @@ import { ROUNDING_TOLERANCE, snapped } from "./outline.js";
 import { arcPoints, type Point, radiusAt, SAME_POINT } from "./plane.js";
 
 /** A point of a wall, with the feature that shapes the wall from here up. */
-export interface WallPoint extends Point {
+interface WallPoint extends Point {
   readonly feature: string;
 }
 

@@ -14,7 +14,7 @@ export interface UnitData {
   readonly rotation_in_deg?: number;
 }
 
-export interface StringData {
+interface StringData {
   readonly x_in_mm?: number;
   readonly y_in_mm?: number;
   readonly z_in_mm?: number;

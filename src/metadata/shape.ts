@@ -28,7 +28,7 @@ export interface Step {
 }
 
 /** A cylindrical hollow on the axis, with its floor's edge rounded by `rounding`. */
-export interface Hollow {
+interface Hollow {
   readonly radius: number;
   readonly depth: number;
   readonly rounding: number;

@@ -50,6 +50,13 @@ describe("files as people save them", () => {
   });
 });
 
+it("tells a crystal or a layout from a detector", async () => {
+  await expect(loadDetector(join(examples, "crystals/V80020.yaml"))).rejects.toThrow(
+    /a crystal, not a detector.*--crystal/,
+  );
+  await expect(loadDetector(join(examples, "array.yaml"))).rejects.toThrow(/a layout, not a detector/);
+});
+
 describe("hpge validate", () => {
   it("passes the examples", () => {
     expect(hpge(["validate", examples])).toMatchObject({

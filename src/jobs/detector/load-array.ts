@@ -10,7 +10,8 @@ import {
 } from "../../geometry/array-layout.js";
 import type { Detector, DetectorOptions } from "../../geometry/detector.js";
 import { checkLayout, type LayoutData, type UnitData } from "../../metadata/layout.js";
-import { isExample, loadDetector } from "./load-detector.js";
+import { loadDetector } from "./load-detector.js";
+import { isExample } from "./metadata-files.js";
 
 const DEFAULT_GAP = 10;
 

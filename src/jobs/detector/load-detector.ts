@@ -1,3 +1,4 @@
+import { HpgeError } from "../../core/errors.js";
 import { readStructured } from "../../core/node/read-structured.js";
 import { isRecord } from "../../core/structured.js";
 import { createDetector, type Detector, type DetectorOptions } from "../../geometry/detector.js";
@@ -5,9 +6,8 @@ import type { DetectorDescription } from "../../metadata/description.js";
 import { exampleMetadata } from "../../metadata/examples.js";
 import { describeLegend } from "../../metadata/legend.js";
 import { findCrystal } from "./crystal-file.js";
+import { EXAMPLE_PREFIX, isExample, kindOf } from "./metadata-files.js";
 import { describeSiggenFile, isSiggenConfig } from "./siggen-file.js";
-
-const EXAMPLE_PREFIX = "example:";
 
 export interface LoadDetectorOptions extends DetectorOptions {
   /**
@@ -17,12 +17,18 @@ export interface LoadDetectorOptions extends DetectorOptions {
   readonly crystal?: string | false;
 }
 
-export const isExample = (spec: string): boolean => spec.startsWith(EXAMPLE_PREFIX);
+function checkIsDiode(data: unknown, file: string): void {
+  const kind = kindOf(data, file);
+  if (kind === "diode") return;
+  const remedy = `Give a diode's file${kind === "crystal" ? ", and this one with --crystal" : ""}.`;
+  throw new HpgeError(`this describes a ${kind}, not a detector`, { file, remedy });
+}
 
 function describe(file: string, { crystal: given, onWarning }: LoadDetectorOptions): DetectorDescription {
   if (isSiggenConfig(file)) return describeSiggenFile(file, given || undefined, { onWarning });
   const example = isExample(file) ? exampleMetadata(file.slice(EXAMPLE_PREFIX.length)) : undefined;
   const diode = example ? example.diode : readStructured(file);
+  checkIsDiode(diode, file);
   const searches = given === undefined && !example && isRecord(diode);
   const crystalFile = searches ? findCrystal(file, diode.name) : given || undefined;
   const crystal = crystalFile === undefined ? example?.crystal : readStructured(crystalFile);

@@ -6,12 +6,14 @@ import { explainFileError } from "../../core/node/file-errors.js";
 import { readStructured } from "../../core/node/read-structured.js";
 import { isRecord } from "../../core/structured.js";
 import { isLayout } from "../../metadata/layout.js";
-import { isExample } from "./load-detector.js";
 import { isSiggenConfig } from "./siggen-file.js";
 
+export const EXAMPLE_PREFIX = "example:";
 const METADATA_FILE = /\.(ya?ml|json|config)$/i;
 const CRYSTAL_KEYS = ["slices", "impurity_curve", "impurity_measurements"];
 const DIODE_KEYS = ["geometry", "production", "characterization"];
+
+export const isExample = (spec: string): boolean => spec.startsWith(EXAMPLE_PREFIX);
 
 export function isFolder(path: string): boolean {
   try {

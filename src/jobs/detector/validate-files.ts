@@ -9,8 +9,8 @@ import { legendShape } from "../../metadata/legend-shape.js";
 import { parseSiggenConfig } from "../../metadata/siggen-config.js";
 import { siggenShape } from "../../metadata/siggen-shape.js";
 import { readArray } from "./load-array.js";
-import { isExample, loadDetector } from "./load-detector.js";
-import { isFolder, kindOf, metadataFilesIn } from "./metadata-files.js";
+import { loadDetector } from "./load-detector.js";
+import { isExample, isFolder, kindOf, metadataFilesIn } from "./metadata-files.js";
 import { isSiggenConfig } from "./siggen-file.js";
 
 /** All that is wrong with one file, and all that is doubtful. */
