@@ -8,8 +8,6 @@ import { plainVelocity } from "./plain-velocity.js";
 const STRENGTH = 15;
 const SPEED = plainVelocity("adl2016", "hole", [0, 0, STRENGTH], 77)[2];
 const DEPTH = 25;
-/** ns; no hole has arrived yet. */
-const EARLY = Math.round(DEPTH / SPEED) - 90;
 /** Einstein's relation at 77 K, with the mobility v/E. */
 const DIFFUSION = (SPEED / STRENGTH) * 8.617333e-5 * 77;
 
@@ -19,19 +17,20 @@ beforeAll(async () => {
 });
 
 /** Between plates the current is the share of holes still drifting: this is the mean and σ of their arrival. */
-function arrival(energy: number, options) {
+function arrival(energy: number, options, widest: number) {
+  const early = Math.round(DEPTH / SPEED - 4 * widest);
   const { holes } = inducedSignal(field, [{ x: 0, y: 0, z: DEPTH, energy }], {
     ...options,
     period: 0.25,
     samples: 3200,
   });
-  const [from, final] = [4 * EARLY, holes[3199]];
+  const [from, final] = [4 * early, holes[3199]];
   const current = (energy * SPEED) / GAP;
   const lead = (final - holes[from]) / current;
   const missing =
     0.25 * (holes.slice(from).reduce((sum, charge) => sum + final - charge, 0) - (final - holes[from]) / 2);
   return {
-    mean: EARLY + lead,
+    mean: early + lead,
     sigma: Math.sqrt((2 * missing) / current - lead ** 2),
     share: final / ((energy * DEPTH) / GAP),
   };
@@ -39,7 +38,7 @@ function arrival(energy: number, options) {
 
 describe("a cloud", () => {
   it.each([{ cloud: "analytic" }, { carriers: 2000 }])("diffuses as Einstein's relation says: %j", (mode) => {
-    const { mean, sigma, share } = arrival(1000, { ...mode, repulsion: false, cloudSize: 0 });
+    const { mean, sigma, share } = arrival(1000, { ...mode, repulsion: false, cloudSize: 0 }, 4);
     const expected = Math.sqrt((2 * DIFFUSION * DEPTH) / SPEED) / SPEED;
     expect(Math.abs(sigma / expected - 1)).toBeLessThan(0.06);
     expect(mean).toBeCloseTo(DEPTH / SPEED, 0);
@@ -49,15 +48,15 @@ describe("a cloud", () => {
   it.each([{ cloud: "analytic" }, { carriers: 2000 }])(
     "keeps its first size if nothing acts on it: %j",
     (mode) => {
-      const { sigma } = arrival(1000, { ...mode, cloudSize: 2, diffusion: false, repulsion: false });
+      const { sigma } = arrival(1000, { ...mode, cloudSize: 2, diffusion: false, repulsion: false }, 24);
       expect(Math.abs(sigma / (2 / 2.3548 / SPEED) - 1)).toBeLessThan(0.05);
     },
   );
 
   it("repels itself alike in both models, and more with more energy", () => {
     const widths = [2000, 10_000].map((energy) => {
-      const analytic = arrival(energy, { cloud: "analytic" }).sigma;
-      expect(Math.abs(analytic / arrival(energy, { carriers: 500 }).sigma - 1)).toBeLessThan(0.15);
+      const analytic = arrival(energy, { cloud: "analytic" }, 12).sigma;
+      expect(Math.abs(analytic / arrival(energy, { carriers: 500 }, 12).sigma - 1)).toBeLessThan(0.15);
       return analytic;
     });
     expect(widths[1]).toBeGreaterThan(1.4 * widths[0]);

@@ -150,7 +150,7 @@ describe("in real shapes", () => {
   });
 
   it("holes slide along a charged passivated surface, at the set share of their speed", async () => {
-    const field = await exampleField("ppc", { surfaceCharge: -0.5 });
+    const field = await exampleField("ppc", { surfaceCharge: -0.2, bias: 3500 });
     const start = { x: 12, y: 0, z: 0.3 };
     const [free, slow, stuck] = [1, 0.1, 0].map(
       (surfaceFactor) => driftPaths(field, start, { surfaceFactor }).hole,
@@ -179,9 +179,7 @@ describe("in real shapes", () => {
     const expected = (i: number) =>
       Number(fieldAt(field, Math.hypot(points.x[i], points.y[i]), points.z[i]).depleted);
     expect(collected_energy.filter((charge) => charge < 0.5).length).toBeGreaterThan(10);
-    expect(collected_energy.filter((charge, i) => Math.abs(charge - expected(i)) > 2e-3).length).toBeLessThan(
-      3,
-    );
+    expect(largestDifference(collected_energy, expected)).toBeLessThan(1e-4);
   });
 
   it("an n-type crystal collects electrons, with a rising signal", async () => {

@@ -36,7 +36,7 @@ export function define(command: Command): void {
   );
   command
     .description("Simulates a detector's waveforms, from a file of energy deposits or from made-up events.")
-    .argument("<detector>", "a diode file, a siggen config or example:NAME")
+    .argument("<detector>", "a diode file, a siggen config, example:NAME, or a saved field")
     .requiredOption("-o, --output <file>", "the LH5 file to write")
     .addOption(overwriteOption())
     .addOption(ideal.conflicts("electronics"))

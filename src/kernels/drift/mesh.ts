@@ -5,6 +5,7 @@ const READ_CONTACT = -2;
 const OTHER_CONTACT = -3;
 /** Positions are single precision, so a point this far outside a triangle, in mm, still counts as in it. */
 const SLACK: f32 = 3e-5;
+export const UNDEPLETED = 8;
 const LONGEST_WALK = 2000;
 
 /** As `packMesh` in src/signal/drift/packed-mesh.ts writes it. */
@@ -18,12 +19,13 @@ export class Triangle {
   across0: i32;
   across1: i32;
   across2: i32;
-  /** A bit for each edge that has a triangle across it. */
+  /** A bit for each edge that has a triangle across it, and `UNDEPLETED`. */
   inner: i32;
   originR: f32;
   originZ: f32;
   originWeighting: f32;
-  unused: f32;
+  /** The weighting potential of undepleted germanium in or near the triangle; NaN if there is none. */
+  shore: f32;
   /** (Er, Ez, dW/dr, dW/dz) as a polynomial in the distance from the origin. */
   constant: v128;
   byR: v128;

@@ -35,6 +35,10 @@ const LONGEST_CREEP: f32 = 0.1;
 const SHORTEST_CREEP: f32 = 2e-4;
 /** In mm/ns: the speed in about 0.02 V/cm. */
 const STANDSTILL: f32 = 1e-5;
+/** The speed about one Debye length from undepleted germanium, and the time that diffusion takes from there. */
+const SHORE_SPEED: f32 = 2e-3;
+const SHORE_NS: f32 = 20;
+const MOST_IDLE_STEPS = 8;
 
 let nodes: usize = 0;
 let capacity = 0;
@@ -47,6 +51,7 @@ let heading = f32x4.splat(0);
 let step: f32 = 0;
 let creepLength: f32 = 0;
 let lastCreep = f32x4.splat(0);
+let idleSteps = 0;
 let stopped = false;
 
 export function usePath(address: usize, room: i32): void {
@@ -75,6 +80,17 @@ function aimAtWall(from: v128, to: v128, duration: f32, home: Triangle): bool {
   startAt(home);
   step = max(reach - margin, margin);
   return reach > 2 * margin;
+}
+
+/** Stops a slow carrier that nears undepleted germanium, or whose steps only circle a point of rest. */
+function checkRest(state: v128, before: v128, meanSpeed: f32): void {
+  idleSteps = meanSpeed < 0.2 * norm(before) ? idleSteps + 1 : 0;
+  const absorbed = !isNaN(triangle.shore) && norm(heading) < norm(before);
+  stopped = absorbed || idleSteps === MOST_IDLE_STEPS;
+  if (!absorbed || nodeCount === capacity) return;
+  const end = f32x4.replace_lane(state, 3, triangle.shore);
+  const rate = scaled(f32x4.sub(end, state), 1 / SHORE_NS);
+  append(end, rate, rate, SHORE_NS);
 }
 
 /** Tries one step of Kutta's 3/8 rule, with its third-order error estimate; false if a wall prevents it. */
@@ -107,6 +123,8 @@ function stride(carrier: Carrier, p: v128): bool {
   if (excess <= 1) {
     append(state, k1, k5, h);
     heading = k5;
+    if (norm(k5) < SHORE_SPEED) checkRest(state, k1, norm(f32x4.sub(state, p)) / h);
+    else idleSteps = 0;
     creepLength = LONGEST_CREEP;
     return true;
   }
@@ -166,6 +184,7 @@ export function trace(carrierAddress: usize, start: usize, x: f32, y: f32, z: f3
   nodeCount = 1;
   reachedContact = false;
   stopped = false;
+  idleSteps = 0;
   step = FIRST_STEP_MM / norm(heading);
   creepLength = LONGEST_CREEP;
   lastCreep = f32x4.splat(0);

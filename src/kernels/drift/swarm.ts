@@ -11,6 +11,7 @@ import {
   startAt,
   Triangle,
   triangle,
+  UNDEPLETED,
   wallNormal,
   weightingAt,
 } from "./mesh";
@@ -95,7 +96,7 @@ function advance(carrier: Carrier, packet: Packet, h: f32, extra: v128, kick: v1
   const loss = carrier.trappingRate(norm(velocity)) * h;
   const kept: f32 = loss > 0 ? Mathf.exp(-loss / 2) : 1;
   const induced = packet.charge * kept * (weighting - f32x4.extract_lane(p, 3));
-  packet.charge = collected ? 0 : packet.charge * kept * kept;
+  packet.charge = collected || triangle.inner & UNDEPLETED ? 0 : packet.charge * kept * kept;
   packet.state = f32x4.replace_lane(q, 3, weighting);
   packet.home = triangle;
   return induced;

@@ -21,11 +21,15 @@ export function addDiffused(targetAddress: usize, sourceAddress: usize, start: f
     v128.store(at, plusScaled(v128.load(at), v128.and(v128.load(source.values + (i << 2)), kept), start));
   }
   // The share still on its way decays as a sum of modes; each is a high-pass of the source.
+  // The last mode stands in for all faster ones, so that the mean delay is exact.
+  let delayLeft: f32 = (Mathf.PI * Mathf.PI * start * (1 - start * start)) / 6;
   for (let first = 1; first <= MODES; first += 4) {
     let survival = f32x4.splat(0);
     let uptake = f32x4.splat(0);
     for (let n = first; n < first + 4; n++) {
-      const amplitude: f32 = (2 * Mathf.sin(<f32>n * Mathf.PI * (1 - start))) / (<f32>n * Mathf.PI);
+      const own: f32 = (2 * Mathf.sin(<f32>n * Mathf.PI * (1 - start))) / (<f32>n * Mathf.PI);
+      const amplitude = n < MODES ? own : delayLeft * <f32>(n * n);
+      delayLeft -= own / <f32>(n * n);
       const decay = (source.period * <f32>(n * n)) / tau;
       const lost = Mathf.expm1(-decay);
       survival = v128.shuffle<f32>(survival, f32x4.splat(1 + lost), 1, 2, 3, 4);

@@ -11,7 +11,10 @@ const OFFSET = 8;
 const ACROSS = 12;
 const INNER = 15;
 const ORIGIN = 16;
+const SHORE = 19;
 const POLYNOMIAL = 20;
+const UNDEPLETED = 8;
+const SHORE_RINGS = 6;
 // What lies across an edge of the crystal.
 const BARE = -1;
 const READ_CONTACT = -2;
@@ -51,9 +54,32 @@ function polynomial({ r, z, triangles }: FieldMap, t: number, values: Float64Arr
   out[5] = uu * ub * ub + uv * ub * vb + vv * vb * vb;
 }
 
-function isUndepleted({ triangles, undepleted }: FieldMap, t: number): boolean {
-  for (let k = 0; k < 6; k++) if (!undepleted[triangles[6 * t + k]]) return false;
-  return true;
+/** Returns whether the triangle holds a field. */
+function packDepletion(
+  { triangles, undepleted }: FieldMap,
+  t: number,
+  weighting: Float64Array,
+  { floats, words }: Target,
+): boolean {
+  let depleted = false;
+  floats[t * WORDS + SHORE] = Number.NaN;
+  for (let k = 6 * t; k < 6 * t + 6; k++) {
+    if (undepleted[triangles[k]]) floats[t * WORDS + SHORE] = weighting[triangles[k]];
+    else depleted = true;
+  }
+  if (!depleted) words[t * WORDS + INNER] |= UNDEPLETED;
+  return depleted;
+}
+
+/** The field's errors can bring a carrier to rest a few thin triangles short of the shore, so those count too. */
+function widenShore({ neighbours }: FieldMap, floats: Float32Array): void {
+  for (let ring = 0; ring < SHORE_RINGS; ring++) {
+    const shores = Float32Array.from({ length: neighbours.length / 3 }, (_, t) => floats[t * WORDS + SHORE]);
+    for (let side = 0; side < neighbours.length; side++) {
+      const at = Math.floor(side / 3) * WORDS + SHORE;
+      if (neighbours[side] >= 0 && Number.isNaN(floats[at])) floats[at] = shores[neighbours[side]];
+    }
+  }
 }
 
 function packEdges(map: FieldMap, t: number, { mesh, floats, words, read }: Target): void {
@@ -90,7 +116,8 @@ export function packMesh(kernel: Kernel<unknown>, map: FieldMap, contact: "pplus
   for (let t = 0; t < count; t++) {
     packEdges(map, t, target);
     const terms = t * WORDS + POLYNOMIAL;
-    for (let lane = 0; lane < 2 && !isUndepleted(map, t); lane++) {
+    const depleted = packDepletion(map, t, weighting, target);
+    for (let lane = 0; depleted && lane < 2; lane++) {
       polynomial(map, t, lane === 0 ? map.fieldR : map.fieldZ, c);
       for (let term = 0; term < 6; term++) floats[terms + 4 * term + lane] = c[term];
     }
@@ -105,5 +132,6 @@ export function packMesh(kernel: Kernel<unknown>, map: FieldMap, contact: "pplus
     floats[terms + 10] = c[4];
     floats[terms + 11] = 2 * c[5];
   }
+  if (map.undepleted.includes(1)) widenShore(map, floats);
   return mesh;
 }

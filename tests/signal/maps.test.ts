@@ -1,0 +1,87 @@
+import { beforeAll, describe, expect, it } from "vitest";
+import type { Field } from "../../src/field/field.js";
+import {
+  driftTimeMaps,
+  inducedSignal,
+  libraryError,
+  pulseLibrary,
+  waveformSimulator,
+} from "../../src/signal/index.js";
+import { exampleField, largestDifference, singleSites } from "./fields.js";
+
+let field: Field;
+beforeAll(async () => {
+  field = await exampleField("icpc");
+});
+
+describe("drift-time maps", () => {
+  it("have legend-simflow's axes, with three filled layers around the crystal", () => {
+    const { r, z, along100 } = driftTimeMaps(field);
+    expect([r.length, z.length]).toEqual([77 + 6, 168 + 9]);
+    for (const [found, expected] of [
+      [r[0], -2e-5],
+      [r[1], 2e-5],
+      [r[78], 38.49998],
+      [r[79], 38.50002],
+      [z[3], -2e-5],
+      [z[172], 83.99998],
+    ]) {
+      expect(found).toBeCloseTo(expected, 9);
+    }
+    const known = (column: number, row: number) => !Number.isNaN(along100[column * z.length + row]);
+    expect([known(78, 60), known(81, 60), known(82, 60)]).toEqual([true, true, false]);
+    expect([known(50, 1), known(50, 0), known(1, 140)]).toEqual([true, false, false]);
+  });
+
+  it("hold the time of the holes' largest current, which is later at 45°", () => {
+    const { r, z, along100, along110 } = driftTimeMaps(field, { spacing: 4 });
+    for (const [column, row] of [
+      [9, 6],
+      [8, 12],
+      [5, 20],
+      [2, 8],
+    ]) {
+      const node = column * z.length + row;
+      for (const [map, angle] of [
+        [along100, 0],
+        [along110, Math.PI / 4],
+      ] as const) {
+        const { holes } = inducedSignal(field, [
+          { x: r[column] * Math.cos(angle), y: r[column] * Math.sin(angle), z: z[row], energy: 1 },
+        ]);
+        const current = holes.map((charge, i) => charge - (holes[i - 1] ?? 0));
+        expect(Math.abs(map[node] - current.indexOf(Math.max(...current)))).toBeLessThan(2);
+      }
+    }
+    expect(along110[9 * z.length + 6]).toBeGreaterThan(1.02 * along100[9 * z.length + 6]);
+  });
+
+  it("refuse a grid that is too fine", () => {
+    expect(() => driftTimeMaps(field, { spacing: 0.01 })).toThrow(/spacing: \d+ nodes exceed the limit/);
+    expect(() => pulseLibrary(field, { spacing: 0.2 })).toThrow(/samples exceed the limit/);
+  });
+});
+
+describe("a pulse library", () => {
+  it("gives the drifted pulse between its nodes and angles, with an error that falls with the spacing", () => {
+    const [coarse, fine] = [6, 2].map((spacing) => pulseLibrary(field, { spacing, samples: 2500 }));
+    const block = singleSites({ x: [23.1, -7.3], y: [9.4, 14.9], z: [21.3, 50.7] });
+    const direct = waveformSimulator(field, { ideal: true }).simulate(block).values;
+    const interpolated = waveformSimulator(field, { ideal: true, library: fine }).simulate(block).values;
+    expect(largestDifference(interpolated, (i) => direct[i])).toBeLessThan(0.02);
+    const [wide, narrow] = [coarse, fine].map((library) => libraryError(field, library));
+    expect(narrow.driftTime.median).toBeLessThan(Math.min(1, wide.driftTime.median / 2));
+    expect(narrow.current.most).toBeLessThan(0.01);
+  });
+
+  it("refuses what it cannot give", async () => {
+    const library = pulseLibrary(field, { spacing: 3, samples: 300 });
+    expect(() => waveformSimulator(field, { library, cloud: "analytic" })).toThrow(/no clouds/);
+    const simulator = waveformSimulator(field, { library });
+    expect(() => simulator.simulate(singleSites({ x: [25], y: [0], z: [70] }))).toThrow(
+      /no complete pulse.*more samples/,
+    );
+    const other = await exampleField("ppc");
+    expect(() => waveformSimulator(other, { library })).toThrow(/does not fit P80030A/);
+  });
+});
