@@ -22,7 +22,7 @@ function tolerances(
   bias: number,
   slack: number,
 ): FieldErrors {
-  const common = { depletionVoltage: Math.max(0.2, 2e-3 * depletionVoltage) };
+  const common = { depletionVoltage: Math.max(0.2, 2e-3 * depletionVoltage, 1e-4 * Math.abs(bias)) };
   if (!partial)
     return {
       potential: 2e-4 * Math.abs(bias),

@@ -1,17 +1,11 @@
 import { HpgeError } from "../core/errors.js";
-import { type Point, separation } from "../geometry/plane.js";
-import type { Domain } from "./domain.js";
 import type { Gradients } from "./fem/gradients.js";
 import { PART, partOf, superpose } from "./fem/potentials.js";
 import type { LastToDeplete } from "./field.js";
 import { MATERIAL, middleOf, nextEdge, type QuadraticMesh, triangleOf, WALL } from "./mesh/mesh.js";
-import { SegmentTree } from "./mesh/segment-tree.js";
 import type { Problem } from "./problem.js";
+import { type Clearance, sliverClearance } from "./slivers.js";
 
-/** The sliver in a contact's corner is left out up to this share of the section's scale. */
-const SLIVER_REACH = 0.1;
-/** A contact has a corner where it turns by this angle, in all, within a fifth of that reach. */
-const SLIVER_TURN = Math.PI / 4 - 1e-6;
 /** The corners of the four triangles between a quadratic triangle's nodes. */
 const QUARTERS = [0, 3, 5, 3, 1, 4, 5, 4, 2, 3, 4, 5];
 
@@ -26,27 +20,6 @@ interface Slopes {
   readonly fixedZ: Float64Array;
   readonly drivenR: Float64Array;
   readonly drivenZ: Float64Array;
-}
-
-/** How far a point lies outside the slivers at one contact's corners, in mm. */
-type Clearance = (r: number, z: number) => number;
-
-/** No field reaches into a convex corner of a contact, so no bias depletes it wholly. */
-function sliverClearance({ corners, scale }: Domain, contact: "pplus" | "nplus"): Clearance {
-  const reach = SLIVER_REACH * scale;
-  const own = corners.filter(({ surfaces }) => surfaces.includes(contact));
-  const turnAround = (centre: Point): number =>
-    own.reduce((sum, corner) => {
-      const counts = !corner.surfaces.includes("passive") && separation(corner, centre) < reach / 5;
-      return counts ? sum + Math.PI - corner.angle : sum;
-    }, 0);
-  const slivers = own.filter(
-    (corner) =>
-      Math.PI - Math.PI / corner.exponent >= SLIVER_TURN ||
-      (corner.exponent > 1.01 && turnAround(corner) >= SLIVER_TURN),
-  );
-  const tree = new SegmentTree(slivers.map((corner) => ({ from: corner, to: corner })));
-  return (r, z) => tree.least(r, z, 2 * reach) - reach;
 }
 
 /** Keeps the highest voltage found for each kind of place. */

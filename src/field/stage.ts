@@ -1,10 +1,11 @@
+import { along } from "../geometry/plane.js";
 import { buildMap } from "./build-map.js";
 import { type Holdout, holdoutsOf, scaleForVoltage } from "./depletion.js";
 import { gradientsOf } from "./fem/gradients.js";
 import { solvePotentials } from "./fem/potentials.js";
 import type { FieldMap } from "./field-map.js";
 import { withMiddles } from "./mesh/mesh.js";
-import type { Source } from "./mesh/segment-tree.js";
+import { SegmentTree, type Source } from "./mesh/segment-tree.js";
 import { bulkSize, sizingOf } from "./mesh/sizing.js";
 import { triangulate } from "./mesh/triangulate.js";
 import type { Problem } from "./problem.js";
@@ -35,11 +36,19 @@ function refinements({ domain }: Problem, coarseness: number, earlier?: Stage): 
     .filter(({ voltage }) => voltage >= CONTENDER * earlier.depletionVoltage)
     .map((point) => ({ from: point, to: point, size: bulk / 8, slope: 0.15 * coarseness }));
   const front = (earlier.partial?.front ?? []).filter(({ isInner }) => isInner);
-  const alongFront = front.map(({ from, to, curvature }) => {
-    const size = Math.min(bulk / 2, (0.13 * coarseness) / curvature);
-    return { from, to, size: Math.max(bulk / 16, size), slope: 0.3 };
+  const alongFront = front.map(({ from, to, curvature, gap }) => {
+    const forLayer = Math.min(bulk / 2, Math.max(bulk / 4, 0.1 * coarseness * gap));
+    const size = Math.max(bulk / 16, Math.min(forLayer, (0.13 * coarseness) / curvature));
+    return { from, to, size, slope: 0.3 };
   });
-  return [...lastPlaces, ...alongFront];
+  // A thin depleted layer holds the whole bias, so it needs small triangles up to its contact.
+  const toFront = new SegmentTree(front);
+  const underLayer = domain.edges.map((edge) => {
+    const { r, z } = along(edge, 0.5);
+    const size = Math.max(bulk / 3, 0.1 * coarseness * toFront.least(r, z));
+    return { ...edge, size: edge.surface === "passive" ? bulk : size, slope: 0.2 * coarseness };
+  });
+  return [...lastPlaces, ...alongFront, ...underLayer].filter(({ size }) => size < bulk);
 }
 
 export function solveStage(

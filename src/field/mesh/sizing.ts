@@ -41,13 +41,16 @@ function cornerSources(corner: Corner, domain: Domain, coarseness: number): Sour
   const endsContact = (before === "passive") !== (after === "passive");
   const exponent = endsContact ? Math.min(corner.exponent, 0.9) : corner.exponent;
   const strength = Math.min(1, 3 * Math.abs(1 - exponent));
-  if (strength < 0.02) return [];
-  if (exponent > 1) return [around(corner, (bulk * Math.min(0.6, 0.2 * exponent)) / strength, 1.2 * slope)];
+  if (strength < 0.01) return [];
+  if (exponent > 1) return [around(corner, (bulk * Math.min(0.5, 0.16 * exponent)) / strength ** 0.4, slope)];
   const reach = Math.min(domain.scale / 10, Math.max(corner.r, domain.scale / 100));
   const tip = reach * ((TIP_ENERGY * coarseness ** 4) / strength ** 2) ** (0.5 / exponent);
-  const gentle = (coarseness * Math.min(GENTLE_SIZE, reach / 10)) / strength ** 1.5;
+  const sharp = coarseness * Math.min(GENTLE_SIZE, reach / 10);
+  // Many slight corners in a row make an arc.
+  const arcRadius = corner.shorterEdge / Math.abs(corner.angle - Math.PI);
+  const gentle = Math.max(sharp, Math.min(sharp / strength ** 1.2, 0.7 * slope * arcRadius));
   return [
-    around(corner, gentle, slope),
+    around(corner, gentle, 0.9 * slope),
     around(corner, tip, Math.min(STEEP_SLOPE, STEEP_SLOPE * Math.sqrt(coarseness))),
   ];
 }

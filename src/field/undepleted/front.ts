@@ -31,6 +31,8 @@ export interface FrontPiece extends Segment {
   readonly capacitanceGain: number;
   /** Unsigned, in 1/mm; a sheet thinner than the triangles counts as curved. */
   readonly curvature: number;
+  /** To the contact across the depleted layer, in mm. */
+  readonly gap: number;
   /** Per radian. */
   readonly area: number;
 }
@@ -108,7 +110,8 @@ export function frontOf(
       capacity += nearness * nearness * capacities[i];
     }
     const toRepelling = capacity * problem.bias > 0 ? toContact.nplus : toContact.pplus;
-    const wanted = Math.min(charge / capacity || 0, toRepelling.least(face.r, face.z) / 2);
+    const gap = toRepelling.least(face.r, face.z);
+    const wanted = Math.min(charge / capacity || 0, gap / 2);
     // A sheet on the surface cannot retreat into it.
     const depth = problem.domain.toSurface.least(face.r, face.z);
     const advance = face.isInner && depth < SHEET * reach ? Math.max(wanted, -2 * depth) : wanted;
@@ -122,6 +125,15 @@ export function frontOf(
     const perAdvance =
       (-2 * Math.PI * VACUUM_PERMITTIVITY * pplus * nplus) / (GERMANIUM_PERMITTIVITY * face.area);
     const { from, to, isInner, area } = face;
-    return { from, to, isInner, area, advance, curvature, capacitanceGain: moves ? advance * perAdvance : 0 };
+    return {
+      from,
+      to,
+      isInner,
+      area,
+      advance,
+      curvature,
+      gap,
+      capacitanceGain: moves ? advance * perAdvance : 0,
+    };
   });
 }

@@ -15,7 +15,7 @@ import { type Bubble, contactLevel, Obstacle } from "./obstacle.js";
 const CROWDED = 1.2;
 const MOST_STEPS = 8;
 /** The boundary is found once its moves, against the triangles' size, are this small in the mean. */
-const SETTLED_ADVANCE = 0.08;
+const SETTLED_ADVANCE = 0.025;
 /** It must also change the capacitance by less than this share, at coarseness 1. */
 const SETTLED_CAPACITANCE = 1.5e-3;
 
@@ -171,7 +171,8 @@ export function partialDepletion(task: Task, earlier?: FieldMap): PartialDepleti
         ? Math.abs(capacitance - before)
         : Math.min(Math.abs(gain), Math.abs(capacitance - before));
       const isSettled =
-        advance < SETTLED_ADVANCE && doubt < SETTLED_CAPACITANCE * sizing.coarseness ** 3 * capacitance;
+        advance < SETTLED_ADVANCE * Math.max(1, sizing.coarseness ** 3) &&
+        doubt < SETTLED_CAPACITANCE * sizing.coarseness ** 3 * capacitance;
       if (isSettled || step === MOST_STEPS) return { potentials, front, capacitance, doubt, hasBubbles };
       trial = { ...trial, level: advanced(task, model, trial.level, front, step > 0 && advance < 0.3) };
       potentials = solveTrial(task, trial);

@@ -1,0 +1,63 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { expect, it } from "vitest";
+import { sharedData } from "../support/environment.js";
+import { describeNeeding } from "../support/needs.js";
+import { hpge, hpgeOk } from "../support/processes.js";
+import { scratchFolder } from "../support/scratch.js";
+
+const scratch = scratchFolder();
+
+describeNeeding(["data"], "converged references", () => {
+  it.each(JSON.parse(readFileSync(sharedData("expected", "fields.json"), "utf8")))(
+    "$detector",
+    (expected) => {
+      const probes = scratch("probes.csv");
+      writeFileSync(
+        probes,
+        `r_in_mm,z_in_mm\n${expected.probes.map((p) => `${p.r_in_mm},${p.z_in_mm}\n`).join("")}`,
+      );
+      const found = JSON.parse(
+        hpgeOk(["field", sharedData(expected.detector), ...expected.flags, "--json", "--probe", probes]),
+      );
+      expect(found).toMatchObject({ bias_in_V: expected.bias_in_V, depleted: true });
+      expect(Math.abs(found.capacitance_in_pF / expected.capacitance_in_pF - 1)).toBeLessThan(3e-3);
+      if (expected.depletion_voltage_in_V) {
+        expect(Math.abs(found.depletion_voltage_in_V / expected.depletion_voltage_in_V - 1)).toBeLessThan(
+          3e-3,
+        );
+        expect(found.last_to_deplete.place).toBe(expected.last_to_deplete.place);
+        for (const axis of [0, 1])
+          expect(
+            Math.abs(found.last_to_deplete.r_z_in_mm[axis] - expected.last_to_deplete.r_z_in_mm[axis]),
+          ).toBeLessThan(1);
+      }
+      for (const [index, exact] of expected.probes.entries()) {
+        const probe = found.probes[index];
+        expect(Math.abs(probe.potential_in_V - exact.potential_in_V)).toBeLessThan(2e-4 * expected.bias_in_V);
+        expect(Math.abs(probe.weighting_potential - exact.weighting_potential)).toBeLessThan(2e-4);
+        const miss = Math.hypot(probe.e_r_in_V_cm - exact.e_r_in_V_cm, probe.e_z_in_V_cm - exact.e_z_in_V_cm);
+        expect(miss).toBeLessThan(Math.max(2, 5e-3 * Math.hypot(exact.e_r_in_V_cm, exact.e_z_in_V_cm)));
+      }
+    },
+  );
+
+  it("siggen's tutorial detector, with its impurity spectrum, comes near siggen's figures", () => {
+    const args = [
+      sharedData("siggen", "50372.config"),
+      "--crystal",
+      `${sharedData("siggen", "50372.spe")}:10`,
+      "--bias",
+      "4380",
+    ];
+    const found = JSON.parse(hpgeOk(["field", ...args, "--json"]));
+    // siggen's grid is 0.2 mm.
+    expect(Math.abs(found.depletion_voltage_in_V / 3880 - 1)).toBeLessThan(0.02);
+    expect(Math.abs(found.minimum_field.e_in_V_cm / 225 - 1)).toBeLessThan(0.02);
+  });
+
+  it("a cracked detector says that its crack is left out", () => {
+    const { stdout, stderr } = hpge(["field", sharedData("metadata", "special", "V02160A.json"), "--json"]);
+    expect(JSON.parse(stdout).crack_ignored).toBe(true);
+    expect(stderr).toContain("without its crack");
+  });
+});
