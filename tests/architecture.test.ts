@@ -19,10 +19,11 @@ const MAY_IMPORT: Record<string, string[]> = {
   dsp: ["core"],
   plot: [...PHYSICS, "export"],
   viewer: LIBRARY,
-  jobs: [...LIBRARY, "production"],
+  jobs: [...LIBRARY, "production", "viewer"],
   production: [...LIBRARY, "jobs"],
   cli: [...LIBRARY, "jobs", "production"],
   "index.ts": [...LIBRARY, "jobs", "production"],
+  "worker.ts": ["core", "jobs", "production"],
 };
 
 const areaOf = (file: string) => file.split("/")[0];

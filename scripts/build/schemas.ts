@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Ajv } from "ajv";
 import standalone from "ajv/dist/standalone/index.js";
@@ -11,7 +11,7 @@ const SUFFIX = ".schema.json";
 /** Compiles each schema to a module ahead of time: start-up stays short, and no code is made at run time. */
 export function compileSchemas(): void {
   const folder = join(root, "schemas");
-  const files = (existsSync(folder) ? readdirSync(folder) : []).filter((file) => file.endsWith(SUFFIX));
+  const files = readdirSync(folder).filter((file) => file.endsWith(SUFFIX));
   const texts = files.map((file) => readFileSync(join(folder, file), "utf8"));
   const stamp = `// @ts-nocheck ${createHash("sha1").update(texts.join()).digest("hex")}\n`;
   const ajv = new Ajv({

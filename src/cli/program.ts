@@ -1,23 +1,26 @@
-import { existsSync } from "node:fs";
 import { Command } from "commander";
 import { version } from "../generated/version.js";
 import { withExamples } from "./options.js";
 
-/** Each has a file in `commands/` whose `define` adds arguments, flags, examples and the action. */
-const COMMANDS: Record<string, string> = {
-  run: "the whole chain: geometry, fields, waveforms, DSP and a report",
-  validate: "check detector and crystal metadata",
-  info: "mass, volume, areas and profile",
-  build: "write GDML or a mesh",
-  field: "potentials, depletion voltage and capacitance",
-  scan: "capacitance and depleted fraction against bias",
-  simulate: "waveforms from energy deposits",
-  maps: "drift-time maps and pulse libraries",
-  dsp: "process waveforms with a chain or a routine",
-  lh5: "list, show, copy and join LH5 files",
-  plot: "figures as SVG or PNG",
-  view: "the interactive detector page",
-  flow: "productions on Snakemake",
+interface Definition {
+  /** Adds arguments, flags, examples and the action. */
+  define(command: Command): void;
+}
+
+const COMMANDS: Record<string, [summary: string, load: () => Promise<Definition>]> = {
+  run: ["the whole chain: geometry, fields, waveforms, DSP and a report", () => import("./commands/run.js")],
+  validate: ["check detector and crystal metadata", () => import("./commands/validate.js")],
+  info: ["mass, volume, areas and profile", () => import("./commands/info.js")],
+  build: ["write GDML or a mesh", () => import("./commands/build.js")],
+  field: ["potentials, depletion voltage and capacitance", () => import("./commands/field.js")],
+  scan: ["capacitance and depleted fraction against bias", () => import("./commands/scan.js")],
+  simulate: ["waveforms from energy deposits", () => import("./commands/simulate.js")],
+  maps: ["drift-time maps and pulse libraries", () => import("./commands/maps.js")],
+  dsp: ["process waveforms with a chain or a routine", () => import("./commands/dsp.js")],
+  lh5: ["list, show, copy and join LH5 files", () => import("./commands/lh5.js")],
+  plot: ["figures as SVG or PNG", () => import("./commands/plot.js")],
+  view: ["the interactive detector page", () => import("./commands/view.js")],
+  flow: ["productions on Snakemake", () => import("./commands/flow.js")],
 };
 
 /** The command line. Only the commands that `wanted` picks are loaded, which keeps start-up short. */
@@ -28,11 +31,9 @@ export async function createProgram(wanted: (name: string) => boolean): Promise<
     .enablePositionalOptions()
     .exitOverride();
   withExamples(program, "hpge run example:icpc -o out", "hpge field --help");
-  for (const [name, summary] of Object.entries(COMMANDS)) {
+  for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
     const command = program.command(name).summary(summary);
-    if (!wanted(name) || !existsSync(new URL(`./commands/${name}.js`, import.meta.url))) continue;
-    const { define } = (await import(`./commands/${name}.js`)) as { define(command: Command): void };
-    define(command);
+    if (wanted(name)) (await load()).define(command);
   }
   return program;
 }

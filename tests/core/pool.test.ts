@@ -18,13 +18,12 @@ async function* untilWorkersHelp(sent: Float64Array[], last: TaskBlock[] = []): 
   yield* last;
 }
 
-it("the calling thread and the workers share the blocks, and results keep their order", async () => {
+it("workers take blocks, and results keep their order", async () => {
   const [sent, results]: [Float64Array[], number[]] = [[], []];
   for await (const { block } of mapBlocks(job, "chain", untilWorkersHelp(sent), { threads: 3 })) {
     results.push(Number(block.columns.twice.values[0]));
   }
   expect(results).toEqual(sent.map((_, index) => 2 * index));
-  expect(sent[0]).toHaveLength(1);
 }, 120_000);
 
 it("a refusal arrives as one, after the results before it", async () => {

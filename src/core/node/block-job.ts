@@ -7,7 +7,7 @@ import { packagePath } from "./package-files.js";
  * must be plain data (typed arrays are fine), and a block's result must depend on nothing else.
  */
 export interface BlockJob<Setup, Block, Result> {
-  /** The module that exports this object as `job`, as a path from `src/` that ends in `.js`. */
+  /** The module that exports this object as `job`, as a path from `src/`; `src/worker.ts` lists them all. */
   readonly module: string;
   prepare(setup: Setup): ((block: Block) => Result) | Promise<(block: Block) => Result>;
 }

@@ -70,7 +70,7 @@ export class Pool<Setup, Block, Result> {
     if (threads === 1) return new Pool(job, setup, threads);
     const { Tinypool } = await import("tinypool");
     const workers = new Tinypool({
-      filename: compiledUrl("core/node/pool-worker.js"),
+      filename: compiledUrl("bundle/node/worker.js"),
       workerData: { module: job.module, setup },
       minThreads: threads - 1,
       maxThreads: threads - 1,

@@ -38,6 +38,7 @@ export abstract class Lgdo {
    */
   as<T>(kind: Kind<T>): T {
     if (this instanceof kind) return this as T;
-    throw new HpgeError(`expected ${kind.name}, but found ${this.datatype}`);
+    // A bundler puts an underscore before the name of a class that refers to itself.
+    throw new HpgeError(`expected ${kind.name.replace(/^_/, "")}, but found ${this.datatype}`);
   }
 }

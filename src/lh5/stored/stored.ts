@@ -84,7 +84,7 @@ export abstract class Stored {
   /** This object, if it is of that class; a refusal otherwise. */
   as<T>(kind: Kind<T>): T {
     if (this instanceof kind) return this as T;
-    const wanted = kind.name.replace("Stored", "").toLowerCase();
+    const wanted = kind.name.replace(/^_?Stored/, "").toLowerCase();
     throw this.fault(`expected ${/^[ae]/.test(wanted) ? "an" : "a"} ${wanted}, but found ${this.datatype}`);
   }
 
