@@ -32,7 +32,7 @@ describeNeeding(["python", "data"], "beside Python's lh5", () => {
   const random = [...fc.sample(objects(), { seed: 12, numRuns: 80 }), new Struct()];
   const samples = fc.sample(fc.integer({ min: 1, max: 900 }).chain(traces), { seed: 13, numRuns: 100 });
   const incompressible = Uint16Array.from({ length: 999 }, (_, i) => (i % 2 ? 0xffff - (i % 7) : i ** 3));
-  let found;
+  let found: ReturnType<typeof python>;
 
   beforeAll(async () => {
     for (const [original, copy] of files) await copyLh5(original, copy);

@@ -121,6 +121,23 @@ describe("one file", () => {
     },
   );
 
+  it("gathers many scattered rows, into the stored type or another", async () => {
+    const store = await emptyStore();
+    store.write(
+      "x",
+      new NdArray(
+        new BigInt64Array(1e5).map((_, i) => BigInt(-i) * 2n ** 20n),
+        { shape: [5e4, 2] },
+      ),
+    );
+    const indices = Array.from({ length: 3000 }, (_, i) => ((i >> 1) * 7919 + (i & 1)) % 5e4);
+    const expected = indices.flatMap((row) => [0 - 2 * row * 2 ** 20, -(2 * row + 1) * 2 ** 20]);
+    expect([...store.array("x").read({ indices }).numbers()]).toEqual(expected);
+    const into = new NdArray([1, 2], { shape: [1, 2], units: "stale" });
+    expect([...store.array("x").read({ indices, into, at: 1 }).data]).toEqual([1, 2, ...expected]);
+    expect(store.read("x", { into }).units).toBeUndefined();
+  });
+
   it("picks and omits fields by path, and names what is wrong", async () => {
     const store = await emptyStore({ name: "f.lh5" });
     store.write("t", new Table({ a: [1], b: [2], inner: new Table({ x: [3], y: [4] }) }));

@@ -26,8 +26,10 @@ export type Value = number | bigint | boolean | string;
 
 export const NUMERIC_DTYPES = Object.keys(ARRAY_TYPES) as NumericDtype[];
 
+const DTYPES_BY_TAG = new Map(NUMERIC_DTYPES.map((dtype) => [ARRAY_TYPES[dtype].name, dtype]));
+
 export function dtypeOf(elements: Elements): Dtype {
-  return NUMERIC_DTYPES.find((dtype) => elements instanceof ARRAY_TYPES[dtype]) ?? "string";
+  return DTYPES_BY_TAG.get((elements as Uint8Array)[Symbol.toStringTag]) ?? "string";
 }
 
 export function bytesPerElement(dtype: NumericDtype): number {
@@ -79,6 +81,12 @@ export function convert(values: ArrayLike<Value>, dtype: Dtype): Elements {
     (converted as NumberArray).set(values as NumberArray);
     return converted;
   }
+  if (
+    converted instanceof Float64Array &&
+    values instanceof BigInt64Array &&
+    copySmallIntegers(values, converted)
+  )
+    return converted;
   const slots = converted as { [index: number]: Value };
   const mayRound = !typed && dtype.startsWith("float");
   const wide = isWide(dtype);
@@ -95,6 +103,16 @@ export function convert(values: ArrayLike<Value>, dtype: Dtype): Elements {
     }
   }
   return converted;
+}
+
+/** Converts without making a bigint of each value, unless one lies beyond 2^53. */
+function copySmallIntegers(values: BigInt64Array, target: Float64Array): boolean {
+  const halves = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
+  for (let i = 0; i < target.length; i++) {
+    target[i] = halves[2 * i + 1] * 2 ** 32 + (halves[2 * i] >>> 0);
+    if (Math.abs(target[i]) > Number.MAX_SAFE_INTEGER) return false;
+  }
+  return true;
 }
 
 function misfit(value: unknown, dtype: Dtype): HpgeError {

@@ -29,6 +29,8 @@ export class Hdf5File {
   readonly medium: Medium;
   /** New datasets, each with an edit that sets its filters: with shuffle, or for now without. */
   readonly undeclaredShuffles = new Map<Dataset, (declared: boolean) => void>();
+  /** Counts changes of structure, after which objects must be looked up anew. */
+  revision = 0;
   #id = NO_FILE;
   #closed = false;
   #mount = "";
@@ -152,6 +154,7 @@ export class Hdf5File {
   setAttributes(path: string, attributes: Partial<Attributes>): void {
     const present = this.call((calls, id) => calls.get_attribute_names(id, path));
     this.#attributes.clear();
+    this.revision++;
     this.indivisibly(() => {
       for (const [name, value] of Object.entries(attributes)) {
         if (present.includes(name)) this.call((calls, id) => calls.delete_attribute(id, path, name));
@@ -240,6 +243,7 @@ export class Hdf5File {
   }
 
   #forget(): void {
+    this.revision++;
     for (const dataset of this.#datasetsByAddress.values()) dataset.release();
     for (const cache of [this.#kinds, this.#attributes, this.#datasets, this.#datasetsByAddress])
       cache.clear();

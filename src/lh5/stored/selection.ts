@@ -1,6 +1,7 @@
 import { HpgeError } from "../../core/errors.js";
 import { checkCount } from "../containers/column.js";
 import { missingField } from "../containers/struct.js";
+import type { Runs } from "../hdf5/gather.js";
 import { namesIn } from "../hdf5/paths.js";
 
 /** Which rows to read. `start` and `count` count among the rows that `indices` or `mask` pick. */
@@ -14,16 +15,15 @@ export interface RowSelection {
   readonly mask?: ArrayLike<boolean | number>;
 }
 
-/** Stretches of consecutive rows, in the order wanted. */
-export type Runs = readonly (readonly [start: number, stop: number])[];
+export type { Runs };
 
 export function rowsIn(runs: Runs): number {
-  return runs.reduce((rows, [start, stop]) => rows + stop - start, 0);
+  return runs.reduce((rows, run) => rows + run[1] - run[0], 0);
 }
 
 /** Adds a stretch, joined to the last if it continues it. */
 export function addRun(runs: [number, number][], start: number, stop: number): void {
-  const last = runs.at(-1);
+  const last = runs.length > 0 ? runs[runs.length - 1] : undefined;
   if (last?.[1] === start) last[1] = stop;
   else if (stop > start) runs.push([start, stop]);
 }
@@ -45,7 +45,7 @@ export function selectRuns({ start = 0, count = Infinity, indices, mask }: RowSe
   } else {
     addRun(runs, 0, rows);
   }
-  return sliceRuns(runs, start, count);
+  return start === 0 && count === Infinity ? runs : sliceRuns(runs, start, count);
 }
 
 /** At most `count` of the rows in `runs`, after the first `start`. */
@@ -98,6 +98,7 @@ export function selectFields(
   listed: readonly string[],
   allMembers: () => readonly string[],
 ): [string, FieldSelection][] {
+  if (!fields && omit.length === 0) return listed.map((name) => [name, { fields, omit }]);
   const [wanted, unwanted] = [fields?.map(namesIn), omit.map(namesIn)];
   for (const [name = ""] of [...(wanted ?? []), ...unwanted]) {
     if (!listed.includes(name) && !allMembers().includes(name)) throw missingField(name, allMembers());

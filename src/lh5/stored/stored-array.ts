@@ -5,6 +5,7 @@ import { ArrayOfEqualSizedArrays, checkRowShape, FixedSizeArray, NdArray } from 
 import { type Cell, cellFor } from "../hdf5/cells.js";
 import type { Dataset } from "../hdf5/dataset.js";
 import { filterName } from "../hdf5/filters.js";
+import { gather } from "../hdf5/gather.js";
 import { rebuildDataset } from "../hdf5/rebuild.js";
 import { type Runs, rowsIn } from "./selection.js";
 import { type ContentSelection, type Plan, type Request, type Site, StoredColumn } from "./stored.js";
@@ -80,15 +81,7 @@ export class StoredArray extends StoredColumn<NdArray> {
     const rows = at + rowsIn(runs);
     array.claim(at);
     if (exact) array.reserve(rows);
-    const storage = array.claim(rows);
-    let row = at;
-    const placed = runs.map(([start, stop]) => {
-      row += stop - start;
-      return { start, stop, at: row - (stop - start) };
-    });
-    // In stored order, each chunk is unpacked once.
-    for (const run of placed.sort((a, b) => a.start - b.start))
-      dataset.read(run.start, run.stop, storage, run.at);
+    gather(dataset, runs, array.claim(rows), at);
   }
 
   /** @internal */

@@ -56,13 +56,6 @@ export class StoredEncoded extends StoredColumn {
   }
 
   /** @internal */
-  override fill(runs: Runs, into: Column, at: number, request: Request): void {
-    // A buffer takes on the stored attributes, codec and all, only once it is emptied.
-    if (into instanceof EncodedArray && at === 0) delete into.attrs.codec_shift;
-    super.fill(runs, into, at, request);
-  }
-
-  /** @internal */
   protected load(runs: Runs, into: Column, at: number, { exact }: Request): void {
     if (into instanceof EncodedArray) {
       into.conform(this.#emptyEncoded());

@@ -7,6 +7,9 @@ import { type ContentSelection, type Plan, type Request, type Stored, StoredColu
 
 /** A stored table. */
 export class StoredTable extends StoredColumn<Table> {
+  readonly #columns = new Map<string, StoredColumn>();
+  #revision = 0;
+
   override get datatype(): string {
     return this.located(() => groupDatatype(this.site));
   }
@@ -22,7 +25,12 @@ export class StoredTable extends StoredColumn<Table> {
   }
 
   #column(name: string): StoredColumn {
-    return this.get(name).as(StoredColumn);
+    const { revision } = this.site.file;
+    if (this.#revision !== revision) this.#columns.clear();
+    this.#revision = revision;
+    const column = this.#columns.get(name) ?? this.get(name).as(StoredColumn);
+    this.#columns.set(name, column);
+    return column;
   }
 
   get length(): number {

@@ -19,7 +19,7 @@ export class StoredVectors extends StoredColumn<VectorOfVectors> {
     this.flattened = depth > 2 ? flattened.as(StoredVectors) : flattened.as(StoredArray);
     this.cumulativeLength = site.below("cumulative_length").as(StoredArray);
     const { dtype, shape } = this.cumulativeLength;
-    if (dtype === "string" || shape.length > 1)
+    if (!dtype.includes("int") || shape.length > 1)
       throw this.cumulativeLength.fault("this must be a list of integers");
   }
 
@@ -67,13 +67,15 @@ export class StoredVectors extends StoredColumn<VectorOfVectors> {
     let [read, row, total] = [0, 0, first];
     for (const [start, stop] of runs) {
       const from = start === 0 ? 0 : stored[read++];
-      const runEnds = stored.subarray(read, read + stop - start);
-      checkEnds([from], 0, available);
-      checkEnds(runEnds, from, available);
-      for (const end of runEnds) ends[row++] = total + end - from;
-      read += runEnds.length;
-      addRun(contents, from, stored[read - 1]);
-      total += stored[read - 1] - from;
+      let previous = from;
+      for (const last = read + stop - start; read < last; read++) {
+        const end = stored[read];
+        if (!(previous >= 0 && end >= previous && end <= available)) checkEnds([previous, end], 0, available);
+        ends[row++] = total + end - from;
+        previous = end;
+      }
+      addRun(contents, from, previous);
+      total += previous - from;
     }
     if (total >= 2 ** 32)
       throw new HpgeError(`${total} values are too many at once`, { remedy: "Read in blocks." });
@@ -88,13 +90,15 @@ export class StoredVectors extends StoredColumn<VectorOfVectors> {
     const ends = vectors.cumulativeLength.data;
     checkEnds(ends, 0, vectors.flattened.length);
     checkEnds([this.#offset(this.length)], 0, this.flattened.length);
-    const contents = this.flattened.planAppend(vectors.flattened.slice(0, vectors.offset(ends.length)));
+    const end = vectors.offset(ends.length);
+    const used = end < vectors.flattened.length ? vectors.flattened.slice(0, end) : vectors.flattened;
+    const contents = this.flattened.planAppend(used);
     return () => {
       const first = this.#offset(this.length);
       // An interrupted writer may have left values that no row owns.
       this.flattened.resize(first);
       contents();
-      this.#appendEnds(Float64Array.from(ends, (end) => first + end));
+      this.#appendEnds(new Float64Array(ends).map((end) => first + end));
     };
   }
 
@@ -103,7 +107,10 @@ export class StoredVectors extends StoredColumn<VectorOfVectors> {
     const list = this.cumulativeLength;
     const bits = 8 * bytesPerElement(list.dtype as NumericDtype) - (list.dtype.startsWith("u") ? 0 : 1);
     list.makeGrowable(ends[ends.length - 1] < 2 ** bits ? undefined : { dtype: "int64", bytes: 8 });
-    list.dataset.append(convert(ends, list.dtype), ends.length);
+    list.dataset.append(
+      list.dtype === "uint32" ? new Uint32Array(ends) : convert(ends, list.dtype),
+      ends.length,
+    );
   }
 
   /** @internal */

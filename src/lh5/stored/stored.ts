@@ -75,7 +75,7 @@ export abstract class Stored {
   }
 
   get units(): string | undefined {
-    const { units } = this.attrs;
+    const { units } = this.located(() => this.site.file.attributes(this.path));
     return typeof units === "string" ? units : undefined;
   }
 
@@ -178,7 +178,10 @@ export abstract class StoredColumn<T extends Column = Column> extends Stored {
   fill(runs: Runs, into: Column, at: number, request: Request): void {
     this.located(() => {
       if (at > 0) checkUnits(this.units, into.units);
-      else Object.assign(into.attrs, this.attrs);
+      else {
+        for (const name of Object.keys(into.attrs)) delete into.attrs[name];
+        Object.assign(into.attrs, this.attrs);
+      }
       if (at > into.length) into.resize(at);
       this.load(runs, into, at, request);
     });

@@ -18,12 +18,23 @@ export class Tree {
   readonly file: Hdf5File;
   readonly #neighbours = new Map<string, Tree>();
 
+  readonly #found = new Map<string, Stored>();
+  #revision = 0;
+
   constructor(file: Hdf5File) {
     this.file = file;
   }
 
   /** The object at an absolute path. Links can form loops, so the `depth` of the search is limited. */
   get(path: string, depth: number = 0): Stored {
+    if (this.#revision !== this.file.revision) this.#found.clear();
+    this.#revision = this.file.revision;
+    const stored = this.#found.get(path) ?? this.#lookUp(path, depth);
+    this.#found.set(path, stored);
+    return stored;
+  }
+
+  #lookUp(path: string, depth: number): Stored {
     const { file } = this;
     return within({ file: file.medium.name, field: path }, () => {
       if (depth > LIMITS.nestingDepth) {
