@@ -7,10 +7,10 @@ import { withStore } from "../../src/lh5/node/open.js";
 import { DEFAULT_SETTINGS } from "../../src/production/config/settings.js";
 import { clusterSteps } from "../../src/production/deposits/cluster.js";
 import { readDeposits } from "../../src/production/deposits/read-deposits.js";
-import { buildEvt } from "../../src/production/evt/build-evt.js";
-import { buildHit } from "../../src/production/hit/build-hit.js";
+import { writeEvtTier } from "../../src/production/evt/build-evt.js";
+import { writeHitTier } from "../../src/production/hit/build-hit.js";
 import { respond } from "../../src/production/hit/response.js";
-import { buildPdf } from "../../src/production/pdf/build-pdf.js";
+import { writePdfTier } from "../../src/production/pdf/build-pdf.js";
 import { TimedMetadata } from "../../src/production/runs/validity.js";
 import { collect, makeProduction, sum, writeFiles } from "../production/support.js";
 import { sharedData } from "../support/environment.js";
@@ -89,7 +89,7 @@ describeNeeding(["data", "python"], "the tiers beside reboost", () => {
 
   async function hits(input: string, name: string, config = {}) {
     const output = scratch(`hit${made++}.lh5`);
-    await buildHit(makeProduction(scratch("p"), config), input, output, { threads: 1 });
+    await writeHitTier(makeProduction(scratch("p"), config), input, output, { threads: 1 });
     return withStore(output, "r", (store) => store.table(`hit/${name}`).read());
   }
 
@@ -189,12 +189,12 @@ describeNeeding(["data", "python"], "the tiers beside reboost", () => {
     const production = makeProduction(scratch("real"), config);
     const files = { hit: scratch("hit.lh5"), evt: scratch("evt.lh5"), pdf: scratch("pdf.lh5") };
     const warnings: string[] = [];
-    await buildHit(production, REAL, files.hit, {
+    await writeHitTier(production, REAL, files.hit, {
       threads: 1,
       onWarning: (message) => warnings.push(message),
     });
-    await buildEvt(production, files.hit, files.evt, {});
-    await buildPdf(production, [files.evt], files.pdf, {});
+    await writeEvtTier(production, files.hit, files.evt, {});
+    await writePdfTier(production, [files.evt], files.pdf, {});
     const read = python("tests/interop/production-read.py", files);
     const { det1, det2, events } = reference.real;
     const deposited: number[] = [...det1.edep, ...det2.edep];

@@ -57,6 +57,8 @@ describe("a simulation's command", () => {
     ["echo new > {output}; cat $_/e >&2", /reported "\*\*\* G4Exception : GeomNav1002"/],
     ["echo new > {output}; cat $_/e > {log}", /G4Exception/],
     ["echo new > {output}; echo '***** COMMAND NOT FOUND </gps/x> *****'", /COMMAND NOT FOUND/],
+    ["echo new > {output}; echo '[Error ---> No more vertices available'", /No more vertices/],
+    ["echo new > {output}; echo 'G4WT1 > <p0> [Fatal ---> no such volume'", /no such volume/],
     ["echo new > {output}; (exit 3) | cat", /ended with status 3/],
     ["true", /wrote no file/],
   ])("fails after `%s`, and leaves the earlier file whole", async (text, message) => {

@@ -57,6 +57,17 @@ describe("macros", () => {
     ]);
   });
 
+  it("take a generator's positions from its file, unless they are confined", () => {
+    const files = { [`${VER}/simconfig.yaml`]: { v: { command: "generate {output}" } } };
+    const positions = "/RMG/Generator/FromFile/IncludePosition true";
+    expect(commands({ generator: "~vertices:v" }, files).slice(5, -1)).toEqual([
+      "/RMG/Generator/Select FromFile",
+      positions,
+      "/RMG/Generator/FromFile/FileName generated/tier/ver/a/test-a-job_0000-tier_ver.lh5",
+    ]);
+    expect(commands({ generator: "~vertices:v", confinement: "/a" }, files)).not.toContain(positions);
+  });
+
   it("take further keys as variables, and leave comments and Geant4's aliases alone", () => {
     const template =
       "/control/alias n 3\r\n/a $ISOTOPE {n} # $NOTHING\r\n$EXTRA\r\n/run/beamOn $NUMBER_OF_PRIMARIES";
@@ -73,6 +84,7 @@ describe("macros", () => {
   it.each([
     [{ generator: "~defines:line" }, /\{ENERGY\} has no value/],
     [{ generator: "~defines:lin" }, /Did you mean "line"/],
+    [{ generator: "~vertices:v" }, /gives positions, but no particles/],
     [{ generator: "$GENERATOR" }, /defined by itself/],
     [{ generator: "/a", confinement: "~function:os.system('x')" }, /not a known reference/],
   ])("refuse %j", (entry, message) => {

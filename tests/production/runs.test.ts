@@ -41,6 +41,11 @@ describeNeeding(["data"], "LEGEND's run metadata", () => {
     ]);
   });
 
+  it("needs no livetime for a lone calibration run", () => {
+    const runs = runsOf({ ...newer, runlist: "l200-p02-r000-cal" });
+    expect([runs[0].livetime, partition(9, runs)]).toEqual([0, [9]]);
+  });
+
   it("answers queries of the run lists", () => {
     expect(runsOf({ ...newer, runlist: "~runlists:valid.phy.p03" }).at(-1)?.id).toBe("l200-p03-r005-phy");
     expect(runsOf({ ...newer, runlist: "~runlists:valid.phy" })).toHaveLength(14);
@@ -69,7 +74,7 @@ describeNeeding(["data"], "LEGEND's run metadata", () => {
 
   it.each([
     ["l200-p02-r099-phy", /l200-p02-r099-phy is not listed/],
-    ["l200-p02-r000-cal", /p02.r000.cal.livetime_in_s/],
+    ["l200-p02-r000..r001-cal", /p02.r000.cal.livetime_in_s/],
     ["p02-r000", /is not a run/],
     ["~runlists:valid.phy.p09", /there is no "p09"/],
   ])("refuses the runlist %s", (runlist, message) => {

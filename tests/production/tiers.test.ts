@@ -7,10 +7,10 @@ import { distanceToSurface } from "../../src/geometry/distance.js";
 import { samplePoints } from "../../src/geometry/sampling.js";
 import { loadArray } from "../../src/jobs/detector/load-array.js";
 import { withStore } from "../../src/lh5/node/open.js";
-import { buildEvt } from "../../src/production/evt/build-evt.js";
+import { writeEvtTier } from "../../src/production/evt/build-evt.js";
 import { planProduction } from "../../src/production/flow/plan.js";
-import { buildHit } from "../../src/production/hit/build-hit.js";
-import { buildPdf } from "../../src/production/pdf/build-pdf.js";
+import { writeHitTier } from "../../src/production/hit/build-hit.js";
+import { writePdfTier } from "../../src/production/pdf/build-pdf.js";
 import { sampleVertices, vertexSource } from "../../src/production/simulation/vertices.js";
 import { scratchFolder } from "../support/scratch.js";
 import { makeProduction, RAW, sum, VER, writeFiles } from "./support.js";
@@ -75,7 +75,7 @@ describe("the hit tier", () => {
       return [event, placement.uid, energy, x[at], y[at], z[at]].join();
     });
     const input = `${writeFiles(scratch(), { "sites.csv": NTUPLE + rows.join("\n") })}/sites.csv`;
-    await buildHit(production(), input, scratch("sites.lh5"), { primaries: 200 });
+    await writeHitTier(production(), input, scratch("sites.lh5"), { primaries: 200 });
     const hits = await hitsOf(scratch("sites.lh5"), placement.detector.name);
     const aoe = hits.numbers("aoe");
     const median = (start: number) => aoe.slice(start, start + 100).sort()[50];
@@ -95,7 +95,10 @@ describe("the hit tier", () => {
     );
     const results = [];
     for (const threads of [1, 2]) {
-      await buildHit(one, `${one.folder}/in.csv`, scratch(`t${threads}.lh5`), { threads, primaries: 200 });
+      await writeHitTier(one, `${one.folder}/in.csv`, scratch(`t${threads}.lh5`), {
+        threads,
+        primaries: 200,
+      });
       const hits = await hitsOf(scratch(`t${threads}.lh5`), array.placements[0].detector.name);
       results.push(["evtid", "energy", "aoe"].map((column) => hits.numbers(column)));
     }
@@ -105,7 +108,7 @@ describe("the hit tier", () => {
 
   it("refuses steps of another geometry, and writes nothing", async () => {
     const p = production({ hit: { pulses: false } }, { "far.csv": `${NTUPLE}0,1,100,500,0,0\n` });
-    await expect(buildHit(p, `${p.folder}/far.csv`, scratch("far.lh5"), {})).rejects.toThrow(
+    await expect(writeHitTier(p, `${p.folder}/far.csv`, scratch("far.lh5"), {})).rejects.toThrow(
       /1 of 1 steps lie outside/,
     );
     expect(existsSync(scratch("far.lh5"))).toBe(false);
@@ -115,11 +118,11 @@ describe("the hit tier", () => {
 it("a job without any hit still counts its primaries, and each tier takes only the one before", async () => {
   const p = production({ hit: { pulses: false } }, { "none.csv": NTUPLE });
   const [hit, evt, pdf] = ["hit", "evt", "pdf"].map((tier) => scratch(`none-${tier}.lh5`));
-  await buildHit(p, `${p.folder}/none.csv`, hit, { primaries: 77 });
-  await buildEvt(p, hit, evt, {});
-  await expect(buildPdf(p, [hit], pdf, {})).rejects.toThrow(/this is a hit file/);
-  await expect(buildPdf(p, [evt, evt], pdf, {})).rejects.toThrow(/named twice/);
-  expect(await buildPdf(p, [evt], pdf, {})).toEqual({ primaries: 77 });
+  await writeHitTier(p, `${p.folder}/none.csv`, hit, { primaries: 77 });
+  await writeEvtTier(p, hit, evt, {});
+  await expect(writePdfTier(p, [hit], pdf, {})).rejects.toThrow(/this is a hit file/);
+  await expect(writePdfTier(p, [evt, evt], pdf, {})).rejects.toThrow(/named twice/);
+  expect(await writePdfTier(p, [evt], pdf, {})).toEqual({ primaries: 77 });
 });
 
 describe("a plan", () => {
@@ -159,6 +162,29 @@ describe("a plan", () => {
     [{ hit: { electronics: "none.yaml" } }, {}, /none.yaml: no such file/],
   ])("refuses %j and %j", async (config, a, message) => {
     await expect(plan(config, a)).rejects.toThrow(message);
+  });
+
+  it("gives a simulation the runlist of the hit tier's simconfig", async () => {
+    const files = (runlists: object) => ({
+      [`${RAW}/simconfig.yaml`]: { a: entry, b: entry },
+      [`${VER}/simconfig.yaml`]: { v: { region: "bulk" } },
+      "inputs/simprod/config/tier/hit/test/simconfig.yaml": runlists,
+      "inputs/simprod/config/tier/hit/test/settings.yaml": { dead_layer_fraction: 0.2 },
+      "inputs/runinfo.yaml": { p01: { r000: { cal: { start_key: "20240101T000000Z" } } } },
+      "inputs/statuses/validity.yaml": [{ valid_from: "20240101T000000Z", apply: [] }],
+    });
+    const config = { evt: { resolution: { expression: "FWHMLinear", parameters: { a: 1, b: 0 } } } };
+    const warnings: string[] = [];
+    const planned = (runlists: object) =>
+      planProduction(production(config, files(runlists)), { onWarning: (text) => warnings.push(text) });
+    const { jobs } = (await planned({ b: { runlist: "l200-p01-r000-cal" } })).rules.evt;
+    expect(jobs["a/0000"].arguments).toHaveLength(2);
+    expect(jobs["b/0000"].arguments.at(-1)).toBe("--runlist=l200-p01-r000-cal");
+    expect(jobs["b/0000"].digest).not.toBe(jobs["a/0000"].digest);
+    expect(warnings[0]).toMatch(/settings.yaml is not read/);
+    await expect(planned({ b: { runlist: "l200-p01-r001-cal" } })).rejects.toThrow(/is not listed/);
+    await expect(planned({ c: { runlist: "l200-p01-r000-cal" } })).rejects.toThrow(/c: there is no such/);
+    await expect(planned({ b: { runs: [] } })).rejects.toThrow(/b.runs: unknown key/);
   });
 
   it("warns of a template that ignores seed, count and vertices", async () => {

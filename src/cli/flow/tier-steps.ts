@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { listEntries } from "../../production/config/lists.js";
 import type { EvtOptions } from "../../production/evt/build-evt.js";
 import type { HitOptions } from "../../production/hit/build-hit.js";
 import { numberIn, overwriteOption, seedOption, threadsOption, withExamples } from "../options.js";
@@ -6,26 +7,31 @@ import { print, terminal } from "../terminal.js";
 import { finishStep, productionOf, type StepFlags, timedStep } from "./shared.js";
 
 async function hit(input: string, flags: StepFlags & HitOptions): Promise<void> {
-  const { buildHit } = await import("../../production/hit/build-hit.js");
+  const { writeHitTier } = await import("../../production/hit/build-hit.js");
   await finishStep(
     flags,
-    await buildHit(productionOf(flags, true), input, flags.output, { ...flags, ...terminal }),
+    await writeHitTier(productionOf(flags, true), input, flags.output, { ...flags, ...terminal }),
   );
 }
 
-async function evt(input: string, flags: StepFlags & EvtOptions): Promise<void> {
-  const { buildEvt } = await import("../../production/evt/build-evt.js");
+async function evt(input: string, flags: StepFlags & EvtOptions & { runlist?: string }): Promise<void> {
+  const { writeEvtTier } = await import("../../production/evt/build-evt.js");
+  const production = productionOf(flags, true);
+  const runlist =
+    flags.runlist === undefined
+      ? production.runlist
+      : listEntries(flags.runlist, ".", { field: "--runlist" });
   await finishStep(
     flags,
-    await buildEvt(productionOf(flags, true), input, flags.output, { ...flags, ...terminal }),
+    await writeEvtTier({ ...production, runlist }, input, flags.output, { ...flags, ...terminal }),
   );
 }
 
 async function pdf(inputs: string[], flags: StepFlags): Promise<void> {
-  const { buildPdf } = await import("../../production/pdf/build-pdf.js");
+  const { writePdfTier } = await import("../../production/pdf/build-pdf.js");
   await finishStep(
     flags,
-    await buildPdf(productionOf(flags, true), inputs, flags.output, { ...flags, ...terminal }),
+    await writePdfTier(productionOf(flags, true), inputs, flags.output, { ...flags, ...terminal }),
   );
 }
 
@@ -53,6 +59,7 @@ export function defineTierSteps(flow: Command): void {
   withExamples(
     timedStep(flow, "evt", "Builds events across detectors, under the conditions of the runlist's runs.")
       .argument("<hits>", "a file of the hit tier")
+      .option("--runlist <runs>", "in place of the config's: ids with commas, or a file")
       .addOption(seedOption())
       .action(evt),
     "hpge flow evt hit.lh5 -o evt.lh5",

@@ -112,12 +112,14 @@ function jobSizes(listed: Listed, inherited?: readonly number[]): readonly numbe
   return sizes;
 }
 
+function verticesIn(block: string | string[] = []): string[] {
+  const referring = [block].flat().filter((line) => line.startsWith(VERTICES_PREFIX));
+  return referring.map((line) => line.slice(VERTICES_PREFIX.length).trim());
+}
+
 function verticesNamed(listed: Listed): string | undefined {
-  const { vertices, generator = [], confinement = [] } = listed.entry;
-  const referred = [generator, confinement].flat().filter((line) => line.startsWith(VERTICES_PREFIX));
-  const names = new Set(
-    [vertices ?? [], referred.map((line) => line.slice(VERTICES_PREFIX.length).trim())].flat(),
-  );
+  const { vertices, generator, confinement } = listed.entry;
+  const names = new Set([vertices ?? [], verticesIn(generator), verticesIn(confinement)].flat());
   if (names.size > 1) throw refuse(listed, "vertices", "two sources of vertices are named", "Keep one.");
   return [...names][0];
 }
@@ -161,6 +163,10 @@ export function loadSimulations(production: Production): Simulations {
         `the ver simconfig has no "${named}"`,
         suggestFrom(named, sources.keys()),
       );
+    }
+    if (source?.entry.region && verticesIn(listed.entry.generator).length > 0) {
+      const remedy = "Name it as the confinement, and give a generator.";
+      throw refuse(listed, "generator", `"${named}" gives positions, but no particles`, remedy);
     }
     const available = source && shared.get(source.simid)?.primaries;
     const primaries = jobSizes(listed, available);

@@ -1,23 +1,23 @@
 import { HpgeError } from "../../core/errors.js";
 import type { Store } from "../../lh5/store.js";
 import type { StoredArray } from "../../lh5/stored/stored-array.js";
-import { pickRows, type StepDetector, type StepFile, type Steps } from "./steps.js";
+import { g4simpleDeposits, g4simpleDetector } from "./g4simple-volumes.js";
+import type { StepFile, Steps } from "./steps.js";
 import { BLOCK_STEPS } from "./whole-events.js";
 
 export const G4SIMPLE_NTUPLE = "default_ntuples/g4sntuple";
 
 const KEV_PER_MEV = 1000;
-// A detector is a volume's id and its replica number; one number holds both.
-const REPLICAS = 2 ** 24;
+
+function optionalColumn(store: Store, name: string): StoredArray | undefined {
+  const path = `${G4SIMPLE_NTUPLE}/${name}/pages`;
+  return store.has(path) ? store.array(path) : undefined;
+}
 
 function* readRows(store: Store): Generator<Steps> {
-  const optional = (name: string): StoredArray | undefined =>
-    store.has(`${G4SIMPLE_NTUPLE}/${name}/pages`)
-      ? store.array(`${G4SIMPLE_NTUPLE}/${name}/pages`)
-      : undefined;
-  const length = optional("event")?.length ?? 0;
+  const length = optionalColumn(store, "event")?.length ?? 0;
   const columnOf = (name: string, isNeeded: boolean): ((start: number, count: number) => Float64Array) => {
-    const column = optional(name);
+    const column = optionalColumn(store, name);
     if (column ? column.length !== length : isNeeded) {
       throw new HpgeError(
         column ? "the column's length differs from that of event" : "the column is missing",
@@ -39,19 +39,16 @@ function* readRows(store: Store): Generator<Steps> {
     const count = Math.min(BLOCK_STEPS, length - start);
     const [event, edep, x, y, z, time, track, volume, replica] = columns.map((read) => read(start, count));
     const energy = edep.map((value) => value * KEV_PER_MEV);
-    const detector = volume.map((id, row) => id * REPLICAS + Math.max(replica[row], 0));
-    // g4simple also records where tracks start and where they enter a volume.
-    const depositing = [...energy.keys()].filter((row) => energy[row] !== 0);
-    yield pickRows({ event, x, y, z, energy, time, track, detector }, depositing);
+    yield g4simpleDeposits({ event, x, y, z, energy, time, track, detector: volume }, replica);
   }
-}
-
-function detectorOf(id = 0): StepDetector {
-  const volume = Math.floor(id / REPLICAS);
-  return { name: `vol${volume}_rep${id - volume * REPLICAS}` };
 }
 
 /** g4simple's HDF5 ntuple, in Geant4's own units. */
 export function g4simpleSteps(store: Store): StepFile {
-  return { tables: [{ mixed: true, detectorOf, rows: () => readRows(store) }] };
+  const counter = optionalColumn(store, "nEvents");
+  const primaries = counter?.length ? Number(counter.read({ count: 1 }).numbers()[0]) : undefined;
+  return {
+    tables: [{ mixed: true, detectorOf: g4simpleDetector, rows: () => readRows(store) }],
+    primaries: Number.isSafeInteger(primaries) ? primaries : undefined,
+  };
 }

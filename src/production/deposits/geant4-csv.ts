@@ -1,7 +1,8 @@
 import { HpgeError } from "../../core/errors.js";
 import { streamLines } from "../../core/node/stream-text.js";
 import { plainNumber } from "../../core/written-numbers.js";
-import { numberedDetector, type StepFile, type Steps } from "./steps.js";
+import { g4simpleDeposits, g4simpleDetector } from "./g4simple-volumes.js";
+import { numberedDetector, type StepDetector, type StepFile, type Steps } from "./steps.js";
 import { type Quantity, unitFactor } from "./units.js";
 
 interface Role {
@@ -11,7 +12,12 @@ interface Role {
   readonly optional?: boolean;
 }
 
-const ROLES: Partial<Record<keyof Steps, Role>> = {
+type Row = Steps & { readonly replica?: Float64Array };
+
+// g4simple is known by this column, and writes Geant4's own unit of energy.
+const G4SIMPLE = /^volid$/i;
+
+const ROLES: Record<keyof Row, Role> = {
   event: { names: { "event#": "", event: "", evtid: "", eventid: "" } },
   x: { names: { x: "mm", xloc: "" }, quantity: "length" },
   y: { names: { y: "mm", yloc: "" }, quantity: "length" },
@@ -21,10 +27,11 @@ const ROLES: Partial<Record<keyof Steps, Role>> = {
   track: { names: { trackid: "" }, optional: true },
   depth: { names: { dist_to_surf: "" }, quantity: "length", optional: true },
   detector: { names: { detector_id: "", det_uid: "", volid: "" }, optional: true },
+  replica: { names: { irep: "" }, optional: true },
 };
 
 interface Column {
-  readonly role: keyof Steps;
+  readonly role: keyof Row;
   readonly name: string;
   readonly position: number;
   readonly factor: number;
@@ -34,10 +41,11 @@ interface Header {
   readonly columns: readonly Column[];
   readonly width: number;
   readonly separator: string;
+  readonly isG4simple: boolean;
 }
 
-function findColumn(role: keyof Steps, names: string[], file: string): Column[] {
-  const { names: known, quantity, optional } = ROLES[role] as Role;
+function findColumn(role: keyof Row, names: string[], file: string): Column[] {
+  const { names: known, quantity, optional } = ROLES[role];
   const stem = (name: string): string => name.split("_in_")[0].toLowerCase();
   const position = names.findIndex((name) => Object.hasOwn(known, stem(name)));
   if (position < 0) {
@@ -47,8 +55,8 @@ function findColumn(role: keyof Steps, names: string[], file: string): Column[] 
   }
   const name = names[position];
   if (!quantity) return [{ role, name, position, factor: 1 }];
-  // g4simple, known by its volID, writes Geant4's own unit of energy.
-  const implied = role === "energy" && names.includes("volID") ? "MeV" : known[stem(name)];
+  const implied =
+    role === "energy" && names.some((other) => G4SIMPLE.test(other)) ? "MeV" : known[stem(name)];
   const unit = name.split("_in_")[1] ?? implied;
   if (unit === "") {
     const remedy = `Add it to the name, as in ${name}_in_${quantity === "energy" ? "MeV" : "mm"}.`;
@@ -69,14 +77,19 @@ function readHeader(lines: string[], file: string): Header {
   const after = (pattern: RegExp): string[] => lines.flatMap((line) => pattern.exec(line)?.[1] ?? []);
   const names = after(/^\s*#column\s+\S+\s+([^\s,;]+)/i);
   const [code = "44"] = after(/^\s*#separator\s+(\d+)/i);
-  const columns = (Object.keys(ROLES) as (keyof Steps)[]).flatMap((role) => findColumn(role, names, file));
+  const columns = (Object.keys(ROLES) as (keyof Row)[]).flatMap((role) => findColumn(role, names, file));
   // A spreadsheet that saves the file changes its separator, but not the line that states it.
   const row = lines.find((line) => !NOT_A_ROW.test(line)) ?? "";
   const candidates = [String.fromCharCode(Number(code)), ";", "\t", ","];
   const separator = candidates.find(
     (candidate) => cellsOf(row, candidate, names.length).length === names.length,
   );
-  return { columns, width: names.length, separator: separator ?? candidates[0] };
+  return {
+    columns,
+    width: names.length,
+    separator: separator ?? candidates[0],
+    isG4simple: names.some((name) => G4SIMPLE.test(name)),
+  };
 }
 
 function parseRows(lines: string[], linesBefore: number, header: Header, file: string): Steps {
@@ -99,21 +112,25 @@ function parseRows(lines: string[], linesBefore: number, header: Header, file: s
     }
     rows++;
   }
-  const found = Object.fromEntries(columns.map(({ role }, at) => [role, values[at].subarray(0, rows)]));
-  return { time: new Float64Array(rows), ...found } as Steps;
-}
-
-async function* readRows(path: string): AsyncGenerator<Steps> {
-  let header: Header | undefined;
-  let linesBefore = 0;
-  for await (const lines of streamLines(path)) {
-    header ??= readHeader(lines, path);
-    yield parseRows(lines, linesBefore, header, path);
-    linesBefore += lines.length;
-  }
+  const { replica, ...found } = Object.fromEntries(
+    columns.map(({ role }, at) => [role, values[at].subarray(0, rows)]),
+  );
+  const steps = { time: new Float64Array(rows), ...found } as Steps;
+  return header.isG4simple ? g4simpleDeposits(steps, replica) : steps;
 }
 
 /** An ntuple as Geant4's analysis manager writes it: `#column` lines, then rows without a header. */
 export function openGeant4Csv(path: string): StepFile {
-  return { tables: [{ mixed: true, detectorOf: numberedDetector, rows: () => readRows(path) }] };
+  let header: Header | undefined;
+  async function* rows(): AsyncGenerator<Steps> {
+    let linesBefore = 0;
+    for await (const lines of streamLines(path)) {
+      header ??= readHeader(lines, path);
+      yield parseRows(lines, linesBefore, header, path);
+      linesBefore += lines.length;
+    }
+  }
+  const detectorOf = (id?: number): StepDetector =>
+    header?.isG4simple ? g4simpleDetector(id) : numberedDetector(id);
+  return { tables: [{ mixed: true, detectorOf, rows }] };
 }

@@ -7,6 +7,7 @@ import { DEFAULT_TIME_WINDOW, groupByTime } from "./group.js";
 import { openStepFile, stepsByDetector } from "./step-file.js";
 import type { Point, StepDetector, StepFile, Steps } from "./steps.js";
 
+/** Which deposits `readDeposits` takes from a file, and how it groups them. */
 export interface DepositOptions extends Observer {
   /** The detector to read from a file that holds several: its name there, or its number. */
   readonly volume?: string;
@@ -112,10 +113,11 @@ export async function* readDeposits(
     for (const table of file.tables.filter((t) => t.mixed || t.detectorOf(undefined).name === chosen)) {
       for await (const [detector, steps] of stepsByDetector(table, path, options)) {
         if (detector.name !== chosen) continue;
-        if (events === 0 && file.frame === "world" && !detector.origin && !options.offset) {
+        const origin = detector.origin ?? file.origins?.get(options.detectorName ?? "");
+        if (events === 0 && file.frame === "world" && !origin && !options.offset) {
           options.onWarning?.(`${path}: no origin is given for ${chosen}; use --offset unless it lies at 0.`);
         }
-        const hits = groupByTime(shifted(steps, detector.origin, options.offset), window ?? Infinity);
+        const hits = groupByTime(shifted(steps, origin, options.offset), window ?? Infinity);
         const block = clusterSteps(hits, options.clusterRadius ?? 0);
         events += block.eventNumbers.length;
         if (window === undefined) delayed += countDelayed(block);

@@ -2,123 +2,37 @@ import { HpgeError } from "../../core/errors.js";
 import { NdArray } from "../../lh5/containers/nd-array.js";
 import { Scalar } from "../../lh5/containers/scalar.js";
 import { Table } from "../../lh5/containers/table.js";
-import { VectorOfVectors } from "../../lh5/containers/vector-of-vectors.js";
 import type { Store } from "../../lh5/store.js";
 import { StoredTable } from "../../lh5/stored/stored-table.js";
 import { DEFAULT_TIME_WINDOW } from "./group.js";
-import {
-  numberedDetector,
-  type Point,
-  type StepDetector,
-  type StepFile,
-  type Steps,
-  type StepTable,
-} from "./steps.js";
-import { type Quantity, unitFactor } from "./units.js";
+import { AXES, factorOf, hasBlankDepth, readRows } from "./remage-columns.js";
+import { numberedDetector, type Point, type StepDetector, type StepFile, type StepTable } from "./steps.js";
 
 export const BY_UID = "__by_uid__";
 export const PRIMARIES = "number_of_simulated_events";
 
 // remage counts its events from version 0.22 on.
 const COUNTERS = [PRIMARIES, "number_of_events"];
-const AXES = ["xloc", "yloc", "zloc"];
-// A row holds one step if the table is flat, and some tens if it is jagged.
-const ROWS_AT_ONCE = 2 ** 12;
 
-/** What remage means where a file states no unit. */
-const USUAL_UNITS = { length: "m", energy: "keV", time: "ns" };
-
-const COLUMNS: Record<keyof Steps, readonly [name: string, quantity?: Quantity]> = {
-  event: ["evtid"],
-  x: ["xloc", "length"],
-  y: ["yloc", "length"],
-  z: ["zloc", "length"],
-  energy: ["edep", "energy"],
-  time: ["time", "time"],
-  track: ["trackid"],
-  depth: ["dist_to_surf", "length"],
-  detector: ["det_uid"],
-};
-
-function factorOf(quantity: Quantity, units: string | undefined, file: string, field: string): number {
-  return unitFactor(quantity, units || USUAL_UNITS[quantity], { file, field });
-}
-
-/** A column's value for each step. One that has a value for each hit repeats it. */
-function perStep(
-  rows: Table,
-  name: string,
-  factor: number,
-  ends: Uint32Array | undefined,
-): Float64Array | undefined {
-  const column = rows.get(name);
-  const steps = new Float64Array(ends ? ends[ends.length - 1] : rows.length);
-  if (column instanceof VectorOfVectors) {
-    if (!ends || column.cumulativeLength.data.some((end, row) => end !== ends[row])) return undefined;
-    steps.set(column.flattened.as(NdArray).numbers());
-  } else if (ends) {
-    const values = rows.numbers(name);
-    for (let row = 0; row < ends.length; row++) steps.fill(values[row], ends[row - 1] ?? 0, ends[row]);
-  } else {
-    steps.set(rows.numbers(name));
-  }
-  if (factor !== 1) for (let step = 0; step < steps.length; step++) steps[step] *= factor;
-  return steps;
-}
-
-/** A table's columns as steps, a block at a time; those that it lacks are left out. */
-export function* readColumns(table: StoredTable, file: string, atOnce: number): Generator<Partial<Steps>> {
-  const present = Object.entries(COLUMNS).filter(([, [name]]) => table.fields.includes(name));
-  for (const rows of table.blocks({ rows: atOnce, fields: present.map(([, [name]]) => name) })) {
-    const model = rows.get("xloc");
-    const ends = model instanceof VectorOfVectors ? model.cumulativeLength.data : undefined;
-    const columns = present.map(([role, [name, quantity]]) => {
-      const field = `${table.path}/${name}`;
-      const factor = quantity ? factorOf(quantity, rows.get(name).units, file, field) : 1;
-      const steps = perStep(rows, name, factor, ends);
-      if (steps) return [role, steps];
-      throw new HpgeError("its rows differ in length from those of xloc", {
-        file,
-        field,
-        remedy: "The file is damaged.",
-      });
-    });
-    yield Object.fromEntries(columns);
-  }
-}
-
-/** Before version 0.22 remage measured from the wrong frame, and so could write 0 for every step. */
-function hasBlankDepth(table: StoredTable): boolean {
-  if (!table.fields.includes("dist_to_surf") || table.length === 0) return false;
-  for (const rows of table.blocks({ rows: ROWS_AT_ONCE, fields: ["dist_to_surf"] })) {
-    const column = rows.get("dist_to_surf");
-    const values = (column instanceof VectorOfVectors ? column.leaves : column.as(NdArray)).numbers();
-    if (values.some((depth) => depth !== 0)) return false;
-  }
-  return true;
-}
-
-function* readRows(table: StoredTable, file: string, blankDepth: boolean): Generator<Steps> {
-  const missing = ["evtid", ...AXES].find((name) => !table.fields.includes(name));
-  if (missing) {
-    throw new HpgeError(`the column ${missing} is missing`, {
-      file,
-      field: table.path,
-      remedy: "Have remage store it.",
-    });
-  }
-  for (const steps of readColumns(table, file, ROWS_AT_ONCE)) {
-    const time = steps.time ?? new Float64Array(steps.x?.length ?? 0);
-    yield { ...steps, time, depth: blankDepth ? undefined : steps.depth } as Steps;
-  }
+/** The groups that hold output of remage: the root, or those that its `--output-group` named. */
+export function remageGroups(store: Store): string[] {
+  // A run without any hit leaves no table of steps.
+  const isOutput = (group: string): boolean => store.has(`${group}/stp`) || store.has(`${group}/vtx/evtid`);
+  return isOutput("") ? [""] : store.list().filter(isOutput);
 }
 
 /** By volume name: a struct of scalars, or in flat output a table. */
-function readOrigins(store: Store): Map<string, Point> {
-  const path = "detector_origins";
+function readOrigins(store: Store, path: string): Map<string, Point> {
   if (!store.has(path)) return new Map();
-  const inMm = (value: unknown, units?: string): number =>
-    Number(value) * factorOf("length", units, store.name, path);
+  const inMm = (value: unknown, units?: string): number => {
+    const length = Number(value) * factorOf("length", units, store.name, path);
+    if (Number.isFinite(length)) return length;
+    throw new HpgeError("a coordinate is not a number", {
+      file: store.name,
+      field: path,
+      remedy: "Correct it.",
+    });
+  };
   if (store.get(path) instanceof StoredTable) {
     const table = store.read(path).as(Table);
     const origin = (row: number): number[] =>
@@ -146,29 +60,49 @@ export function readUids(store: Store, group: string): (name: string) => number 
   };
 }
 
-function readPrimaries(store: Store): number | undefined {
-  const counter = COUNTERS.find((name) => store.has(name));
-  if (counter) return Number(store.read(counter).as(Scalar).value);
+function readPrimaries(store: Store, root: string): number | undefined {
+  const counter = COUNTERS.map((name) => `${root}/${name}`).find((path) => store.has(path));
   // A vertex that starts several particles still has one row.
-  return store.has("vtx/evtid") ? store.column("vtx/evtid").length : undefined;
+  if (!counter) return store.has(`${root}/vtx/evtid`) ? store.column(`${root}/vtx/evtid`).length : undefined;
+  const count = Number(store.read(counter).as(Scalar).value);
+  if (Number.isSafeInteger(count) && count >= 0) return count;
+  throw new HpgeError("this is not a count", {
+    file: store.name,
+    field: counter,
+    remedy: "Correct or remove it.",
+  });
+}
+
+/**
+ * Only germanium has an origin and a distance to the surface. remage leaves out the tables of
+ * detectors without a hit, so that even a file's only table may be a scintillator's.
+ */
+function germaniumTables(store: Store, root: string, origins: ReadonlyMap<string, Point>): string[] {
+  const group = `${root}/stp`;
+  const names = store.has(group) ? store.list(group).filter((name) => name !== BY_UID) : [];
+  const having = (column: string) => (name: string) => store.has(`${group}/${name}/${column}`);
+  if (names.some(having("edep_in_keV/pages"))) {
+    const remedy = "Convert it with remage-to-lh5, or have remage write .lh5.";
+    throw new HpgeError("this is Geant4's HDF5, not LH5", { file: store.name, remedy });
+  }
+  const withEnergy = names.filter(having("edep")).sort();
+  const certain = withEnergy.filter((name) => having("dist_to_surf")(name) || origins.has(name));
+  const isRemages = origins.size > 0 && store.has(`${root}/vtx/evtid`);
+  return certain.length > 0 || isRemages ? certain : withEnergy;
 }
 
 /** remage's output, flat or jagged, with a table for each detector or one for all. */
-export function remageSteps(store: Store): StepFile {
-  const withEnergy = store
-    .list("stp")
-    .filter((name) => name !== BY_UID && store.has(`stp/${name}/edep`))
-    .sort();
-  // Scintillators have steps too; only germanium has a distance to the surface.
-  const withDepth = withEnergy.filter((name) => store.has(`stp/${name}/dist_to_surf`));
-  const names = withDepth.length > 0 ? withDepth : withEnergy;
-  const origins = readOrigins(store);
-  const uidOf = readUids(store, "stp");
+export function remageSteps(store: Store, root: string): StepFile {
+  const group = `${root}/stp`;
+  const origins = readOrigins(store, `${root}/detector_origins`);
+  const names = germaniumTables(store, root, origins);
+  const uidOf = readUids(store, group);
+  const isOld = !COUNTERS.some((counter) => store.has(`${root}/${counter}`));
+  const only = origins.size === 1 && names.length === 1 ? [...origins.values()][0] : undefined;
   const tables = names.map((name): StepTable => {
-    const table = store.table(`stp/${name}`);
+    const table = store.table(`${group}/${name}`);
     const mixed = table.fields.includes("det_uid");
-    const blankDepth = !COUNTERS.some((counter) => store.has(counter)) && hasBlankDepth(table);
-    const only = origins.size === 1 && names.length === 1 ? [...origins.values()][0] : undefined;
+    const blankDepth = isOld && hasBlankDepth(table);
     const detectorOf = (id?: number): StepDetector => ({
       ...(mixed ? numberedDetector(id) : { name, uid: uidOf(name) }),
       blankDepth,
@@ -176,5 +110,11 @@ export function remageSteps(store: Store): StepFile {
     });
     return { mixed, detectorOf, rows: () => readRows(table, store.name, blankDepth) };
   });
-  return { tables, primaries: readPrimaries(store), timeWindow: DEFAULT_TIME_WINDOW, frame: "world" };
+  return {
+    tables,
+    origins,
+    primaries: readPrimaries(store, root),
+    timeWindow: DEFAULT_TIME_WINDOW,
+    frame: "world",
+  };
 }

@@ -36,6 +36,8 @@ export interface StepTable {
 /** An open file of steps, whatever its format. */
 export interface StepFile {
   readonly tables: readonly StepTable[];
+  /** mm, by the name of the volume, which a table that is named after its uid does not bear. */
+  readonly origins?: ReadonlyMap<string, Point>;
   /** How many primaries were simulated, if the file says. */
   readonly primaries?: number;
   /** ns: the gap that separates hits, if the format has one. */

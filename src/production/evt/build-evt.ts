@@ -14,12 +14,14 @@ import { emptyEvents, eventBuilder } from "./events.js";
 import { eventTable, writeLists } from "./evt-file.js";
 import { mergeHits } from "./merge-hits.js";
 
+/** Options of the `evt` tier. */
 export interface EvtOptions extends OutputOptions, Observer {
+  /** Of the smearing; give each file its own. Default: 1. */
   readonly seed?: number;
 }
 
 /** The `evt` tier: hits of all detectors as events, each under the conditions of one run. */
-export function buildEvt(
+export function writeEvtTier(
   production: Production,
   input: string,
   output: string,

@@ -1,13 +1,15 @@
 import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { HpgeError, within } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import type { DetectorArray } from "../../geometry/array-layout.js";
 import { neededArray } from "../array.js";
+import { findStructured } from "../config/config-file.js";
 import type { Production } from "../config/production.js";
 import { ownVariables, type Simulation } from "../config/simconfig.js";
 import { activenessModel } from "../hit/activeness.js";
 import { hasMacro, macroMaker } from "../macros/macro.js";
-import { conditionsOf, loadRuns } from "../runs/runs.js";
+import { conditionsOf, loadRuns, type Run } from "../runs/runs.js";
 import { type Configured, commandLine } from "../simulation/command.js";
 import { commandJob, rawCommand, verCommand } from "../simulation/jobs.js";
 import { NO_TRANSPORT, readOnSpotMacro } from "../simulation/on-spot-macro.js";
@@ -83,9 +85,9 @@ export function checkSimulation(
 export async function checkProcessing(
   production: Production,
   array: DetectorArray | undefined,
-  withRuns: boolean,
+  { onWarning }: Observer,
 ): Promise<void> {
-  const { hit, file, fileTypes } = production;
+  const { hit, file, fileTypes, paths, experiment } = production;
   const detectors = array?.placements.map(({ detector }) => detector) ?? [];
   if (fileTypes.raw.endsWith(".root")) {
     const remedy = "Have the simulation write LH5, HDF5 or CSV, or stop at the raw tier.";
@@ -95,7 +97,19 @@ export async function checkProcessing(
   within({ file }, () => {
     for (const { deadLayer } of array ? detectors : [{ deadLayer: hit.dead_layer_in_mm }])
       activenessModel(deadLayer, hit);
-    for (const run of withRuns ? loadRuns(production) : [])
-      for (const { name } of detectors) conditionsOf(run, name);
+  });
+  for (const tier of ["hit", "evt", "pdf"]) {
+    const settings = findStructured([join(paths.config, "tier", tier, experiment)], "settings");
+    if (settings) onWarning?.(`${settings} is not read. Put its settings under \`${tier}\` in ${file}.`);
+  }
+}
+
+/** The runlist's runs, once each detector that is on in one is known to have a resolution. */
+export function checkedRuns(production: Production, array?: DetectorArray): Run[] {
+  return within({ file: production.file }, () => {
+    const runs = loadRuns(production);
+    for (const run of runs)
+      for (const { detector } of array?.placements ?? []) conditionsOf(run, detector.name);
+    return runs;
   });
 }

@@ -5,15 +5,15 @@ import type { Observer } from "../../core/observer.js";
 import type { DetectorArray } from "../../geometry/array-layout.js";
 import { arrayOf } from "../array.js";
 import { FileNames, jobLabel } from "../config/file-names.js";
+import { ownRunlists } from "../config/own-runlists.js";
 import type { Production } from "../config/production.js";
 import { checkSeedsDiffer } from "../config/seeds.js";
 import { loadSimulations, type Simulation } from "../config/simconfig.js";
 import { resolveSimlist, type Target } from "../config/simlist.js";
 import { TIERS, type Tier } from "../config/tiers.js";
 import { hasMacro, macroMaker } from "../macros/macro.js";
-import { loadRuns } from "../runs/runs.js";
 import { commandJob, verCommand } from "../simulation/jobs.js";
-import { checkProcessing, checkSimulation } from "./checks.js";
+import { checkedRuns, checkProcessing, checkSimulation } from "./checks.js";
 import { emptyRules, type PlannedJob, type RuleName, type Rules } from "./rules.js";
 
 /** All that the Snakefile needs to know. */
@@ -127,7 +127,7 @@ class Planner {
   }
 
   /** Gives the function that adds a simulation's tiers from `hit` on. */
-  processing(withRuns: boolean): (simulation: Simulation) => void {
+  processing(runlists: ReadonlyMap<string, string[]>): (simulation: Simulation, withRuns: boolean) => void {
     const production = this.#production;
     const { hit, evt, pdf, field, paths } = production;
     const names = this.#names;
@@ -142,9 +142,16 @@ class Planner {
       this.#shapes,
       layers,
     );
-    const evtDigest = this.#digest(evt, withRuns && loadRuns(production));
-    return (simulation) => {
+    const evtDigests = new Map<string, string>();
+    const evtDigest = (runlist = production.runlist): string => {
+      const key = runlist.join();
+      if (!evtDigests.has(key))
+        evtDigests.set(key, this.#digest(evt, checkedRuns({ ...production, runlist }, this.#array)));
+      return evtDigests.get(key) as string;
+    };
+    return (simulation, withRuns) => {
       const { simid, primaries } = simulation;
+      const runlist = runlists.get(simid);
       const evtFiles = primaries.map((count, job) => {
         const label = jobLabel(job);
         const { output: raw, seed } = commandJob(production, simulation, job);
@@ -157,8 +164,8 @@ class Planner {
         });
         this.#add("evt", `${simid}/${label}`, {
           inputs: [hitFile],
-          arguments: [hitFile, ...flags({ seed })],
-          digest: evtDigest,
+          arguments: [hitFile, ...flags({ seed, runlist: runlist?.join() })],
+          digest: withRuns ? evtDigest(runlist) : "",
         });
         return names.output("evt", simid, label);
       });
@@ -179,11 +186,10 @@ export async function planProduction(production: Production, observer: Observer)
   const simulations = loadSimulations(production);
   checkSeedsDiffer(production, simulations);
   const targets = resolveSimlist(production, simulations);
-  const processed = new Set(
-    targets.filter((target) => reaches(target, "hit")).map(({ simulation }) => simulation),
-  );
+  const reaching = (tier: Tier): Set<Simulation> =>
+    new Set(targets.filter((target) => reaches(target, tier)).map(({ simulation }) => simulation));
+  const [processed, withRuns] = [reaching("hit"), reaching("evt")];
   const withFields = processed.size > 0 && production.hit.pulses;
-  const withRuns = targets.some((target) => reaches(target, "evt"));
   const array = await arrayOf(production, withFields ? "crystals" : "shapes");
   const warnings = new Set<string>();
   const planner = new Planner(production, array);
@@ -195,8 +201,9 @@ export async function planProduction(production: Production, observer: Observer)
     planner.addSimulation(simulation);
   }
   if (processed.size > 0) {
-    await checkProcessing(production, array, withRuns);
-    processed.forEach(planner.processing(withRuns));
+    await checkProcessing(production, array, observer);
+    const add = planner.processing(ownRunlists(production, simulations));
+    for (const simulation of processed) add(simulation, withRuns.has(simulation));
   }
   for (const message of warnings) observer.onWarning?.(message);
   const files = [

@@ -22,11 +22,13 @@ import { hitTable } from "./hit-file.js";
 import { type HitResult, type HitTask, job } from "./hit-job.js";
 import { Roster } from "./roster.js";
 
+/** Options of the `hit` tier. */
 export interface HitOptions extends OutputOptions, ThreadOptions, Observer {
   /** For a file that does not say how many were simulated. */
   readonly primaries?: number;
   /** The folder of saved fields. Without it they are solved. */
   readonly fields?: string;
+  /** Of the charge clouds and the noise. Default: 1. */
   readonly seed?: number;
 }
 
@@ -123,7 +125,7 @@ async function* tasksOf(
 }
 
 /** The `hit` tier: each detector's steps in groups of time, with their energy after the dead layer, and A/E. */
-export async function buildHit(
+export async function writeHitTier(
   production: Production,
   input: string,
   output: string,

@@ -32,7 +32,8 @@ export class Roster {
       placements.find(({ detector }) => detector.name === name) ??
       placements.find((placed) => placed.uid === uid && name === numberedDetector(uid).name);
     // The simulated geometry may be another than the array's own, and knows best where a crystal is.
-    return placement && origin ? { ...placement, position: origin } : placement;
+    const position = placement && (origin ?? this.#file.origins?.get(placement.detector.name));
+    return placement && position ? { ...placement, position } : placement;
   }
 
   /** The detector for some steps, which is added if the array does not know it. */

@@ -14,10 +14,17 @@ const REFERENCES = {
   confinement: ["defines", "vertices", "volumes.bulk", "volumes.surface"],
 };
 
-const FROM_FILE = {
-  generator: ["/RMG/Generator/Select FromFile", "/RMG/Generator/FromFile/FileName $VERTICES_FILE"],
-  confinement: ["/RMG/Generator/Confine FromFile", `${CONFINE}/FromFile/FileName $VERTICES_FILE`],
-};
+function fromFile({ entry }: Simulation, block: Block): string[] {
+  if (block === "confinement") {
+    return ["/RMG/Generator/Confine FromFile", `${CONFINE}/FromFile/FileName $VERTICES_FILE`];
+  }
+  // Without a confinement remage would start every particle at the origin.
+  const positions = (entry.confinement ?? entry.vertices) ? [] : ["IncludePosition true"];
+  return [
+    "/RMG/Generator/Select FromFile",
+    ...[...positions, "FileName $VERTICES_FILE"].map((command) => `/RMG/Generator/FromFile/${command}`),
+  ];
+}
 
 // remage samples a surface by casting rays, and must know how often one can cross it.
 const ON_SURFACE = [`${CONFINE}/SampleOnSurface true`, `${CONFINE}/SurfaceSampleMaxIntersections 100`];
@@ -54,7 +61,7 @@ export function blockCommands(simulation: Simulation, block: Block): string {
       throw refuse(`"${line.slice(0, 40)}" is not a known reference`, `Use ${choices} or macro commands.`);
     }
     if (kind === "defines") return definedLines(simulation, block, name);
-    if (kind === "vertices") return FROM_FILE[block];
+    if (kind === "vertices") return fromFile(simulation, block);
     if (sampled && sampled !== kind) throw refuse("bulk and surface are mixed", "Make them two simulations.");
     const opening = sampled
       ? []

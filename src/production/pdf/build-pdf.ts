@@ -60,18 +60,20 @@ interface Counted {
 async function countFiles(
   inputs: readonly string[],
   settings: PdfSettings,
-  { onProgress }: Observer,
+  { onProgress, onWarning }: Observer,
 ): Promise<Counted> {
   const tally = new Tally(settings);
   const channels = new Map<string, Channel>();
   const shares = new Map<string, RunShare>();
   const seen = new Set<string>();
+  const seeds = new Set<unknown>();
   for (const input of inputs) {
     if (seen.has(resolve(input)))
       throw new HpgeError("the file is named twice", { file: input, remedy: "Name it once." });
     seen.add(resolve(input));
     await withStore(input, "r", async (store) => {
       const file = readEvtFile(store);
+      seeds.add(store.provenance?.seed);
       for (const channel of file.channels) channels.set(channel.name, channel);
       for (const share of file.shares) {
         shares.set(share.id, {
@@ -87,17 +89,22 @@ async function countFiles(
     });
     onProgress?.({ task: "pdf", done: seen.size, total: inputs.length, unit: "files" });
   }
+  if (seeds.size < inputs.length) {
+    onWarning?.("some files were smeared with one seed, and so alike. Give `flow evt` a --seed for each.");
+  }
   return { tally, channels: [...channels.values()], shares: [...shares.values()] };
 }
 
 /** The `pdf` tier: spectra by cut, for each group, detector and run. */
-export async function buildPdf(
+export async function writePdfTier(
   production: Production,
   inputs: readonly string[],
   output: string,
   options: OutputOptions & Observer,
 ): Promise<StepResult> {
   checkOutput(output, options);
+  if (inputs.length === 0)
+    throw new HpgeError("there are no events", { remedy: "Name a file of the evt tier." });
   const settings = production.pdf;
   const { tally, channels, shares } = await countFiles(inputs, settings, options);
   if (tally.outOfRange > 0) {

@@ -15,7 +15,7 @@ export interface Run {
   readonly id: string;
   readonly period: number;
   readonly run: number;
-  /** s; 0 for the stand-in run of a production without a runlist. */
+  /** s; 0 if it is not known, which only a lone run may be. */
   readonly livetime: number;
   readonly statuses: Readonly<Record<string, Status>>;
   /** By detector, and under `default` for the others. */
@@ -28,6 +28,7 @@ function runFacts(
   info: unknown,
   { id, period, run, type }: RunId,
   file: string,
+  isAlone: boolean,
 ): [start: string, livetime: number] {
   const entry = [period, run, type].reduce((node, key) => {
     const inner = ownEntry(node, key);
@@ -46,6 +47,8 @@ function runFacts(
     });
   if (typeof start !== "string" || !TIMESTAMP.test(start))
     throw refuse("start_key", "Write it as in 20230312T000000Z.");
+  // A calibration run has no livetime, and needs none if it shares its events with no other.
+  if (isAlone && livetime === undefined) return [start, 0];
   if (typeof livetime !== "number" || !(livetime > 0 && livetime < Infinity)) {
     throw refuse("livetime_in_s", "Give a positive number, or take the run off the runlist.");
   }
@@ -97,7 +100,7 @@ export function loadRuns(production: Production): Run[] {
   const curves = curveValidity === undefined ? undefined : new TimedMetadata(curveValidity);
   return ids.map((runId) => {
     const { id, period, run, type } = runId;
-    const [start, livetime] = runFacts(info, runId, runinfo);
+    const [start, livetime] = runFacts(info, runId, runinfo, ids.length === 1);
     const inForce = statuses.at(start, type);
     return {
       id,

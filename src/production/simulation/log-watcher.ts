@@ -7,8 +7,11 @@ const FAILURES = [
   /batch is interrupted/i,
   /segmentation (fault|violation)/i,
   /^(Error|Fatal):\w+/,
-  /^\[\s*(Error|Fatal)\s*->/,
+  /^\[\s*(Error|Fatal)\s*-+>/,
 ];
+
+// Geant4 marks the lines of a worker thread, and remage those of a process.
+const WORKER = /^(G4WT\d+ > |<p\d+> )+/;
 
 const WARNING = /\bwarning\b/i;
 
@@ -22,9 +25,7 @@ export class LogWatcher {
   #inWarning = false;
 
   read(line: string): Finding | undefined {
-    const text = stripVTControlCharacters(line)
-      .replace(/^G4WT\d+ > /, "")
-      .trim();
+    const text = stripVTControlCharacters(line).replace(WORKER, "").trim();
     if (/G4Exception-(START|END)/.test(text)) {
       const mild = text.includes("WWWW");
       this.#inWarning = mild && text.includes("START");

@@ -1,0 +1,71 @@
+import type { OutputOptions } from "../core/node/output.js";
+import type { Observer } from "../core/observer.js";
+import { loadProduction, type Production } from "./config/production.js";
+import type { EvtOptions } from "./evt/build-evt.js";
+import type { HitOptions } from "./hit/build-hit.js";
+
+/** Where a tier finds its settings, as with `--config` and `--set`. */
+export interface TierOptions extends OutputOptions, Observer {
+  /** A production's config. Default: `simflow-config.yaml` in the working folder, if there is one. */
+  readonly config?: string;
+  /** Keys of the config that override it, such as `{ array: "array.yaml", hit: { pulses: false } }`. */
+  readonly settings?: Readonly<Record<string, unknown>>;
+}
+
+/** What a tier's file stands for. */
+export interface TierResult {
+  /** How many were simulated, whether or not they left a hit. */
+  readonly primaries: number;
+}
+
+function productionFor({ config, settings }: TierOptions): Production {
+  return loadProduction({ file: config, overrides: settings, optional: true });
+}
+
+/**
+ * Turns a file of steps into hits, with their energy after the dead layer, and A/E: `hpge flow hit`.
+ *
+ * ```ts
+ * await buildHit("remage.lh5", "hit.lh5", { settings: { array: "array.yaml", hit: { dead_fraction: 0.3 } } });
+ * ```
+ */
+export async function buildHit(
+  steps: string,
+  output: string,
+  options: TierOptions & HitOptions = {},
+): Promise<TierResult> {
+  const { writeHitTier } = await import("./hit/build-hit.js");
+  return writeHitTier(productionFor(options), steps, output, options);
+}
+
+/**
+ * Builds events across detectors, under the conditions of the runlist's runs: `hpge flow evt`.
+ *
+ * ```ts
+ * await buildEvt("hit.lh5", "evt.lh5", { settings: { runlist: "l200-p03-r000..r005-phy" }, seed: 7 });
+ * ```
+ */
+export async function buildEvt(
+  hits: string,
+  output: string,
+  options: TierOptions & EvtOptions = {},
+): Promise<TierResult> {
+  const { writeEvtTier } = await import("./evt/build-evt.js");
+  return writeEvtTier(productionFor(options), hits, output, options);
+}
+
+/**
+ * Fills histograms for each cut, group, detector and run: `hpge flow pdf`.
+ *
+ * ```ts
+ * const { primaries } = await buildPdf(["evt-0.lh5", "evt-1.lh5"], "pdf.lh5");
+ * ```
+ */
+export async function buildPdf(
+  events: string | readonly string[],
+  output: string,
+  options: TierOptions = {},
+): Promise<TierResult> {
+  const { writePdfTier } = await import("./pdf/build-pdf.js");
+  return writePdfTier(productionFor(options), [events].flat(), output, options);
+}

@@ -1,0 +1,99 @@
+import { HpgeError } from "../../core/errors.js";
+import { NdArray } from "../../lh5/containers/nd-array.js";
+import type { Table } from "../../lh5/containers/table.js";
+import { VectorOfVectors } from "../../lh5/containers/vector-of-vectors.js";
+import type { StoredTable } from "../../lh5/stored/stored-table.js";
+import type { Steps } from "./steps.js";
+import { type Quantity, unitFactor } from "./units.js";
+
+export const AXES = ["xloc", "yloc", "zloc"];
+// A row holds one step if the table is flat, and some tens if it is jagged.
+const ROWS_AT_ONCE = 2 ** 12;
+
+/** What remage means where a file states no unit. */
+const USUAL_UNITS = { length: "m", energy: "keV", time: "ns" };
+
+const COLUMNS: Record<keyof Steps, readonly [name: string, quantity?: Quantity]> = {
+  event: ["evtid"],
+  x: ["xloc", "length"],
+  y: ["yloc", "length"],
+  z: ["zloc", "length"],
+  energy: ["edep", "energy"],
+  time: ["time", "time"],
+  track: ["trackid"],
+  depth: ["dist_to_surf", "length"],
+  detector: ["det_uid"],
+};
+
+export function factorOf(quantity: Quantity, units: string | undefined, file: string, field: string): number {
+  return unitFactor(quantity, units || USUAL_UNITS[quantity], { file, field });
+}
+
+/** A column's value for each step. One that has a value for each hit repeats it. */
+function perStep(
+  rows: Table,
+  name: string,
+  factor: number,
+  ends: Uint32Array | undefined,
+): Float64Array | undefined {
+  const column = rows.get(name);
+  const steps = new Float64Array(ends ? ends[ends.length - 1] : rows.length);
+  if (column instanceof VectorOfVectors) {
+    if (!ends || column.cumulativeLength.data.some((end, row) => end !== ends[row])) return undefined;
+    steps.set(column.flattened.as(NdArray).numbers());
+  } else if (ends) {
+    const values = rows.numbers(name);
+    for (let row = 0; row < ends.length; row++) steps.fill(values[row], ends[row - 1] ?? 0, ends[row]);
+  } else {
+    steps.set(rows.numbers(name));
+  }
+  if (factor !== 1) for (let step = 0; step < steps.length; step++) steps[step] *= factor;
+  return steps;
+}
+
+/** A table's columns as steps, a block at a time; those that it lacks are left out. */
+export function* readColumns(table: StoredTable, file: string, atOnce: number): Generator<Partial<Steps>> {
+  const present = Object.entries(COLUMNS).filter(([, [name]]) => table.fields.includes(name));
+  for (const rows of table.blocks({ rows: atOnce, fields: present.map(([, [name]]) => name) })) {
+    const model = rows.get("xloc");
+    const ends = model instanceof VectorOfVectors ? model.cumulativeLength.data : undefined;
+    const columns = present.map(([role, [name, quantity]]) => {
+      const field = `${table.path}/${name}`;
+      const factor = quantity ? factorOf(quantity, rows.get(name).units, file, field) : 1;
+      const steps = perStep(rows, name, factor, ends);
+      if (steps) return [role, steps];
+      throw new HpgeError("its rows differ in length from those of xloc", {
+        file,
+        field,
+        remedy: "The file is damaged.",
+      });
+    });
+    yield Object.fromEntries(columns);
+  }
+}
+
+/** Before version 0.22 remage measured from the wrong frame, and so could write 0 for every step. */
+export function hasBlankDepth(table: StoredTable): boolean {
+  if (!table.fields.includes("dist_to_surf") || table.length === 0) return false;
+  for (const rows of table.blocks({ rows: ROWS_AT_ONCE, fields: ["dist_to_surf"] })) {
+    const column = rows.get("dist_to_surf");
+    const values = (column instanceof VectorOfVectors ? column.leaves : column.as(NdArray)).numbers();
+    if (values.some((depth) => depth !== 0)) return false;
+  }
+  return true;
+}
+
+export function* readRows(table: StoredTable, file: string, blankDepth: boolean): Generator<Steps> {
+  const missing = ["evtid", ...AXES].find((name) => !table.fields.includes(name));
+  if (missing) {
+    throw new HpgeError(`the column ${missing} is missing`, {
+      file,
+      field: table.path,
+      remedy: "Have remage store it.",
+    });
+  }
+  for (const steps of readColumns(table, file, ROWS_AT_ONCE)) {
+    const time = steps.time ?? new Float64Array(steps.x?.length ?? 0);
+    yield { ...steps, time, depth: blankDepth ? undefined : steps.depth } as Steps;
+  }
+}
