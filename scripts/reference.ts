@@ -6,7 +6,14 @@ import { exportPages } from "./reference/exports.js";
 
 // Writes docs/reference/, the record of the public surface. With --check it only compares.
 const folder = join(root, "docs", "reference");
-const pages = new Map([...exportPages(), ["commands.md", await commandsPage()]]);
+const pages = new Map([["commands.md", await commandsPage()], ...exportPages()]);
+const links = [...pages].map(
+  ([name, text]) => `- [${text.slice("# ".length, text.indexOf("\n"))}](${name})\n`,
+);
+pages.set(
+  "README.md",
+  `# Reference\n\nThe whole public surface, made by \`npm run reference\`.\n\n${links.join("")}`,
+);
 
 if (process.argv.includes("--check")) {
   const changed = [...pages].filter(([name, text]) => readIfPresent(join(folder, name)) !== text);

@@ -31,3 +31,4 @@ export {
   simulateFile,
 } from "./jobs/simulate/simulate-file.js";
 export { type ViewOptions, viewerPage } from "./jobs/view/viewer-page.js";
+export { inducedSignal } from "./signal/induced-signal.js";

@@ -19,7 +19,7 @@ const MAY_IMPORT: Record<string, string[]> = {
   dsp: ["core"],
   plot: [...PHYSICS, "export"],
   viewer: LIBRARY,
-  jobs: [...LIBRARY, "production", "viewer"],
+  jobs: [...LIBRARY, "viewer"],
   production: [...LIBRARY, "jobs"],
   cli: [...LIBRARY, "jobs", "production"],
   "index.ts": [...LIBRARY, "jobs", "production"],

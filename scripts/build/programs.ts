@@ -1,6 +1,8 @@
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { root } from "./files.js";
+import { licences } from "./licences.js";
 
 /** These find files beside themselves, or are a single file already. */
 const LOADED_APART = ["h5wasm", "manifold-3d", "tinypool", "@resvg/resvg-wasm"];
@@ -10,7 +12,9 @@ const LOADED_APART = ["h5wasm", "manifold-3d", "tinypool", "@resvg/resvg-wasm"];
  * file. What lies behind `import()` still loads on demand. The folder is as deep as `packagePath` assumes.
  */
 export async function bundlePrograms(): Promise<void> {
-  await build({
+  const { metafile } = await build({
+    absWorkingDir: root,
+    metafile: true,
     entryPoints: { cli: join(root, "src", "cli", "main.ts"), worker: join(root, "src", "worker.ts") },
     outdir: join(root, "dist", "bundle", "node"),
     bundle: true,
@@ -24,4 +28,5 @@ export async function bundlePrograms(): Promise<void> {
       js: 'import { createRequire as requireFrom } from "node:module";\nconst require = requireFrom(import.meta.url);',
     },
   });
+  writeFileSync(join(root, "dist", "LICENSES.txt"), licences([metafile]));
 }

@@ -2,14 +2,22 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { build } from "esbuild";
+import { build, type Metafile } from "esbuild";
 import { root } from "./files.js";
+import { licences } from "./licences.js";
 
 const source = (path: string): string => join(root, "src", "viewer", path);
 
-async function bundle(entry: string): Promise<string> {
+interface Bundle {
+  readonly code: string;
+  readonly metafile: Metafile;
+}
+
+async function bundle(entry: string): Promise<Bundle> {
   const manifold = readFileSync(createRequire(import.meta.url).resolve("manifold-3d/manifold.wasm"));
-  const { outputFiles } = await build({
+  const { outputFiles, metafile } = await build({
+    absWorkingDir: root,
+    metafile: true,
     entryPoints: [source(entry)],
     bundle: true,
     // A page opened from disk may start only classic workers.
@@ -25,26 +33,24 @@ async function bundle(entry: string): Promise<string> {
     },
     write: false,
   });
-  return outputFiles[0].text;
+  return { code: outputFiles[0].text, metafile };
 }
 
-async function packedWorker(name: string): Promise<string> {
-  const packed = gzipSync(await bundle(`workers/${name}.ts`), { level: 3 }).toString("base64");
+function packedWorker(name: string, { code }: Bundle): string {
+  const packed = gzipSync(code, { level: 3 }).toString("base64");
   return `<script type="application/gzip" id="${name}-worker">${packed}</script>`;
 }
 
 /** Writes `dist/viewer/page.html`: the whole viewer in one file, lacking only its detector. */
 export async function bundleViewer(): Promise<void> {
-  const [solver, lh5, main] = await Promise.all([
-    packedWorker("solver"),
-    packedWorker("lh5"),
-    bundle("page/main.ts"),
-  ]);
+  const bundles = await Promise.all(["workers/solver.ts", "workers/lh5.ts", "page/main.ts"].map(bundle));
+  const [solver, lh5, main] = bundles;
+  const scripts = [packedWorker("solver", solver), packedWorker("lh5", lh5), `<script>${main.code}</script>`];
+  const notices = licences(bundles.map(({ metafile }) => metafile));
   const page = readFileSync(source("page/page.html"), "utf8")
     .replace("<!-- style -->", () => `<style>${readFileSync(source("page/page.css"), "utf8")}</style>`)
-    .replace("<!-- scripts -->", () =>
-      ["<!-- study -->", solver, lh5, `<script>${main}</script>`].join("\n"),
-    );
+    .replace("<!-- licences -->", () => notices.replaceAll("&", "&amp;").replaceAll("<", "&lt;"))
+    .replace("<!-- scripts -->", () => ["<!-- study -->", ...scripts].join("\n"));
   mkdirSync(join(root, "dist", "viewer"), { recursive: true });
   writeFileSync(join(root, "dist", "viewer", "page.html"), page);
 }

@@ -36,7 +36,7 @@ function duration(seconds: number): string {
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
-export function describeProgress({ task, done, total, unit }: Progress, perSecond: number): string {
+function describeProgress({ task, done, total, unit }: Progress, perSecond: number): string {
   const rate = `${perSecond < 10 ? perSecond.toFixed(1) : Math.round(perSecond)} ${unit}/s`;
   if (total === undefined) return `${task}: ${done} ${unit}, ${rate}`;
   const left = done < total && perSecond > 0 ? `, ${duration((total - done) / perSecond)} left` : "";

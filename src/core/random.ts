@@ -9,7 +9,7 @@ function mix(word: number): number {
  * Four well-mixed 32-bit words from a seed and stream keys (whole numbers up to 2^53). Keying a
  * stream by event number makes results independent of block sizes and thread counts.
  */
-export function seedWords(seed: number, ...stream: number[]): [number, number, number, number] {
+function seedWords(seed: number, ...stream: number[]): [number, number, number, number] {
   const word = (lane: number): number => {
     let state = Math.imul(lane + 1, 0x9e3779b9);
     for (const key of [seed, ...stream]) {
