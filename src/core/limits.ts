@@ -25,6 +25,8 @@ export const LIMITS = {
   qcClasses: 64,
   qcModelBytes: 256 * 2 ** 20,
   events: 2 ** 31 - 1,
+  eventsInMemory: 5_000_000,
+  samplesInMemory: 2 ** 29,
   driftTableRows: 1000,
   carriers: 10_000,
   mapNodes: 2 ** 22,

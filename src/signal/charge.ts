@@ -1,12 +1,11 @@
-import { HpgeError } from "../core/errors.js";
-import { Random } from "../core/random.js";
 import { distanceToSurface } from "../geometry/distance.js";
 import { FANO_FACTOR, FWHM_PER_SIGMA, PAIR_ENERGY, STREAM } from "./constants.js";
-import type { DepositBlock } from "./deposit-block.js";
+import { checkDepositBlock, type DepositBlock } from "./deposit-block.js";
 import { Drifter, type DriftField, SHORTEST_HORIZON } from "./drift/drifter.js";
 import type { CarrierKind } from "./drift/models.js";
 import { Pulse, type Sampling } from "./drift/pulse.js";
 import { driftSwarms, type Source } from "./drift/swarm.js";
+import { eventRandom } from "./event-random.js";
 import { LevelInterpolator, type LevelTable } from "./maps/levels.js";
 import type { ChargeSettings } from "./settings.js";
 
@@ -36,18 +35,7 @@ export interface ChargeSetup {
 
 /** 1 for each step that lies in the crystal. Refuses a block that holds anything but numbers. */
 export function stepsInside({ detector }: DriftField, block: DepositBlock): Uint8Array {
-  const { x, y, z, energy, time } = block;
-  for (let step = 0; step < block.offsets[block.eventNumbers.length]; step++) {
-    if (Number.isFinite(x[step] + y[step] + z[step] + time[step]) && energy[step] >= 0 && energy[step] < 1e12)
-      continue;
-    throw new HpgeError(
-      `${energy[step]} keV at (${x[step]}, ${y[step]}, ${z[step]}) mm and ${time[step]} ns`,
-      {
-        field: "deposits",
-        remedy: "Give finite numbers, and an energy from 0 to 1e12 keV.",
-      },
-    );
-  }
+  checkDepositBlock(block);
   const depths = distanceToSurface(detector, block);
   return new Uint8Array(depths.length).map((_, step) => Number(depths[step] > -SURFACE_TOLERANCE));
 }
@@ -83,9 +71,7 @@ export class ChargeSimulator {
     const { sources, tally } = this.#sources(block, event, inside);
     const swarming = settings.cloud === "carriers";
     const random =
-      settings.fano || swarming
-        ? new Random(settings.seed, STREAM.charge, block.eventNumbers[event])
-        : undefined;
+      settings.fano || swarming ? eventRandom(settings.seed, STREAM.charge, block, event) : undefined;
     const fanoWidth =
       settings.fano && tally.active > 0 ? Math.sqrt((FANO_FACTOR * PAIR_ENERGY) / tally.active) : 0;
     const yielded = Math.max(0, random?.normal(1, fanoWidth) ?? 1);
@@ -121,7 +107,7 @@ export class ChargeSimulator {
     const tally = { active: 0, bulk: 0, late: 0 };
     let timeZero = Infinity;
     for (let step = first; step < end; step++)
-      if (inside[step]) timeZero = Math.min(timeZero, block.time[step]);
+      if (inside[step] && block.energy[step] > 0) timeZero = Math.min(timeZero, block.time[step]);
     for (let step = first; step < end; step++) {
       const energy = block.energy[step];
       if (!inside[step] || energy === 0) continue;
@@ -139,8 +125,10 @@ export class ChargeSimulator {
   /** Adds the signal of one kind of carrier; from a library, that of both. */
   #add(kind: CarrierKind, { start, energy, delay }: Source, pulse: Pulse): void {
     const { run, carriers } = this.#drifter;
-    if (this.#library) this.#library.induce(start);
-    else this.#drifter.follow(kind, start, Math.max(this.#duration, SHORTEST_HORIZON));
+    if (!this.#library) this.#drifter.follow(kind, start, Math.max(this.#duration, SHORTEST_HORIZON));
+    // The library's padding reaches into undepleted germanium.
+    else if (run.isUndepleted(start.home)) return;
+    else this.#library.induce(start);
     if (this.#settings.cloud === "none") run.addPoint(pulse.address, energy, delay);
     else {
       run.growCloud(carriers[kind], energy, this.#settings.cloudSize / FWHM_PER_SIGMA);

@@ -1,4 +1,5 @@
 import { HpgeError } from "../core/errors.js";
+import { suggestFrom } from "../core/suggest.js";
 
 /** Refuses an option that is no number from `low` to `high`, and returns it otherwise. */
 export function inRange(field: string, value: number, low: number, high: number): number {
@@ -10,4 +11,9 @@ export function inRange(field: string, value: number, low: number, high: number)
 export function wholeInRange(field: string, value: number, low: number, high: number): number {
   if (Number.isInteger(inRange(field, value, low, high))) return value;
   throw new HpgeError(`${value} is not a whole number`, { field });
+}
+
+export function oneOf<T extends string>(field: string, value: T, choices: readonly T[]): T {
+  if (choices.includes(value)) return value;
+  throw new HpgeError(`"${value}" is not known`, { field, remedy: suggestFrom(String(value), choices) });
 }

@@ -1,3 +1,5 @@
+import { HpgeError } from "../core/errors.js";
+
 /**
  * The energy deposits of consecutive events in one detector.
  *
@@ -17,7 +19,7 @@
  * Positions are in the detector's frame: z runs along the axis from the face with the p+ contact.
  */
 export interface DepositBlock {
-  /** Each event's number in its source. With the seed, it fixes the event's random numbers. */
+  /** Each event's number in its source. With the seed and its steps, it fixes the event's random numbers. */
   eventNumbers: Float64Array;
   /** Event `i` holds the steps from `offsets[i]` up to `offsets[i + 1]`; `offsets[0]` is 0. */
   offsets: Uint32Array;
@@ -31,6 +33,31 @@ export interface DepositBlock {
   energy: Float64Array;
   /** ns. Only differences within an event matter: its signal starts at its earliest step. */
   time: Float64Array;
+}
+
+const MOST_KEV = 1e12;
+
+/** Refuses a block whose columns do not fit together, or hold anything but numbers. */
+export function checkDepositBlock({ eventNumbers, offsets, x, y, z, energy, time }: DepositBlock): void {
+  const steps = offsets?.[eventNumbers?.length];
+  const rising = offsets?.every((offset, event) => (event > 0 ? offset >= offsets[event - 1] : offset === 0));
+  if (steps === undefined || !rising || [x, y, z, energy, time].some((column) => column?.length !== steps)) {
+    throw new HpgeError("the block's columns do not fit together", {
+      field: "deposits",
+      remedy: "Give one offset more than events, rising from 0 to the length of x, y, z, energy and time.",
+    });
+  }
+  for (let step = 0; step < steps; step++) {
+    const finite = Number.isFinite(x[step] + y[step] + z[step] + time[step]);
+    if (finite && energy[step] >= 0 && energy[step] < MOST_KEV) continue;
+    throw new HpgeError(
+      `${energy[step]} keV at (${x[step]}, ${y[step]}, ${z[step]}) mm and ${time[step]} ns`,
+      {
+        field: "deposits",
+        remedy: "Give finite numbers, and an energy from 0 to 1e12 keV.",
+      },
+    );
+  }
 }
 
 /** A block of zeros with room for the given numbers of events and steps. */

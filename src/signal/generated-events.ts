@@ -121,7 +121,10 @@ export function generateEvents(
   count: number,
   { seed = 1, first = 0 }: { readonly seed?: number; readonly first?: number } = {},
 ): DepositBlock {
-  const block = allocateDepositBlock(wholeInRange("events", count, 0, LIMITS.events), MOST_SITES * count);
+  wholeInRange("events", count, 0, LIMITS.eventsInMemory);
+  wholeInRange("seed", seed, 0, Number.MAX_SAFE_INTEGER);
+  wholeInRange("first", first, 0, LIMITS.events);
+  const block = allocateDepositBlock(count, MOST_SITES * count);
   const crystal = crystalOf(detector);
   let step = 0;
   for (let event = 0; event < count; event++) {

@@ -25,6 +25,7 @@ export interface SamplingOptions {
   readonly samples?: number;
 }
 
+/** How `inducedSignal` moves the charge and samples it. */
 export interface SignalOptions extends ChargeOptions, SamplingOptions {}
 
 /** Induced charge in keV; sample `i` is at `i·period` ns. */

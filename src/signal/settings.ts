@@ -1,8 +1,7 @@
 import { HpgeError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
-import { suggestFrom } from "../core/suggest.js";
 import type { Detector } from "../geometry/detector.js";
-import { inRange, wholeInRange } from "./check-range.js";
+import { inRange, oneOf, wholeInRange } from "./check-range.js";
 import { type DriftModel, referenceTemperature } from "./drift/models.js";
 
 /** How single carriers move. */
@@ -52,9 +51,10 @@ export interface ChargeOptions extends DriftOptions {
 
 export type ChargeSettings = Required<ChargeOptions>;
 
-function oneOf<T extends string>(field: string, value: T, choices: readonly T[]): T {
-  if (choices.includes(value)) return value;
-  throw new HpgeError(`"${value}" is not known`, { field, remedy: suggestFrom(String(value), choices) });
+function checkedDrift(drift: DriftModel): DriftModel {
+  if (typeof drift === "string") return oneOf("drift", drift, ["adl", "adl2016"]);
+  if (drift.rows?.length > 1 && drift.electron && drift.hole) return drift;
+  throw new HpgeError("this is no drift table", { field: "drift", remedy: "Make one with parseDriftTable." });
 }
 
 function checkedTrapping({ lifetimes, lengths }: Trapping): Trapping {
@@ -80,7 +80,7 @@ export function chargeSettings(
   const grows = !configured || Boolean(configured.diffusion);
   const layer = realistic || options.deadFraction !== undefined ? "transition" : "dead";
   return {
-    drift: typeof drift === "string" ? oneOf("drift", drift, ["adl", "adl2016"]) : drift,
+    drift: checkedDrift(drift),
     temperature: inRange(
       "temperature",
       options.temperature ?? siggen?.temperature ?? referenceTemperature(drift),

@@ -1,4 +1,4 @@
-import { Random } from "../core/random.js";
+import { checkLimit, LIMITS } from "../core/limits.js";
 import type { Field } from "../field/field.js";
 import { ChargeSimulator, stepsInside } from "./charge.js";
 import { STREAM } from "./constants.js";
@@ -7,6 +7,7 @@ import type { DriftField } from "./drift/drifter.js";
 import { Digitiser } from "./electronics/digitiser.js";
 import { presummed, windowed } from "./electronics/reduced-traces.js";
 import type { Electronics } from "./electronics/settings.js";
+import { eventRandom } from "./event-random.js";
 import { allocateTruth, describeSteps, type Truth } from "./truth.js";
 import { planWaveforms, type WaveformOptions, type WaveformPlan } from "./waveform-plan.js";
 
@@ -38,6 +39,7 @@ export interface WaveformBlock {
   readonly losses: Losses;
 }
 
+/** Simulates block after block with the same field and settings. */
 export interface WaveformSimulator {
   /** ns. */
   readonly period: number;
@@ -84,8 +86,11 @@ export function simulatorFor(field: DriftField, plan: WaveformPlan): WaveformSim
   const headroom = electronics ? electronics.saturation_in_adc - electronics.baseline_in_adc : Infinity;
 
   function simulate(block: DepositBlock, reuse?: WaveformBlock["values"]): WaveformBlock {
-    const events = block.eventNumbers.length;
     const inside = stepsInside(field, block);
+    const events = block.eventNumbers.length;
+    checkLimit(events * samples, LIMITS.samplesInMemory, "samples", {
+      remedy: "Simulate fewer events at a time, or use simulateFile.",
+    });
     const Values = digitiser ? Uint16Array : Float32Array;
     const fits = reuse instanceof Values && reuse.length >= events * samples;
     const values = fits ? reuse.subarray(0, events * samples) : new Values(events * samples);
@@ -98,7 +103,7 @@ export function simulatorFor(field: DriftField, plan: WaveformPlan): WaveformSim
       const charge = pulse.values(digitiser ? 0 : samples);
       const last = charge[charge.length - 1];
       if (digitiser) {
-        const random = new Random(settings.seed, STREAM.noise, block.eventNumbers[event]);
+        const random = eventRandom(settings.seed, STREAM.noise, block, event);
         const row = (values as Uint16Array).subarray(event * samples, (event + 1) * samples);
         heights[event] = digitiser.digitise(charge, polarity, random, row);
       } else {

@@ -76,6 +76,20 @@ describe("a cloud", () => {
       ),
     ).toBeLessThan(5e-3);
   });
+
+  it("of many carriers counts the charge that comes after a short trace", () => {
+    const deposit = { x: 0, y: 0, z: DEPTH, energy: 100 };
+    const { charge, collected } = inducedSignal(field, [deposit], { carriers: 10, samples: 50 });
+    expect(charge[49]).toBeLessThan(50);
+    expect(collected).toBeCloseTo(100, 3);
+  });
+
+  it("of many carriers refuses an event with too many steps", () => {
+    const deposits = Array(10_001).fill({ x: 0, y: 0, z: DEPTH, energy: 1 });
+    expect(() => inducedSignal(field, deposits, { carriers: 10 })).toThrow(
+      /10001 steps of one event.*cluster/,
+    );
+  });
 });
 
 describe("the n+ layer", () => {

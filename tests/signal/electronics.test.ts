@@ -40,6 +40,25 @@ describe("the preamplifier", () => {
     }
   });
 
+  it("rings out alike whatever the trace's length, also past a later peak and with equal poles", () => {
+    for (const second_decay of [
+      { decay_in_ns: 500, fraction: -0.2 },
+      { decay_in_ns: 50_000, fraction: 0.5 },
+    ]) {
+      const { decay_in_ns: tau, fraction } = second_decay;
+      const exact = (i: number) =>
+        13_000 * ((1 - fraction) * Math.exp(-i / 3125) + fraction * Math.exp((-16 * i) / tau));
+      for (const samples of [2, 8, 9, 10, 11, 12, 13, 30_001]) {
+        const settings = { samples, trigger_in_samples: 0, rise_in_ns: 0, decay_in_ns: 50_000, second_decay };
+        const codes = new Uint16Array(samples);
+        const digitiser = new Digitiser(completeElectronics({ ...NO_NOISE, ...settings }));
+        const height = digitiser.digitise(Float32Array.of(2000), 1, new Random(1), codes);
+        expect(worst([...codes], (i) => 15_000 + exact(i))).toBeLessThan(0.51);
+        expect(height).toBeCloseTo(Math.max(...[...codes.keys()].map(exact)), 3);
+      }
+    }
+  });
+
   it("delays a ramp by the rise's time constant", () => {
     const ramp = Array.from({ length: 1001 }, (_, i) => 4 * i);
     const [trace] = traces(

@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import type { Field } from "../../src/field/field.js";
+import { samplePoints } from "../../src/geometry/sampling.js";
 import {
   driftTimeMaps,
   inducedSignal,
@@ -74,6 +75,17 @@ describe("a pulse library", () => {
     expect(narrow.current.most).toBeLessThan(0.01);
   });
 
+  it("gives no signal from undepleted germanium, where its padding holds pulses", async () => {
+    const low = await exampleField("icpc", { bias: 1000 });
+    const block = singleSites(samplePoints(low.detector, 300, { region: "active" }));
+    const [direct, interpolated] = [undefined, pulseLibrary(low)].map(
+      (library) =>
+        waveformSimulator(low, { ideal: true, samples: 2, library }).simulate(block).truth.collected_energy,
+    );
+    expect(direct.filter((charge) => charge < 0.01).length).toBeGreaterThan(20);
+    expect(interpolated.filter((charge, i) => charge > 0.5 && direct[i] < 0.01).length).toBeLessThan(6);
+  });
+
   it("refuses what it cannot give", async () => {
     const library = pulseLibrary(field, { spacing: 3, samples: 300 });
     expect(() => waveformSimulator(field, { library, cloud: "analytic" })).toThrow(/no clouds/);
@@ -81,6 +93,9 @@ describe("a pulse library", () => {
     expect(() => simulator.simulate(singleSites({ x: [25], y: [0], z: [70] }))).toThrow(
       /no complete pulse.*more samples/,
     );
+    const { missing } = libraryError(field, library);
+    expect(missing).toBeGreaterThan(0.5);
+    expect(missing).toBeLessThan(1);
     const other = await exampleField("ppc");
     expect(() => waveformSimulator(other, { library })).toThrow(/does not fit P80030A/);
   });

@@ -132,3 +132,10 @@ describe("reading a velocity table", () => {
     }
   });
 });
+
+it("refuses carriers, fields and tables that are none", () => {
+  expect(() => driftVelocities("holes", [[100, 0, 0]])).toThrow(/Did you mean "hole"/);
+  for (const field of [Number.NaN, 1e9])
+    expect(() => driftVelocities("hole", [[field, 0, 0]])).toThrow(/out of range/);
+  expect(() => driftVelocities("hole", [], { drift: {} })).toThrow(/parseDriftTable/);
+});

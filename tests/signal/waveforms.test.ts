@@ -3,7 +3,7 @@ import type { Field } from "../../src/field/field.js";
 import { isInside } from "../../src/geometry/distance.js";
 import { samplePoints } from "../../src/geometry/sampling.js";
 import { sliceDepositBlock } from "../../src/signal/deposit-block.js";
-import { generateEvents, waveformSimulator } from "../../src/signal/index.js";
+import { generateEvents, inducedSignal, waveformSimulator } from "../../src/signal/index.js";
 import { exampleField, largestDifference, singleSites } from "./fields.js";
 
 let field: Field;
@@ -26,7 +26,7 @@ function reconstructed(
 
 describe("waveforms", () => {
   it.each(["pplus", "nplus"] as const)(
-    "without noise hold the energy of bulk events within 0.1 %%, on %s",
+    "without noise hold the energy of bulk events within a thousandth, on %s",
     (contact) => {
       const simulator = waveformSimulator(field, { noise: false, contact });
       const { values, truth } = simulator.simulate(generateEvents(field.detector, 300));
@@ -56,6 +56,43 @@ describe("waveforms", () => {
       );
     }
     expect(waveformSimulator(field, { ...options, seed: 10 }).simulate(block).values).not.toEqual(whole);
+  });
+
+  it("have noise of their own also where events share a number, whatever the order of their steps", () => {
+    const block = {
+      ...singleSites(
+        { x: [20, 20, 20, 20, 20, 20], y: [0, 0, 0, 0, 0, 0], z: [10, 30, 30, 10, 10, 31] },
+        511,
+      ),
+      eventNumbers: Float64Array.of(4, 4, 4),
+      offsets: Uint32Array.of(0, 2, 4, 6),
+    };
+    const { values } = waveformSimulator(field, { samples: 512 }).simulate(block);
+    const [first, reordered, other] = [0, 1, 2].map((event) => values.slice(512 * event, 512 * event + 100));
+    expect(reordered).toEqual(first);
+    expect(other.filter((code, i) => code === first[i]).length).toBeLessThan(15);
+  });
+
+  it("start at the first step that deposits energy", () => {
+    const step = { x: 20, y: 0, z: 40, energy: 100, time: 1e9 };
+    expect(inducedSignal(field, [{ ...step, energy: 0, time: 0 }, step]).charge).toEqual(
+      inducedSignal(field, [step]).charge,
+    );
+  });
+
+  it("refuse blocks that do not fit together, or into memory", () => {
+    const { simulate } = waveformSimulator(field, { samples: 2 ** 20, ideal: true });
+    const block = generateEvents(field.detector, 600);
+    for (const fault of [
+      { time: undefined },
+      { offsets: block.offsets.slice(1) },
+      { offsets: block.offsets.toReversed() },
+    ]) {
+      expect(() => simulate({ ...block, ...fault })).toThrow(/columns do not fit together/);
+    }
+    expect(() => simulate({ ...block, x: block.x.with(7, Number.NaN) })).toThrow(/NaN.*finite numbers/);
+    expect(() => simulate(block)).toThrow(/samples exceed the limit.*simulateFile/);
+    expect(() => generateEvents(field.detector, 2e9)).toThrow(/events: 2000000000 is out of range/);
   });
 
   it("count what is lost, and describe the rest", () => {

@@ -20,6 +20,7 @@ import {
 import { type DriftFileOption, loadDrift } from "../simulate/drift-file.js";
 import { job } from "./job.js";
 
+/** What `saveMaps` computes, and how it runs. */
 export interface SaveMapsOptions
   extends Omit<LibraryOptions, "drift">,
     DriftFileOption,
@@ -30,6 +31,7 @@ export interface SaveMapsOptions
   readonly library?: boolean;
 }
 
+/** What `saveMaps` wrote. */
 export interface SavedMaps {
   readonly maps: DriftTimeMaps | PulseLibrary;
   /** Present for a library. */
@@ -117,6 +119,11 @@ export async function saveMaps(
     );
   const maps = await computeMaps(field, plan, options);
   const error = "samples" in maps ? libraryError(field, maps, plan.settings) : undefined;
+  if (error && error.missing > 0) {
+    options.onWarning?.(
+      `in ${(100 * error.missing).toFixed(1)} % of the active volume the pulses outlast the library's samples; --samples adds more`,
+    );
+  }
   const { temperature, surfaceFactor } = plan.settings;
   const origin = provenance(error ? "pulse-library" : "drift-time-maps", {
     inputs: [...field.detector.description.inputs, ...inputs],

@@ -27,6 +27,7 @@ import { rawTable, truthTable } from "./tables.js";
 /** A number of events to make up (see `generateEvents`), or deposits, as from `readDeposits`. */
 export type EventSource = number | Iterable<DepositBlock> | AsyncIterable<DepositBlock>;
 
+/** As `WaveformOptions`, with files in place of their contents where wanted. */
 export interface SimulateOptions
   extends Omit<WaveformOptions, "drift" | "electronics" | "library">,
     DriftFileOption,
@@ -43,6 +44,7 @@ export interface SimulateOptions
   readonly origin?: { readonly file: string; readonly settings?: unknown };
 }
 
+/** What `simulateFile` wrote, and what it had to leave out. */
 export interface Simulation extends Readonly<Losses> {
   readonly events: number;
   /** With the defaults filled in; absent for ideal waveforms. */

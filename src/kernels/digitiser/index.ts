@@ -33,6 +33,43 @@ export function addPinkNoise(trace: usize, count: i32, poles: usize, sigma: f32,
   }
 }
 
+/** The preamplifier's last eight outputs. */
+const history = memory.data(64, 16);
+
+/**
+ * Continues the outputs in `history` without input, by y[n] = −a1·y[n−1] − a2·y[n−2], and returns the largest.
+ * Every fourth output obeys the same rule with the poles' fourth powers, so four are made at once.
+ */
+function addDecay(trace: usize, count: i32, a1: f64, a2: f64): f64 {
+  const squares = a1 * a1 - 2 * a2;
+  const sum = f64x2.splat(squares * squares - 2 * a2 * a2);
+  const product = f64x2.splat(a2 * a2 * a2 * a2);
+  let olderLow = v128.load(history);
+  let olderHigh = v128.load(history, 16);
+  let low = v128.load(history, 32);
+  let high = v128.load(history, 48);
+  let peak = f64x2.splat(0);
+  for (let i = 0; i < count; i += 4) {
+    const nextLow = f64x2.sub(f64x2.mul(sum, low), f64x2.mul(product, olderLow));
+    const nextHigh = f64x2.sub(f64x2.mul(sum, high), f64x2.mul(product, olderHigh));
+    olderLow = low;
+    olderHigh = high;
+    low = nextLow;
+    high = nextHigh;
+    peak = f64x2.pmax(peak, f64x2.pmax(low, high));
+    const outputs = v128.shuffle<f32>(
+      f32x4.demote_f64x2_zero(low),
+      f32x4.demote_f64x2_zero(high),
+      0,
+      1,
+      4,
+      5,
+    );
+    v128.store(trace + (i << 2), f32x4.add(v128.load(trace + (i << 2)), outputs));
+  }
+  return max(f64x2.extract_lane(peak, 0), f64x2.extract_lane(peak, 1));
+}
+
 /**
  * Adds the preamplifier's output to `count` samples. The charge has `oversampling` values a sample,
  * `known` in all, and then stays as its last. `sections` holds b0 and a1 of the rise, at the charge's
@@ -63,6 +100,7 @@ export function addResponse(
   let peak: f64 = 0;
   let fine = 0;
   let settled = false;
+  let remembered = 0;
   for (let i = 0; i < count; i++) {
     if (!settled) {
       for (; fine <= i * oversampling; fine++) {
@@ -78,6 +116,10 @@ export function addResponse(
     y1 = y;
     if (y > peak) peak = y;
     store<f32>(trace + (i << 2), load<f32>(trace + (i << 2)) + <f32>y);
+    // The decay passes no constant, so once the charge has settled it only rings out, in whole groups of four.
+    if (!settled || (remembered === 0 && (count - i) % 4 !== 0)) continue;
+    store<f64>(history + (remembered++ << 3), y);
+    if (remembered === 8) return max(peak, addDecay(trace + ((i + 1) << 2), count - i - 1, a1, a2));
   }
   return peak;
 }

@@ -5,6 +5,7 @@ import { addCurve, Pulse } from "./pulse";
 export { seedNoise } from "../shared/noise";
 export { addCloud, growCloud } from "./cloud";
 export { blendLevels, induce, induceLevels, peakCurrentTime } from "./induction";
+export { isUndepleted } from "./mesh";
 export { trace, usePath } from "./path";
 export { clearPulse, finishPulse, pulseCrossing, pulseLevel, useCurve } from "./pulse";
 export { driftSwarm } from "./swarm";

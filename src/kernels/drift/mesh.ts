@@ -5,7 +5,7 @@ const READ_CONTACT = -2;
 const OTHER_CONTACT = -3;
 /** Positions are single precision, so a point this far outside a triangle, in mm, still counts as in it. */
 const SLACK: f32 = 3e-5;
-export const UNDEPLETED = 8;
+const UNDEPLETED = 8;
 const LONGEST_WALK = 2000;
 
 /** As `packMesh` in src/signal/drift/packed-mesh.ts writes it. */
@@ -42,6 +42,10 @@ let exit = 0;
 
 export function startAt(start: Triangle): void {
   triangle = start;
+}
+
+export function isUndepleted(address: usize): bool {
+  return (changetype<Triangle>(address).inner & UNDEPLETED) !== 0;
 }
 
 export function radiusOf(p: v128): f32 {

@@ -1,9 +1,11 @@
 import { fillNormal } from "../shared/noise";
 import { dot, norm, plusScaled, scaled, spreadSum } from "../shared/vector";
 import { Carrier, fieldSquared, inside, mobilities, slope } from "./carrier";
+import { induce } from "./induction";
 import {
   collected,
   contactWeighting,
+  isUndepleted,
   metContact,
   seekPoint,
   settle,
@@ -11,13 +13,13 @@ import {
   startAt,
   Triangle,
   triangle,
-  UNDEPLETED,
   wallNormal,
   weightingAt,
 } from "./mesh";
+import { trace } from "./path";
 import { addCurve, extendCurve, Pulse, pieceCount, pieceRoom, startCurve } from "./pulse";
 
-/** Many carriers that move as one, as `Swarm` in src/signal/drift/swarm.ts writes them. */
+/** Many carriers that move as one, as `scatter` in src/signal/drift/swarm.ts writes them. */
 @unmanaged
 class Packet {
   /** (x, y, z, weighting potential) */
@@ -96,15 +98,25 @@ function advance(carrier: Carrier, packet: Packet, h: f32, extra: v128, kick: v1
   const loss = carrier.trappingRate(norm(velocity)) * h;
   const kept: f32 = loss > 0 ? Mathf.exp(-loss / 2) : 1;
   const induced = packet.charge * kept * (weighting - f32x4.extract_lane(p, 3));
-  packet.charge = collected || triangle.inner & UNDEPLETED ? 0 : packet.charge * kept * kept;
+  packet.charge = collected || isUndepleted(changetype<usize>(triangle)) ? 0 : packet.charge * kept * kept;
   packet.state = f32x4.replace_lane(q, 3, weighting);
   packet.home = triangle;
   return induced;
 }
 
+/** Packets that outlast the trace only add to its final level, so each goes on as a single carrier. */
+function finishAlone(carrier: usize, packet: Packet, pulse: Pulse, time: f32, horizon: f32): void {
+  const p = packet.state;
+  const home = changetype<usize>(packet.home);
+  trace(carrier, home, f32x4.extract_lane(p, 0), f32x4.extract_lane(p, 1), f32x4.extract_lane(p, 2), horizon);
+  induce(carrier);
+  addCurve(pulse, packet.charge, time, 0);
+}
+
 /**
  * Drifts packets of like charge together, with diffusion and repulsion, and adds their signal to a pulse.
  * They are sorted by birth. `scratch` has room for 8 numbers a packet and 32 more. `charge` is +1 or −1.
+ * Those that still move at the trace's end are followed for at most `horizon` ns more.
  */
 export function driftSwarm(
   carrierAddress: usize,
@@ -113,6 +125,7 @@ export function driftSwarm(
   count: i32,
   scratch: usize,
   pulseAddress: usize,
+  horizon: f32,
 ): void {
   const carrier = changetype<Carrier>(carrierAddress);
   const pulse = changetype<Pulse>(pulseAddress);
@@ -122,13 +135,13 @@ export function driftSwarm(
     startAt(packet.home);
     packet.state = f32x4.replace_lane(packet.state, 3, weightingAt(packet.state));
   }
-  const horizon = <f32>pulse.capacity * pulse.period;
+  const duration = <f32>pulse.capacity * pulse.period;
   let born = 0;
   let time: f32 = 0;
   let curveStart: f32 = 0;
   let step = FIRST_STEP_NS;
   startCurve();
-  while (time < horizon) {
+  while (time < duration) {
     for (; born < count && packetAt(packets, born).birth <= time; born++) step = FIRST_STEP_NS;
     const end = gather(packets, born, time, scratch);
     if (end === scratch && born === count) break;
@@ -155,4 +168,8 @@ export function driftSwarm(
     }
   }
   addCurve(pulse, carrier.sign, curveStart, 0);
+  for (let index = 0; index < count; index++) {
+    const packet = packetAt(packets, index);
+    if (packet.charge > 0) finishAlone(carrierAddress, packet, pulse, time, horizon);
+  }
 }

@@ -1,8 +1,9 @@
+import { checkLimit, LIMITS } from "../../core/limits.js";
 import type { Random } from "../../core/random.js";
 import { FWHM_PER_SIGMA } from "../constants.js";
 import { seedKernelNoise } from "../seed-noise.js";
 import type { ChargeSettings } from "../settings.js";
-import type { Drifter, Start } from "./drifter.js";
+import { type Drifter, SHORTEST_HORIZON, type Start } from "./drifter.js";
 import type { CarrierKind } from "./models.js";
 import type { Pulse } from "./pulse.js";
 
@@ -55,6 +56,10 @@ export function driftSwarms(
   pulses: Readonly<Record<CarrierKind, Pulse>>,
 ): void {
   const { kernel, run, carriers } = drifter;
+  checkLimit(sources.length, LIMITS.carriers, "steps of one event", {
+    field: "cloud",
+    remedy: "Each needs a packet: cluster them, or use the analytic cloud.",
+  });
   const packets = scatter(drifter, sources, settings, random);
   const count = packets.length / PACKET_WORDS;
   seedKernelNoise(kernel, random);
@@ -68,6 +73,7 @@ export function driftSwarms(
         count,
         scratch,
         pulses[kind].address,
+        SHORTEST_HORIZON,
       );
     });
   }

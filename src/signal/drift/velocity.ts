@@ -1,9 +1,13 @@
 import { kernel } from "../../generated/kernels/drift.js";
+import { inRange, oneOf } from "../check-range.js";
 import { chargeSettings, type DriftOptions } from "../settings.js";
 import type { CarrierKind } from "./models.js";
 import { packCarrier } from "./packed-carrier.js";
 
 type Vector = readonly [number, number, number];
+
+/** Near germanium's breakdown. */
+const STRONGEST_V_PER_MM = 10_000;
 
 /**
  * The drift velocities in mm/ns for fields in V/mm, both in the crystal's axes.
@@ -19,10 +23,16 @@ export function driftVelocities(
   options: Pick<DriftOptions, "drift" | "temperature"> = {},
 ): Vector[] {
   const instance = kernel.instantiate();
-  const packed = packCarrier(instance, carrier, chargeSettings(options), 1);
+  const packed = packCarrier(
+    instance,
+    oneOf("carrier", carrier, ["electron", "hole"]),
+    chargeSettings(options),
+    1,
+  );
   const address = instance.allocate(16);
   const result = instance.view(Float32Array, address, 3);
   return fields.map(([x, y, z]) => {
+    inRange("the field's strength", Math.hypot(x, y, z), 0, STRONGEST_V_PER_MM);
     instance.exports.velocity(packed, x, y, z, address);
     return [result[0], result[1], result[2]];
   });

@@ -87,6 +87,25 @@ function intervalOf(axis: Float64Array, value: number): number {
   return low;
 }
 
+/** Those corners of a point's cell that have a pulse, with their bilinear weights. */
+export function nodesAround(
+  { r, z, trust }: LevelTable,
+  radius: number,
+  height: number,
+): [node: number, weight: number][] {
+  const column = intervalOf(r, radius);
+  const row = intervalOf(z, height);
+  const u = Math.min(Math.max((radius - r[column]) / (r[column + 1] - r[column]), 1e-9), 1 - 1e-9);
+  const v = Math.min(Math.max((height - z[row]) / (z[row + 1] - z[row]), 1e-9), 1 - 1e-9);
+  const nodes: [number, number][] = [];
+  for (let corner = 0; corner < 4; corner++) {
+    const node = (column + (corner >> 1)) * z.length + row + (corner & 1);
+    const weight = (corner >> 1 ? u : 1 - u) * (corner & 1 ? v : 1 - v) * trust[node];
+    if (weight > 0) nodes.push([node, weight]);
+  }
+  return nodes;
+}
+
 /** Puts the pulse of any point into the drift kernel: bilinear in r and z, and as cos 4φ in the azimuth. */
 export class LevelInterpolator {
   readonly #run: Exports;
@@ -104,19 +123,11 @@ export class LevelInterpolator {
   }
 
   induce({ x, y, z: height }: Start): void {
-    const { r, z, trust } = this.#table;
     const squared = x * x + y * y;
     const towards110 = squared > 0 ? ((2 * x * y) / squared) ** 2 : 0;
     const radius = Math.sqrt(squared);
-    const column = intervalOf(r, radius);
-    const row = intervalOf(z, height);
-    const u = Math.min(Math.max((radius - r[column]) / (r[column + 1] - r[column]), 1e-9), 1 - 1e-9);
-    const v = Math.min(Math.max((height - z[row]) / (z[row + 1] - z[row]), 1e-9), 1 - 1e-9);
     let total = 0;
-    for (let corner = 0; corner < 4; corner++) {
-      const node = (column + (corner >> 1)) * z.length + row + (corner & 1);
-      const weight = (corner >> 1 ? u : 1 - u) * (corner & 1 ? v : 1 - v) * trust[node];
-      if (weight === 0) continue;
+    for (const [node, weight] of nodesAround(this.#table, radius, height)) {
       total += weight;
       this.#run.blendLevels(this.#blend, this.#times + 8 * COUNT * node, COUNT, towards110, weight / total);
     }

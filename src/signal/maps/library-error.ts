@@ -1,9 +1,11 @@
+import { HpgeError } from "../../core/errors.js";
 import type { Field } from "../../field/field.js";
 import { samplePoints } from "../../geometry/sampling.js";
 import { allocateDepositBlock } from "../deposit-block.js";
 import type { DriftOptions } from "../settings.js";
-import { waveformSimulator } from "../waveforms.js";
-import type { PulseLibrary } from "./maps.js";
+import { type WaveformBlock, waveformSimulator } from "../waveforms.js";
+import { levelTable, nodesAround } from "./levels.js";
+import { LEAST_SIGNAL, type PulseLibrary } from "./maps.js";
 
 /** The median, and the value that 95 % of the points stay below. */
 export interface ErrorSpread {
@@ -17,6 +19,8 @@ export interface LibraryError {
   readonly driftTime: ErrorSpread;
   /** Of the steepest rise within 100 ns, which A/E measures, as a fraction. */
   readonly current: ErrorSpread;
+  /** The share of the points that give a signal, but for which the library has no complete pulse. */
+  readonly missing: number;
 }
 
 const POINTS = 400;
@@ -61,17 +65,30 @@ export function libraryError(field: Field, library: PulseLibrary, options: Drift
   block.offsets.set(block.offsets.map((_, event) => event));
   block.energy.fill(1);
   const direct = waveformSimulator(field, common).simulate(block);
-  const interpolated = waveformSimulator(field, { ...common, library }).simulate(block);
-  const times: number[] = [];
-  const currents: number[] = [];
-  for (let event = 0; event < POINTS; event++) {
-    if (Number.isNaN(direct.truth.drift_time[event])) continue;
-    times.push(interpolated.truth.drift_time[event] - direct.truth.drift_time[event]);
-    currents.push(
-      steepest(interpolated.values, event * samples, samples) /
-        steepest(direct.values, event * samples, samples) -
-        1,
-    );
+  const table = levelTable(field.detector, library);
+  const { x, y, z, energy } = block;
+  const live = [...energy.keys()].filter((event) => direct.truth.collected_energy[event] > LEAST_SIGNAL);
+  const compared = live.filter(
+    (event) =>
+      !Number.isNaN(direct.truth.drift_time[event]) &&
+      nodesAround(table, Math.hypot(x[event], y[event]), z[event]).length > 0,
+  );
+  if (compared.length === 0) {
+    throw new HpgeError("the library has no complete pulse", {
+      field: "library",
+      remedy: "Make it with more samples, at a bias that depletes the detector.",
+    });
   }
-  return { driftTime: spreadOf(times), current: spreadOf(currents) };
+  energy.fill(0);
+  for (const event of compared) energy[event] = 1;
+  const interpolated = waveformSimulator(field, { ...common, library }).simulate(block);
+  const current = ({ values }: WaveformBlock, event: number): number =>
+    steepest(values, event * samples, samples);
+  return {
+    driftTime: spreadOf(
+      compared.map((event) => interpolated.truth.drift_time[event] - direct.truth.drift_time[event]),
+    ),
+    current: spreadOf(compared.map((event) => current(interpolated, event) / current(direct, event) - 1)),
+    missing: 1 - compared.length / live.length,
+  };
 }

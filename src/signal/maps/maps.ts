@@ -11,6 +11,7 @@ export interface MapOptions extends Omit<DriftOptions, "crystalAngle"> {
   readonly spacing?: number;
 }
 
+/** The grid, the drift and the sampling of a pulse library. */
 export interface LibraryOptions extends MapOptions, SamplingOptions {}
 
 /** The time in ns at which the holes' current peaks (for n-type, the electrons'), or NaN. */
@@ -41,7 +42,7 @@ type Values = Float32Array | Float64Array;
 export type Planes = [Values, Values];
 
 /** Charge from undepleted germanium is below this share, and has no shape to speak of. */
-const LEAST_SIGNAL = 1e-3;
+export const LEAST_SIGNAL = 1e-3;
 
 export function planMaps({ detector }: DriftField, options: LibraryOptions, library: boolean): MapPlan {
   const { drift, temperature, surfaceFactor, spacing = library ? 5 : 0.5 } = options;
