@@ -44,6 +44,7 @@ export const LIMITS = {
   lh5Objects: 500_000,
   jobsPerSimulation: 10_000,
   lh5RowBytes: 2 ** 29,
+  lh5Expansion: 2 ** 16,
   histogramBins: 2 ** 27,
   chainProcessors: 5000,
   chainDepth: 500,

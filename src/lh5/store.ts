@@ -197,6 +197,7 @@ export async function openMedium(open: () => Medium, storage: StorageOptions = {
   return store;
 }
 
+/** How to open a file in memory. */
 export interface BytesOptions extends StorageOptions {
   /** For messages. */
   readonly name?: string;

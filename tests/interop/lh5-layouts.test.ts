@@ -1,5 +1,9 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import fc from "fast-check";
 import { beforeAll, expect, it } from "vitest";
+import { HpgeError } from "../../src/core/errors.js";
 import { copyLh5 } from "../../src/jobs/lh5/copy.js";
+import { listEntries } from "../../src/jobs/lh5/listing.js";
 import { plainValue, toJson } from "../../src/jobs/lh5/values.js";
 import {
   Histogram,
@@ -10,7 +14,7 @@ import {
   withStore,
   writeLh5,
 } from "../../src/lh5/node/index.js";
-import { fingerprint } from "../lh5/support.js";
+import { fingerprint, fuzzRuns, refusal } from "../lh5/support.js";
 import { describeNeeding } from "../support/needs.js";
 import { python } from "../support/processes.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -112,6 +116,55 @@ describeNeeding(["python"], "files built with h5py", () => {
       expect(() => store.read("complex")).toThrow(/h5: .complex: .*not supported/);
     }),
   );
+
+  it.each([
+    ["virtual", "virtual datasets are not supported"],
+    ["half", "16-bit float values are not supported"],
+    ["type", "is a named type"],
+    ["unwritten", "cannot hold 2147483648 rows"],
+    ["short", "the chunk at row 0 cannot be unpacked"],
+    ["lzf", "filter returned failure"],
+    ["garbled", "the chunk at row 0 cannot be unpacked"],
+  ])("the dataset %s is refused", async (name, message) => {
+    expect(await refusal(() => readLh5(scratch("odd.h5"), name))).toMatch(
+      new RegExp(`odd.h5: /${name}: .*${message}`),
+    );
+  });
+
+  it("a listing goes on past datasets that cannot be read", async () => {
+    const entries = await withStore(scratch("odd.h5"), "r", (store) => [...listEntries(store, "/", 1)]);
+    expect(entries.filter(({ problem }) => problem).map(({ path }) => path)).toEqual(["/half", "/virtual"]);
+    expect(entries).toHaveLength(7);
+  });
+
+  const readDamaged = (spoil: (bytes: Buffer) => void) => {
+    const bytes = readFileSync(scratch("unguarded.h5"));
+    spoil(bytes);
+    writeFileSync(scratch("damaged.h5"), bytes);
+    return readLh5(scratch("damaged.h5"), "/");
+  };
+
+  it("a text without size, and chunks out of order, are refused", async () => {
+    const emptyText = (bytes: Buffer) =>
+      bytes.fill(0, bytes.indexOf("GCOL") + 16, bytes.indexOf("GCOL") + 32);
+    expect(await refusal(() => readDamaged(emptyText))).toContain("its texts are garbled");
+    const movedChunk = (bytes: Buffer) => bytes.writeUInt8(20, bytes.indexOf("TREE\x01") + 32);
+    expect(await refusal(() => readDamaged(movedChunk))).toContain("listed out of order");
+  });
+
+  it("a damaged file without checksums is read or refused, and later damage is still noticed", async () => {
+    const sound = readFileSync(scratch("unguarded.h5"));
+    const inUse = [...sound.keys()].filter((at) => sound[at] || sound[at - 1]);
+    await fc.assert(
+      fc.asyncProperty(fc.noBias(fc.nat(inUse.length - 1)), fc.nat(255), async (place, value) => {
+        await readDamaged((bytes) => bytes.writeUInt8(value, inUse[place])).catch((error) =>
+          expect(error).toBeInstanceOf(HpgeError),
+        );
+        expect(await refusal(() => readLh5(scratch("odd.h5"), "lzf"))).toContain("filter returned failure");
+      }),
+      { seed: 14, numRuns: fuzzRuns(100), endOnFailure: true },
+    );
+  });
 
   it("h5py reads and extends each kind of file after our deletions and appends", async () => {
     for (const kind of KINDS) {

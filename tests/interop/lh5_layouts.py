@@ -2,6 +2,7 @@
 
 import json
 import sys
+import zlib
 
 import h5py
 import hdf5plugin
@@ -87,6 +88,24 @@ def layouts(path, options):
             put(many, f"m{index}", "array<1>{real}", [index])
 
 
+def oddities(folder):
+    """A file without checksums to damage, and one with datasets that must not be read as something else."""
+    with h5py.File(f"{folder}/unguarded.h5", "w", libver="earliest") as file:
+        for name, storage in {"gzip": {"compression": "gzip"}, "lzf": {"compression": "lzf"}, "zstd": hdf5plugin.Zstd()}.items():
+            file.create_dataset(name, data=ROWS[:40, :50] // 999, dtype="u2", chunks=(10, 25), shuffle=True, **storage)
+        put(file, "text", "string", "V99000A")
+    with h5py.File(f"{folder}/odd.h5", "w") as file:
+        layout = h5py.VirtualLayout((40, 50), "u2")
+        layout[:] = h5py.VirtualSource(f"{folder}/unguarded.h5", "gzip", (40, 50))
+        file.create_virtual_dataset("virtual", layout)
+        file["half"] = np.float16([1.5])
+        file["type"] = np.dtype("f4")
+        file.create_dataset("unwritten", shape=(2**31,), dtype="u1", chunks=(1024,))
+        for name, packed in {"short": zlib.compress(b"12"), "garbled": b"1234"}.items():
+            file.create_dataset(name, shape=(4,), dtype="u1", compression="gzip").id.write_direct_chunk((0,), packed)
+        file.create_dataset("lzf", shape=(4,), dtype="u1", compression="lzf").id.write_direct_chunk((0,), b"\x20\x09")
+
+
 def check(path):
     with h5py.File(path, "a") as file:
         file["added"] = 1
@@ -110,6 +129,7 @@ def main():
         print(json.dumps([check(path) for path in paths.values()]))
         return
     julia(f"{job['folder']}/julia.lh5")
+    oddities(job["folder"])
     for kind, path in paths.items():
         layouts(path, FILE_KINDS[kind])
     print("null")

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { mkdirSync, readdirSync, readFileSync, watch, writeFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
 import { concatLh5, copyLh5 } from "../../src/jobs/lh5/copy.js";
-import { plainValue } from "../../src/jobs/lh5/values.js";
+import { plainValue, toJson } from "../../src/jobs/lh5/values.js";
 import {
   ArrayOfEqualSizedArrays,
   Histogram,
@@ -139,6 +139,69 @@ describe("copy and concat", () => {
     expect(warnings.join()).toMatch(/ch1 is missing.*ch2 is not in the files before it/);
     expect(await withStore(scratch("both.lh5"), "r", (store) => store.get("/").datatype)).toContain(",ch2}");
   });
+});
+
+describe("links and unlisted members", () => {
+  const linked = scratch("linked.lh5");
+  const contents = async (file: string, path: string) => toJson(plainValue(await readLh5(file, path)));
+  beforeAll(() =>
+    withStore(linked, "w", (store) => {
+      store.write("ch1/t", new Table({ a: [1], b: [2], hidden: [3] }));
+      store.setAttributes("ch1/t", { datatype: "table{a,b}" });
+      store.link("ch1/t/alias", "a");
+      store.link("names/V1", "/ch1/t");
+    }),
+  );
+
+  it("are joined once each", async () => {
+    await concatLh5([linked, linked], scratch("twice.lh5"));
+    expect(await contents(scratch("twice.lh5"), "names/V1")).toBe(
+      '[{"a":1,"b":2,"alias":1},{"a":1,"b":2,"alias":1}]',
+    );
+    expect(await contents(scratch("twice.lh5"), "ch1/t/hidden")).toBe("[3,3]");
+  });
+
+  it("do not take rows twice", async () => {
+    expect(
+      await refusal(() => writeLh5(linked, "ch1/t", new Table({ a: [4], b: [5], alias: [4] }))),
+    ).toContain("linked to another column");
+    expect(await contents(linked, "ch1/t/a")).toBe("[1]");
+  });
+
+  it.each([
+    [{ include: ["names"], exclude: ["ch1/t/alias"] }, '{"names":{"V1":[{"a":1,"b":2}]}}'],
+    [{ include: ["names/*/alias"] }, '{"names":{"V1":[{"alias":1}]}}'],
+    [{ exclude: ["ch1"] }, '{"names":{}}'],
+    [{ exclude: ["names/V1/a"] }, '{"ch1":{"t":[{"b":2}]},"names":{"V1":[{"b":2}]}}'],
+  ])("never dangle in a copy with %j", async (filter, expected) => {
+    await copyLh5(linked, scratch("some.lh5"), { ...filter, overwrite: true });
+    expect(await contents(scratch("some.lh5"), "/")).toBe(expected);
+  });
+});
+
+it("copy and concat refuse a corrupt trace, though they pass the bytes on", async () => {
+  const corrupt = scratch("corrupt.lh5");
+  await writeRun(corrupt, 1, { codec: "radware_sigcompress" });
+  await withStore(corrupt, "a", (store) =>
+    store
+      .array("ch1/raw/waveform/values/encoded_data/flattened_data")
+      .dataset.overwrite(Uint8Array.of(9), 0, 1),
+  );
+  const message = "corrupt.lh5: /ch1/raw/waveform/values: waveform 0 is corrupt";
+  expect(await refusal(() => copyLh5(corrupt, scratch("no.lh5")))).toContain(message);
+  expect(await refusal(() => concatLh5([first, corrupt], scratch("no.lh5")))).toContain(message);
+});
+
+it("concat warns of rounding, and enums that differ are not joined", async () => {
+  const files = [scratch("narrow.lh5"), scratch("wide.lh5")];
+  for (const [index, file] of files.entries()) {
+    await writeLh5(file, "x", new NdArray([0.1], { dtype: index ? "float64" : "float32" }));
+    await writeLh5(file, "kind", new NdArray(Int8Array.of(1), { element: `enum{a=${index}}` }));
+  }
+  const warnings: string[] = [];
+  await concatLh5(files, scratch("mixed.lh5"), { include: ["x"], onWarning: (text) => warnings.push(text) });
+  expect(warnings).toEqual([expect.stringContaining("wide.lh5: /x is rounded to float32")]);
+  expect(await refusal(() => readLh5(files, "kind"))).toContain("cannot join");
 });
 
 describe("an earlier output stays whole", () => {

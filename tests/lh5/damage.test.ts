@@ -1,4 +1,5 @@
-import { writeFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { existsSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
 import { HpgeError } from "../../src/core/errors.js";
@@ -12,7 +13,9 @@ import {
   Table,
   VectorOfVectors,
 } from "../../src/lh5/index.js";
+import { writeLh5 } from "../../src/lh5/node/index.js";
 import { openMedium } from "../../src/lh5/store.js";
+import { root } from "../support/environment.js";
 import { hpge } from "../support/processes.js";
 import { scratchFolder } from "../support/scratch.js";
 import { emptyStore, fuzzRuns, refusal } from "./support.js";
@@ -141,4 +144,29 @@ it("a disk that fills at any moment is noticed, and nothing is committed", async
     expect(message).toMatch(/^full.lh5: .*the disk is full/);
     expect(commit).not.toHaveBeenCalled();
   }
+});
+
+it("after a crash of HDF5, open files refuse and new ones work", async () => {
+  writeFileSync(scratch("sound.lh5"), (await soundStore()).toBytes());
+  const script = `
+    import { openStore, readLh5 } from "hpge/lh5";
+    const store = await openStore(process.argv[1]);
+    const trap = () => store.tree.file.call((calls) => calls._strlen(-8));
+    for (const action of [trap, () => store.read("t")]) try { action(); } catch (error) { console.log(error.problem); }
+    store.close();
+    console.log((await readLh5(process.argv[1], "t/a")).data.join());`;
+  const { stdout, stderr } = spawnSync(
+    process.execPath,
+    ["--input-type=module", "-e", script, scratch("sound.lh5")],
+    { cwd: root, encoding: "utf8" },
+  );
+  expect([stdout, stderr]).toEqual([
+    expect.stringMatching(/crashes the HDF5.*\n.*has crashed.*\n1,2,3\n$/),
+    "",
+  ]);
+});
+
+it("a refused write leaves no new file", async () => {
+  expect(await refusal(() => writeLh5(scratch("never.lh5"), "a,b", new Scalar(1)))).toContain("cannot name");
+  expect(existsSync(scratch("never.lh5"))).toBe(false);
 });

@@ -8,6 +8,7 @@ import { Join } from "./join.js";
 import { checkPatterns } from "./path-filter.js";
 import { type Steps, Transfer, type TransferOptions } from "./transfer.js";
 
+/** What to copy or join, and how to store it. */
 export interface CopyOptions extends TransferOptions, OutputOptions {}
 
 const BREATHER_MS = 50;

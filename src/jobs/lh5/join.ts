@@ -4,14 +4,17 @@ import { Histogram } from "../../lh5/containers/histogram.js";
 import type { Lgdo } from "../../lh5/containers/lgdo.js";
 import { NdArray } from "../../lh5/containers/nd-array.js";
 import type { Scalar, Tuple } from "../../lh5/containers/scalar.js";
+import { checkSameColumns } from "../../lh5/containers/table.js";
 import { compressionAmong } from "../../lh5/hdf5/filters.js";
 import { joinPath, lastName, parentOf } from "../../lh5/hdf5/paths.js";
 import type { Store } from "../../lh5/store.js";
 import { type Stored, StoredColumn } from "../../lh5/stored/stored.js";
+import { StoredArray } from "../../lh5/stored/stored-array.js";
 import { StoredStruct } from "../../lh5/stored/stored-struct.js";
 import { StoredTable } from "../../lh5/stored/stored-table.js";
+import { StoredVectors } from "../../lh5/stored/stored-vectors.js";
 import { editFieldList } from "../../lh5/write/parents.js";
-import { isGroup, type Steps, type Transfer } from "./transfer.js";
+import { checkTraces, isGroup, type Steps, type Transfer } from "./transfer.js";
 
 /** Adds further files to the copy of a first. */
 export class Join {
@@ -34,12 +37,16 @@ export class Join {
         editFieldList(target.tree.file, path, true);
       return;
     }
-    if (source.linkTarget(path) !== target.linkTarget(path)) {
+    const link = transfer.picked.keptLink(path);
+    if (link !== target.linkTarget(path)) {
       throw new HpgeError("this is not the same link in every file", { file: source.name, field: path });
     }
-    if (source.linkTarget(path) !== undefined) return;
+    if (link !== undefined) return;
     const [stored, held] = [source.get(path), target.get(path)];
-    if (transfer.earlierPath(stored, path) !== undefined) return;
+    const earlier = transfer.earlierPath(stored, path);
+    if (earlier !== transfer.earlierPath(held, path))
+      throw stored.fault("this is not the same link in every file");
+    if (earlier !== undefined) return;
     if (
       stored.constructor !== held.constructor &&
       !(stored instanceof StoredColumn && held instanceof StoredColumn)
@@ -47,7 +54,11 @@ export class Join {
       throw stored.fault(`this is ${stored.datatype}, but ${held.datatype} in the files before it`);
     }
     if (stored instanceof StoredTable && stored.fields.includes("row_in_table")) this.#rowMaps.add(path);
-    if (stored instanceof StoredColumn) yield* appendRows(transfer, path, stored, held as StoredColumn);
+    if (stored instanceof StoredTable && held instanceof StoredTable) {
+      // Column by column, which takes in those that are unlisted, and links only once.
+      stored.located(() => checkSameColumns(transfer.fields(stored, path), held.fields));
+      yield* this.#addMembers(transfer, path);
+    } else if (stored instanceof StoredColumn) yield* this.#addRows(stored, held as StoredColumn);
     else if (isGroup(stored)) yield* this.#addMembers(transfer, path);
     else if (stored instanceof StoredStruct) this.#addHistogram(path, stored, held);
     else if (valueText(stored.read()) !== valueText(held.read())) this.#differing.add(path);
@@ -59,6 +70,22 @@ export class Join {
       if (!members.includes(held)) this.#observer.onWarning?.(`${transfer.source.name}: ${held} is missing`);
     }
     for (const member of members) yield* this.add(transfer, member);
+  }
+
+  *#addRows(stored: StoredColumn, held: StoredColumn): Steps {
+    const file = stored.site.file.medium.name;
+    // Encoded waveforms pass as they are, unless the output stores them otherwise.
+    const decode = misfit(stored, held, false) !== undefined;
+    const fault = decode && misfit(stored, held, true);
+    if (fault) throw new HpgeError(fault.problem, { file, field: fault.field });
+    if (!decode) yield* checkTraces(stored);
+    if (dtypeOf(stored) === "float64" && dtypeOf(held) === "float32") {
+      this.#observer.onWarning?.(`${file}: ${held.path} is rounded to float32, as in the files before it`);
+    }
+    for (const block of stored.blocks({ decode })) {
+      held.append(block);
+      yield block.length;
+    }
   }
 
   #addHistogram(path: string, stored: Stored, held: Stored): void {
@@ -104,35 +131,14 @@ function valueText(object: Lgdo): string {
   return `${object.units} ${value ?? data.join()}`;
 }
 
-/** The paths inside a table, relative to it, that the filter drops. */
-function droppedColumns(transfer: Transfer, path: string, stored: Stored): string[] {
-  if (!(stored instanceof StoredTable)) return [];
-  return stored.fields.flatMap((name) => {
-    const column = joinPath(path, name);
-    if (!transfer.passes(column)) return [name];
-    return droppedColumns(transfer, column, stored.get(name)).map((inner) => `${name}/${inner}`);
-  });
-}
-
-function* appendRows(transfer: Transfer, path: string, stored: StoredColumn, held: StoredColumn): Steps {
-  const omit = droppedColumns(transfer, path, stored);
-  // Encoded waveforms pass as they are, unless the output stores them otherwise.
-  const decode = misfit(stored, held, { omit, decode: false }) !== undefined;
-  const fault = decode && misfit(stored, held, { omit, decode });
-  if (fault) throw new HpgeError(fault.problem, { file: transfer.source.name, field: fault.field });
-  for (const block of stored.blocks({ omit, decode })) {
-    held.append(block);
-    yield block.length;
-  }
+function dtypeOf(column: StoredColumn): string | undefined {
+  if (column instanceof StoredVectors) return dtypeOf(column.flattened);
+  return column instanceof StoredArray ? column.dtype : undefined;
 }
 
 /** Why rows read in this way could not be appended. */
-function misfit(
-  stored: StoredColumn,
-  held: StoredColumn,
-  reading: { omit: string[]; decode: boolean },
-): HpgeError | undefined {
-  const sample = stored.buffer(reading);
+function misfit(stored: StoredColumn, held: StoredColumn, decode: boolean): HpgeError | undefined {
+  const sample = stored.buffer({ decode });
   try {
     held.planAppend(sample);
     return undefined;

@@ -1,4 +1,6 @@
+import { type HpgeError, within } from "../../core/errors.js";
 import type { Attributes } from "../../lh5/containers/lgdo.js";
+import { cellOf } from "../../lh5/hdf5/cells.js";
 import { joinPath } from "../../lh5/hdf5/paths.js";
 import type { Store } from "../../lh5/store.js";
 import { type Stored, StoredColumn } from "../../lh5/stored/stored.js";
@@ -13,6 +15,8 @@ export interface Entry {
   readonly depth: number;
   /** For a link; nothing else is then known. */
   readonly link?: string;
+  /** For a dataset of a kind that cannot be read; nothing else is then known. */
+  readonly problem?: string;
   readonly datatype?: string;
   /** Only the rows, unless they are all alike. */
   readonly shape?: number[];
@@ -34,6 +38,16 @@ function storage(stored: Stored): Pick<Entry, "shape" | "dtype" | "packing"> {
   return stored instanceof StoredColumn ? { shape: [stored.length] } : {};
 }
 
+function unsupported({ tree: { file } }: Store, path: string): string | undefined {
+  const metadata = within({ file: file.medium.name, field: path }, () => file.metadata(path));
+  try {
+    cellOf(metadata);
+    return undefined;
+  } catch (error) {
+    return (error as HpgeError).problem;
+  }
+}
+
 /** The object at `path` and those in it, down to `mostDepth`. Links are named, not followed. */
 export function* listEntries(
   store: Store,
@@ -49,6 +63,11 @@ export function* listEntries(
   const link = depth > 0 ? store.linkTarget(absolute) : undefined;
   if (link !== undefined || kind === "external") {
     yield { path: absolute, depth, link: link ?? Object.values(file.externalLink(absolute)).join(":") };
+    return;
+  }
+  const problem = kind === "dataset" ? unsupported(store, absolute) : undefined;
+  if (problem !== undefined) {
+    yield { path: absolute, depth, problem };
     return;
   }
   const stored = store.get(absolute);

@@ -1,7 +1,7 @@
 import { HpgeError } from "../../core/errors.js";
-import { namesIn } from "../../lh5/hdf5/paths.js";
+import { joinPath, lastName, namesIn, parentOf } from "../../lh5/hdf5/paths.js";
+import { resolveLinks } from "../../lh5/hdf5/relink.js";
 import type { Store } from "../../lh5/store.js";
-import { matchesWildcards } from "../../lh5/wildcards.js";
 
 export interface PathFilter {
   /** Only these objects, with all that is in them (default: everything). Wildcards are allowed. */
@@ -10,25 +10,43 @@ export interface PathFilter {
   readonly exclude?: readonly string[];
 }
 
-/** Whether a path and a pattern agree as far as the shorter goes. */
-function agree(names: string[], pattern: string[]): boolean {
-  return pattern.every(
-    (step, index) => index >= names.length || step === names[index] || matchesWildcards(names[index], step),
-  );
+function liesIn(path: string, outer: string): boolean {
+  const names = namesIn(path);
+  return namesIn(outer).every((name, index) => name === names[index]);
 }
 
-/** Tells the paths that pass the filter in this file, counting the groups that lead to them. */
-export function passingPaths(store: Store, { include, exclude = [] }: PathFilter): (path: string) => boolean {
-  const wanted = include?.flatMap((pattern) => store.find(pattern)).map(namesIn);
-  const unwanted = exclude.map(namesIn);
-  return (path) => {
-    const names = namesIn(path);
-    if (unwanted.some((pattern) => pattern.length <= names.length && agree(names, pattern))) return false;
-    return (
-      wanted?.some((match) => match.every((name, index) => index >= names.length || name === names[index])) ??
-      true
-    );
-  };
+/** The paths of one file that a filter lets through. */
+export class PickedPaths {
+  readonly #store: Store;
+  readonly #wanted: string[];
+  readonly #unwanted: string[];
+
+  constructor(store: Store, { include = ["/"], exclude = [] }: PathFilter) {
+    this.#store = store;
+    this.#wanted = include.flatMap((pattern) => store.find(pattern));
+    this.#unwanted = exclude.flatMap((pattern) => store.find(pattern)).map((path) => this.#entry(path));
+  }
+
+  /** The same entry by a path through no link; it may be a link itself. */
+  #entry(path: string): string {
+    return joinPath(resolveLinks(this.#store.tree.file, parentOf(path)), lastName(path));
+  }
+
+  /** Groups that lead to a wanted object count; links to an unwanted one do not. */
+  has(path: string): boolean {
+    if (!this.#wanted.some((match) => liesIn(path, match) || liesIn(match, path))) return false;
+    if (this.#unwanted.length === 0) return true;
+    const places = [this.#entry(path), resolveLinks(this.#store.tree.file, path)];
+    return !this.#unwanted.some((match) => places.some((place) => liesIn(place, match)));
+  }
+
+  /** The target of a soft link, unless that is not picked whole: then a copy needs the data itself. */
+  keptLink(path: string): string | undefined {
+    const link = this.#store.linkTarget(path);
+    if (link === undefined || this.#store.tree.file.kind(path) === "link") return link;
+    const target = link.startsWith("/") ? link : joinPath(parentOf(path), link);
+    return this.#wanted.some((match) => liesIn(target, match)) ? link : undefined;
+  }
 }
 
 /** Refuses a pattern that is probably mistyped. */

@@ -43,7 +43,18 @@ function brief(value: Plain): string {
 export function listingLines(entries: Entry[], withAttributes: boolean): string[] {
   return aligned(
     entries.map(
-      ({ path, depth, link, datatype = "", shape, dtype = "", units = "", packing = [], attrs = {} }) => {
+      ({
+        path,
+        depth,
+        link,
+        problem,
+        datatype = `(${problem})`,
+        shape,
+        dtype = "",
+        units = "",
+        packing = [],
+        attrs = {},
+      }) => {
         const name = depth === 0 ? path : "  ".repeat(depth) + lastName(path);
         const kind = link === undefined ? datatype.replace(/^(struct|table)\{.*/s, "$1") : `-> ${link}`;
         const others = Object.entries(attrs).filter(([key]) => withAttributes && key !== "units");

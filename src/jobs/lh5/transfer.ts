@@ -16,7 +16,7 @@ import { StoredStruct } from "../../lh5/stored/stored-struct.js";
 import { StoredTable } from "../../lh5/stored/stored-table.js";
 import { StoredVectors } from "../../lh5/stored/stored-vectors.js";
 import { planCreation } from "../../lh5/write/create.js";
-import { type PathFilter, passingPaths } from "./path-filter.js";
+import { type PathFilter, PickedPaths } from "./path-filter.js";
 
 export interface TransferOptions extends PathFilter, Observer {
   /** For all arrays (default: each keeps its own, and LZF becomes Zstandard). */
@@ -33,18 +33,23 @@ export function isGroup(stored: Stored): stored is StoredStruct | StoredTable {
   return stored instanceof StoredTable || (stored instanceof StoredStruct && !stored.isHistogram);
 }
 
+/** Decodes waveforms that are to be passed on as bytes, so that a corrupt one is refused. */
+export function* checkTraces(column: StoredColumn): Steps {
+  if (column instanceof StoredEncoded) for (const _ of column.blocks()) yield 0;
+}
+
 /** Copies objects from one store to the same paths in another, through the containers. */
 export class Transfer {
   readonly source: Store;
   readonly target: Store;
-  readonly passes: (path: string) => boolean;
+  readonly picked: PickedPaths;
   readonly #options: TransferOptions;
   readonly #firstPaths = new Map<string, string>();
 
   constructor(source: Store, target: Store, options: TransferOptions) {
     this.source = source;
     this.target = target;
-    this.passes = passingPaths(source, options);
+    this.picked = new PickedPaths(source, options);
     this.#options = options;
   }
 
@@ -60,12 +65,21 @@ export class Transfer {
   members(path: string): string[] {
     const { file } = this.source.tree;
     const paths = this.source.list(path).map((name) => joinPath(path, name));
-    return paths.filter((member) => this.passes(member) && file.kind(member) !== "type");
+    return paths.filter((member) => this.picked.has(member) && file.kind(member) !== "type");
+  }
+
+  /** The listed fields that are to be copied. A missing one, or uneven columns, are refused as in reading. */
+  fields(group: StoredStruct | StoredTable, path: string): string[] {
+    const present = this.source.list(path);
+    const fields = group.fields.filter((name) => this.picked.has(joinPath(path, name)));
+    for (const name of fields) if (!present.includes(name)) group.get(name);
+    if (group instanceof StoredTable) group.checkLengths(fields);
+    return fields;
   }
 
   *copy(path: string, isWaveform: boolean = false): Steps {
     const { file } = this.target.tree;
-    const link = this.source.linkTarget(path);
+    const link = this.picked.keptLink(path);
     if (link !== undefined) {
       file.change((calls, id) => calls.create_soft_link(id, link, path));
       return;
@@ -81,10 +95,7 @@ export class Transfer {
   *#copyGroup(group: StoredStruct | StoredTable, path: string): Steps {
     const { file } = this.target.tree;
     const members = this.members(path);
-    const fields = group.fields.filter((name) => this.passes(joinPath(path, name)));
-    // A missing member, or a table with uneven columns, is refused as a reader would refuse it.
-    for (const name of fields) if (!members.includes(joinPath(path, name))) group.get(name);
-    if (group instanceof StoredTable) group.checkLengths(fields);
+    const fields = this.fields(group, path);
     if (path !== "/") file.createGroup(path);
     const kind = group instanceof StoredTable ? "table" : "struct";
     const tagged = group.site.file.attributes(group.path).datatype;
@@ -106,6 +117,7 @@ export class Transfer {
         ? column.located(() => encode(rows, codec))
         : rows;
     };
+    if (!reading.decode) yield* checkTraces(column);
     let copy: StoredColumn | undefined;
     for (const block of column.blocks(reading)) {
       if (copy) copy.append(recode(block));

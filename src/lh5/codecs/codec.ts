@@ -4,6 +4,7 @@ import { type Exports, kernel } from "../../generated/kernels/codecs.js";
 import type { Attributes } from "../containers/lgdo.js";
 
 export const CODECS = ["radware_sigcompress", "uleb128_zigzag_diff"] as const;
+/** The waveform codecs. */
 export type CodecName = (typeof CODECS)[number];
 
 /** `shift` is added to each sample to bring it into the int16 range that `radware_sigcompress` holds. */

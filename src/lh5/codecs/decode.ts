@@ -7,6 +7,7 @@ import { ArrayOfEqualSizedArrays, checkRowShape, NdArray } from "../containers/n
 import { VectorOfVectors } from "../containers/vector-of-vectors.js";
 import { codecIn, longestRow, type Workspace, withWorkspace } from "./codec.js";
 
+/** Where `decode` puts the samples. */
 export interface DecodeOptions {
   /** A container to reuse, of any numeric type that holds the samples (default: a new one of int32). */
   readonly into?: Column;

@@ -20,8 +20,11 @@ export type Dtype = NumericDtype | "string";
 /** The typed arrays whose elements are plain numbers. */
 export type NumberArray =
   Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
+/** Any typed array that can be stored. */
 export type NumericArray = NumberArray | BigInt64Array | BigUint64Array;
+/** The flat contents of an array. */
 export type Elements = NumericArray | string[];
+/** One element. */
 export type Value = number | bigint | boolean | string;
 
 export const NUMERIC_DTYPES = Object.keys(ARRAY_TYPES) as NumericDtype[];

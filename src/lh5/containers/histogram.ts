@@ -16,6 +16,7 @@ export type AxisSpec = (
   readonly closedLeft?: boolean;
 };
 
+/** The bins of a histogram along one dimension. */
 export interface Axis {
   /** One more than there are bins. */
   readonly edges: Float64Array;
@@ -25,6 +26,7 @@ export interface Axis {
   readonly closedLeft: boolean;
 }
 
+/** What a new histogram holds. */
 export interface HistogramOptions extends Described {
   /** One for each bin, with the last axis running fastest (default: zeros). */
   readonly weights?: NdArray | Float64Array;

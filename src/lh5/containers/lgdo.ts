@@ -3,8 +3,10 @@ import type { Elements, Value } from "./elements.js";
 
 /** Stored integers arrive as `bigint` and floats as `number`, so that each is written back as it was. */
 export type Attribute = Value | Elements;
+/** Attributes by name. */
 export type Attributes = Record<string, Attribute>;
 
+/** The attributes of a new container. */
 export interface Described {
   /** Short for `attrs: { units }`. */
   readonly units?: string;

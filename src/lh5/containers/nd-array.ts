@@ -16,6 +16,7 @@ import {
 } from "./elements.js";
 import { type ElementOptions, naturalDtype } from "./scalar.js";
 
+/** The shape and type of a new array. */
 export interface ArrayOptions extends ElementOptions {
   /** Rows first, in C order (default: one dimension). */
   readonly shape?: readonly number[];

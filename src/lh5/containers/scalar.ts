@@ -1,6 +1,7 @@
 import { convert, type Dtype, dtypeFor, dtypeOf, type Elements, elementFor, type Value } from "./elements.js";
 import { type Described, Lgdo } from "./lgdo.js";
 
+/** The type of the values in a new container. */
 export interface ElementOptions extends Described {
   /** Storage for plain values (default: float64 for numbers, int64 for bigints). */
   readonly dtype?: Dtype;

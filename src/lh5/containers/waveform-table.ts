@@ -3,6 +3,7 @@ import type { Described } from "./lgdo.js";
 import { NdArray } from "./nd-array.js";
 import { Table } from "./table.js";
 
+/** The columns of a new waveform table. */
 export interface WaveformColumns {
   /** An array of equal-sized arrays or a vector of vectors, plain or encoded. */
   readonly values: Column;

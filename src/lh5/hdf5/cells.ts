@@ -44,7 +44,10 @@ const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 export const VARIABLE_TEXT: Cell = { dtype: "string", bytes: POINTER_BYTES, variable: true };
 
 /** The cell of a stored type; a refusal for types that LH5 has no use for. */
-export function cellOf({ type, size, signed, vlen, enum_type, cset, strpad }: Metadata): Cell & Padding {
+export function cellOf(metadata: Metadata): Cell & Padding {
+  const { type, size, signed, vlen, enum_type, cset, strpad } = metadata;
+  // HDF5 cannot reach the sources, and would hand out fill values without a word.
+  if (metadata.virtual_sources) throw new HpgeError("virtual datasets are not supported");
   const name = CLASSES[type] ?? "array";
   if (name === "string") {
     return vlen

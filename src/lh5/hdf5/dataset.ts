@@ -1,4 +1,5 @@
 import type { Metadata } from "h5wasm";
+import { HpgeError } from "../../core/errors.js";
 import { checkLimit, LIMITS } from "../../core/limits.js";
 import {
   bytesOf,
@@ -99,8 +100,12 @@ export class Dataset {
   /** Copies the rows from `start` up to `stop` into `target`, from its row `at` on. */
   read(start: number, stop: number, target: Elements, at: number): void {
     if (this.#rowBytes === 0 || start >= stop) return;
-
-    const { windows } = this.#file;
+    const { windows, medium } = this.#file;
+    if (!medium.writable && this.#storedRows * this.#rowBytes > LIMITS.lh5Expansion * medium.size) {
+      throw new HpgeError(
+        `a file of ${medium.size} bytes cannot hold ${this.#storedRows} rows: it is damaged, or they were never written`,
+      );
+    }
     for (let row = start; row < stop; ) {
       const offset = (at + row - start) * this.#rowSize;
       const held = row < this.#storedRows ? windows.find(this, row) : this.#tail;
@@ -114,10 +119,10 @@ export class Dataset {
     if (this.#directReader === undefined) {
       const { medium, library } = this.#file;
       const numeric = this.cell.dtype !== "string" && (this.#metadata.littleEndian || this.cell.bytes === 1);
-      const suits = !medium.writable && numeric && this.#storedRows * this.#rowBytes >= LEAST_TRANSFER_BYTES;
-      const unpackers = suits
-        ? unpackersFor(this.filters, this.cell.bytes, library, medium.inflate)
-        : undefined;
+      const unpackers =
+        !medium.writable && numeric
+          ? unpackersFor(this.filters, this.cell.bytes, library, medium.inflate)
+          : undefined;
       const reader =
         unpackers && directReader(medium, this.#file.address(this.#path), this.#metadata, unpackers);
       this.#directReader = reader ?? null;

@@ -1,3 +1,4 @@
+import type { Metadata } from "h5wasm";
 import { HpgeError, locate } from "../../core/errors.js";
 
 import { checkLimit, LIMITS } from "../../core/limits.js";
@@ -163,17 +164,15 @@ export class Hdf5File {
     });
   }
 
+  metadata(path: string): Metadata {
+    return this.call((calls, id) => calls.get_dataset_metadata(id, path));
+  }
+
   dataset(path: string): Dataset {
     const known = this.#datasets.get(path);
     if (known) return known;
     const key = this.medium.writable ? this.address(path) : path;
-    const dataset =
-      this.#datasetsByAddress.get(key) ??
-      new Dataset(
-        this,
-        path,
-        this.call((calls, id) => calls.get_dataset_metadata(id, path)),
-      );
+    const dataset = this.#datasetsByAddress.get(key) ?? new Dataset(this, path, this.metadata(path));
     this.#datasetsByAddress.set(key, dataset);
     this.#datasets.set(path, dataset);
     return dataset;

@@ -11,13 +11,13 @@ const READABLE = new Map([
   [SHUFFLE, "shuffle"],
   [3, "fletcher32"],
   [4, "szip"],
-  [5, "nbit"],
   [6, "scaleoffset"],
   [FILTER_PLUGINS.lzf, "lzf"],
   [FILTER_PLUGINS.zstd, "zstd"],
 ]);
 
 export const COMPRESSIONS = ["none", "gzip", "zstd"] as const;
+/** The HDF5 filters that can be written. */
 export type Compression = (typeof COMPRESSIONS)[number];
 
 const WRITABLE = {

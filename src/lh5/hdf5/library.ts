@@ -1,7 +1,10 @@
 import type { Module } from "h5wasm";
 import { HpgeError } from "../../core/errors.js";
 import { decodeBase64 } from "../../core/kernel.js";
+import { explainDiagnostics } from "./diagnostics.js";
 import { FILTER_PLUGINS } from "./filters.js";
+import { checkGlobalHeap } from "./format/global-heap.js";
+import { withErrno } from "./lzf-plugin.js";
 import type { Medium } from "./medium.js";
 
 /** h5wasm's low-level calls. Its classes drop HDF5's statuses and copy all data once more. */
@@ -54,6 +57,7 @@ export class Hdf5Library {
   #mounts = 0;
   #diagnostics = "";
   #mediumFailure: unknown;
+  #crashed = false;
 
   constructor(calls: Hdf5Calls, plugins: Record<string, string>) {
     this.#calls = calls;
@@ -62,6 +66,24 @@ export class Hdf5Library {
     this.#files.mkdirTree(FILES);
     this.#files.mkdirTree(PLUGINS);
     calls.insert_plugin_search_path(PLUGINS, 0);
+    // Emscripten prints before it gives up, unless this throws first.
+    Object.assign(calls, {
+      onAbort: () => {
+        throw new WebAssembly.RuntimeError("aborted");
+      },
+    });
+  }
+
+  /** After a crash HDF5 no longer reports its failures, so this copy of it refuses all work. */
+  get crashed(): boolean {
+    return this.#crashed;
+  }
+
+  #checkAlive(): void {
+    if (!this.#crashed) return;
+    throw new HpgeError("a damaged file has crashed the HDF5 library", {
+      remedy: "Open this file again; in a browser, reload the page first.",
+    });
   }
 
   /**
@@ -69,6 +91,7 @@ export class Hdf5Library {
    * each failure on standard error: that report is caught here, and is the test of success.
    */
   attempt<T>(action: (calls: Hdf5Calls) => T): T {
+    this.#checkAlive();
     const stream = this.#files.getStream(STANDARD_ERROR);
     const printing = stream.stream_ops;
     stream.stream_ops = { write: this.#capture };
@@ -81,13 +104,14 @@ export class Hdf5Library {
       const result = action(this.#calls);
       if (this.#diagnostics === "" && this.#mediumFailure === undefined) return result;
     } catch (error) {
-      if (error instanceof HpgeError) throw error;
-      if (this.#diagnostics === "" && !(error instanceof WebAssembly.RuntimeError)) throw error;
+      if (error instanceof HpgeError || (error as Error).name === "BindingError") throw error;
+      // h5wasm's own errors come between calls into HDF5; any other has cut one short.
+      this.#crashed = !String((error as Error).message).startsWith("error - ");
     } finally {
       stream.stream_ops = printing;
       Date.now = now;
     }
-    throw this.#mediumFailure ?? explainDiagnostics(this.#diagnostics);
+    throw this.#mediumFailure ?? explainDiagnostics(this.#diagnostics, this.#crashed);
   }
 
   readonly #capture: Transfer = (_stream, heap, offset, length) => {
@@ -110,7 +134,12 @@ export class Hdf5Library {
     node.stream_ops = {
       ...node.stream_ops,
       read: (_stream, heap, offset, length, position) =>
-        this.#onMedium(() => medium.read(unsigned(heap, offset, length), position)),
+        this.#onMedium(() => {
+          const target = unsigned(heap, offset, length);
+          const count = medium.read(target, position);
+          checkGlobalHeap(medium, position, target.subarray(0, count));
+          return count;
+        }),
       write: (_stream, heap, offset, length, position) => {
         // HDF5 keeps a file whose writes fail open for good, so it is left to believe in them.
         try {
@@ -139,7 +168,8 @@ export class Hdf5Library {
 
   /** The code of a filter's plugin. */
   plugin(id: number): Uint8Array<ArrayBuffer> {
-    return decodeBase64(this.#packedPlugins.get(id) as string);
+    const code = decodeBase64(this.#packedPlugins.get(id) as string);
+    return id === FILTER_PLUGINS.lzf ? withErrno(code) : code;
   }
 
   /** Puts a filter's plugin, if it has one, where HDF5 finds it. */
@@ -150,13 +180,14 @@ export class Hdf5Library {
   }
 
   allocate(bytes: number): number {
+    this.#checkAlive();
     const address = bytes < 2 ** 31 ? this.#calls._malloc(Math.max(bytes, 8)) : 0;
     if (address !== 0) return address;
     throw new HpgeError(`${bytes} bytes at once exceed the 2 GB that HDF5 can address in WebAssembly`);
   }
 
   free(address: number): void {
-    this.#calls._free(address);
+    if (!this.#crashed) this.#calls._free(address);
   }
 
   /** Lends `action` some of HDF5's memory. */
@@ -182,30 +213,22 @@ export class Hdf5Library {
   }
 }
 
-/** The innermost cause of the first failure in HDF5's report. */
-function explainDiagnostics(report: string): HpgeError {
-  const [, first = ""] = report.split("HDF5-DIAG");
-  const cause = [...first.matchAll(/#\d+: .* in \w+\(\): (.*)/g)].at(-1)?.[1];
-  const sizes = /truncated file: eof = (\d+).*stored_eof = (\d+)/.exec(first);
-  if (sizes) {
-    return new HpgeError(`the file is cut short: it has ${sizes[1]} of its ${sizes[2]} bytes`, {
-      remedy: "Copy or produce it again.",
-    });
-  }
-  if (first.includes("file signature not found")) return new HpgeError("this is not an HDF5 file");
-  if (first.includes("already open for write")) {
-    return new HpgeError("a program is writing this file, or was stopped while it did");
-  }
-  if (first.includes("too many links")) return new HpgeError("the soft links here form a loop");
-  return new HpgeError(`the file is damaged, or beyond this HDF5 library${cause ? ` (${cause})` : ""}`);
-}
+/** Imports h5wasm. */
+export type Hdf5Import = () => Promise<{ readonly ready: Promise<Hdf5Calls> }>;
 
 let loading: Promise<Hdf5Library> | undefined;
 
-/** Loads h5wasm on first use. */
-export function loadHdf5(): Promise<Hdf5Library> {
-  loading ??= Promise.all([import("h5wasm"), import("../../generated/hdf5-plugins.js")]).then(
-    async ([{ ready }, { plugins }]) => new Hdf5Library(await ready, plugins),
-  );
+async function load(importing: Hdf5Import): Promise<Hdf5Library> {
+  const [{ ready }, { plugins }] = await Promise.all([
+    importing(),
+    import("../../generated/hdf5-plugins.js"),
+  ]);
+  return new Hdf5Library(await ready, plugins);
+}
+
+/** Loads h5wasm on first use. `importAnew` gives another copy of it, to replace one that has crashed. */
+export function loadHdf5(importAnew?: Hdf5Import): Promise<Hdf5Library> {
+  loading ??= load(() => import("h5wasm"));
+  if (importAnew) loading = loading.then((library) => (library.crashed ? load(importAnew) : library));
   return loading;
 }

@@ -21,7 +21,7 @@ export function resolveLinks(file: Hdf5File, path: string, depth: number = 0): s
   let resolved = "/";
   for (const name of namesIn(path)) {
     const next = joinPath(resolved, name);
-    const target = file.softLink(next);
+    const target = file.kind(next) && file.softLink(next);
     if (target === undefined) resolved = next;
     else
       resolved = resolveLinks(file, target.startsWith("/") ? target : joinPath(resolved, target), depth + 1);

@@ -26,6 +26,7 @@ export class DiskMedium implements Medium {
   #descriptor?: number;
   #committedSize: number;
   #identity = "";
+  readonly #isNew: boolean;
   readonly #changedPages = new Map<number, Uint8Array>();
 
   constructor(path: string, mode: OpenMode) {
@@ -33,6 +34,7 @@ export class DiskMedium implements Medium {
       throw new HpgeError(`unknown mode "${mode}"`, { remedy: "Choose from: r, w, a." });
     this.name = path;
     this.writable = mode !== "r";
+    this.#isNew = this.writable && !fs.existsSync(path);
     this.#descriptor = this.#onDisk(() => fs.openSync(path, FLAGS[mode]));
     try {
       this.size = this.#committedSize = this.#onDisk((descriptor) => this.#claim(descriptor, mode));
@@ -140,6 +142,7 @@ export class DiskMedium implements Medium {
       } finally {
         fs.closeSync(descriptor);
       }
+      if (this.#isNew && this.#committedSize === 0) fs.rmSync(this.name, { force: true });
     });
   }
 

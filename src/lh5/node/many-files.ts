@@ -38,7 +38,7 @@ class Spread {
     const { start = 0, count = Infinity, indices } = selection;
     selectRuns({ start, count, indices: indices && [], mask: selection.mask && [] }, 0);
     for (let i = 1; indices && i < indices.length; i++) {
-      if (indices[i] < indices[i - 1])
+      if (!(indices[i] >= indices[i - 1]))
         throw new HpgeError("indices into several objects must be in rising order");
     }
     this.#selection = selection;

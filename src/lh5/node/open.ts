@@ -1,6 +1,12 @@
+import { type Hdf5Import, loadHdf5 } from "../hdf5/library.js";
 import { openMedium, type Store } from "../store.js";
 import type { StorageOptions } from "../write/create.js";
 import { DiskMedium, type OpenMode } from "./disk-medium.js";
+
+let copies = 0;
+
+/** Node runs a module again if its address differs. */
+const importAnew: Hdf5Import = () => import(`${import.meta.resolve("h5wasm")}?copy=${++copies}`);
 
 /**
  * ```ts
@@ -11,7 +17,12 @@ import { DiskMedium, type OpenMode } from "./disk-medium.js";
  * Opens a file for reading (`r`), empties or creates it (`w`), or extends or creates it (`a`).
  * `storage` holds the defaults of each `write`.
  */
-export function openStore(path: string, mode: OpenMode = "r", storage?: StorageOptions): Promise<Store> {
+export async function openStore(
+  path: string,
+  mode: OpenMode = "r",
+  storage?: StorageOptions,
+): Promise<Store> {
+  await loadHdf5(importAnew);
   return openMedium(() => new DiskMedium(path, mode), storage);
 }
 

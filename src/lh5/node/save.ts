@@ -7,6 +7,7 @@ import type { StorageOptions } from "../write/create.js";
 import type { WriteMode, WriteOptions } from "../write/modes.js";
 import { withStore } from "./open.js";
 
+/** How `saveStore` starts and stores its file. */
 export interface SaveOptions extends OutputOptions, StorageOptions {
   /** Start from a copy of the file, if it exists, instead of an empty one. */
   readonly update?: boolean;

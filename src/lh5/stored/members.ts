@@ -1,4 +1,5 @@
 import { parseDatatype } from "../datatype.js";
+import { joinPath } from "../hdf5/paths.js";
 import { type FieldSelection, selectFields } from "./selection.js";
 import type { Site } from "./stored.js";
 
@@ -11,12 +12,12 @@ export function groupDatatype({ file, path }: Pick<Site, "file" | "path">): stri
 /** The fields that a group's datatype lists. The root's list is often stale, so there every link counts. */
 export function listedFields({ file, path }: Pick<Site, "file" | "path">): readonly string[] {
   const { datatype } = file.attributes(path);
-  if (typeof datatype !== "string" || !datatype) return file.children(path);
+  const members = (): string[] =>
+    file.children(path).filter((name) => file.kind(joinPath(path, name)) !== "type");
+  if (typeof datatype !== "string" || !datatype) return members();
   const parsed = parseDatatype(datatype);
   const listed = "fields" in parsed ? parsed.fields : [];
-  return path === "/" && parsed.kind === "struct"
-    ? [...new Set([...listed, ...file.children(path)])]
-    : listed;
+  return path === "/" && parsed.kind === "struct" ? [...new Set([...listed, ...members()])] : listed;
 }
 
 /** The members that `selection` picks; it may name those that the datatype omits. */

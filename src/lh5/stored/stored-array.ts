@@ -78,6 +78,7 @@ export class StoredArray extends StoredColumn<NdArray> {
     const { dataset } = this;
     const array = into.as(NdArray);
     checkRowShape(dataset.rowShape, array.rowShape);
+    if (at > 0 && array.element.startsWith("enum")) checkElement(this.#type.element, array.element);
     const rows = at + rowsIn(runs);
     array.claim(at);
     if (exact) array.reserve(rows);
@@ -89,9 +90,7 @@ export class StoredArray extends StoredColumn<NdArray> {
     const array = rows.as(NdArray);
     const { cell, rowShape } = this.dataset;
     checkRowShape(array.rowShape, rowShape);
-    if (array.element !== this.#type.element) {
-      throw new HpgeError(`values of type ${array.element} cannot join values of type ${this.#type.element}`);
-    }
+    checkElement(array.element, this.#type.element);
     const values = convert(array.data, cell.dtype);
     const needed = cell.dtype === "string" ? cellFor(values) : cell;
     return () => {
@@ -113,4 +112,8 @@ export class StoredArray extends StoredColumn<NdArray> {
     this.makeGrowable();
     this.dataset.resize(rows);
   }
+}
+
+function checkElement(added: string, held: string): void {
+  if (added !== held) throw new HpgeError(`values of type ${added} cannot join values of type ${held}`);
 }

@@ -92,7 +92,11 @@ export class StoredTable extends StoredColumn<Table> {
       return column.planAppend(table.get(name));
     });
     return () => {
+      const total = this.length + table.length;
       for (const plan of plans) plan();
+      const doubled = this.fields.find((name) => this.#column(name).length !== total);
+      if (doubled !== undefined)
+        throw this.fault(`rows cannot be added, because "${doubled}" is linked to another column`);
     };
   }
 

@@ -11,11 +11,13 @@ import {
   selectRuns,
 } from "./selection.js";
 
+/** What to read of each row. */
 export interface ContentSelection extends FieldSelection {
   /** With `false`, encoded waveforms stay `EncodedArray`s (default: they become int32). */
   readonly decode?: boolean;
 }
 
+/** What to read, and where to put it. */
 export interface ReadOptions<T extends Lgdo = Lgdo> extends RowSelection, ContentSelection {
   /** A container to reuse. Its element types may differ from the file's, if they hold the values. */
   readonly into?: T;
@@ -23,6 +25,7 @@ export interface ReadOptions<T extends Lgdo = Lgdo> extends RowSelection, Conten
   readonly at?: number;
 }
 
+/** What to read, and how much at a time. */
 export interface BlockOptions<T extends Column = Column> extends Omit<ReadOptions<T>, "at"> {
   /** The rows in each block but the last (default: as many as fill about 8 MB). */
   readonly rows?: number;

@@ -72,6 +72,7 @@ export class Tree {
     const { file } = this;
     if (file.kind(parent) !== "group") return new HpgeError(`${parent} has no members`);
     const path = joinPath(parent, name);
+    if (file.kind(path) === "type") return new HpgeError(`${path} is a named type, which holds no data`);
     if (file.kind(path) === "link")
       return new HpgeError(`${path} links to ${file.softLink(path)}, which is missing`);
     return new HpgeError(`there is no "${name}" in ${parent}`, {

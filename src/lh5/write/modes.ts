@@ -27,6 +27,7 @@ const MODES = ["append", "write_safe", "overwrite", "append_column"] as const;
  */
 export type WriteMode = (typeof MODES)[number];
 
+/** How to store an object, and what to do if its path is taken. */
 export interface WriteOptions extends StorageOptions {
   /** Default: `append`. */
   readonly mode?: WriteMode;

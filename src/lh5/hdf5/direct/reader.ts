@@ -1,4 +1,5 @@
 import type { Metadata } from "h5wasm";
+import { HpgeError } from "../../../core/errors.js";
 import { product } from "../../containers/elements.js";
 import { type Chunk, ChunkIndex } from "../format/chunk-index.js";
 import { liesWithin, numberAt } from "../format/fields.js";
@@ -8,8 +9,9 @@ import type { Medium } from "../medium.js";
 import type { Unpack } from "./unpack.js";
 
 /**
- * Reads the usual layouts of large datasets straight into the caller's memory, which HDF5 in
- * WebAssembly cannot reach. Whatever is unusual or damaged is left to HDF5, to read or to explain.
+ * Reads the usual layouts of datasets straight into the caller's memory, which HDF5 in
+ * WebAssembly cannot reach. Whatever is unusual is left to HDF5. A chunk of the wrong size is
+ * refused here, because HDF5 would fill it up with whatever lies in its memory.
  */
 export interface DirectReader {
   /** Reads are efficient between multiples of this many rows. */
@@ -96,7 +98,8 @@ class ChunkReader implements DirectReader {
       if (chunk.row !== row || chunk.column !== place * this.#chunkColumns) return false;
       const [from, to] = [Math.max(row, start), Math.min(row + this.#chunkRows, stop)];
       const rows = target.subarray((from - start) * this.#rowBytes, (to - start) * this.#rowBytes);
-      return this.#copy(chunk, from - row, place * this.#width, rows);
+      if (this.#copy(chunk, from - row, place * this.#width, rows)) return true;
+      throw new HpgeError(`the file is damaged: the chunk at row ${row} cannot be unpacked`);
     });
   }
 

@@ -1,3 +1,4 @@
+import { HpgeError } from "../../../core/errors.js";
 import type { Medium } from "../medium.js";
 import { bytesFrom, hasSignature, liesWithin, numberAt } from "./fields.js";
 
@@ -20,6 +21,10 @@ interface TreeNode {
 
 const HEAD_BYTES = 24;
 const CHUNK_NODE = 1;
+
+function precedes(first: Chunk, second: Chunk): boolean {
+  return first.row < second.row || (first.row === second.row && first.column < second.column);
+}
 
 /** The version-1 B-tree that lists a dataset's chunks. It keeps one node of each level in memory. */
 export class ChunkIndex {
@@ -63,7 +68,7 @@ export class ChunkIndex {
     if (!head || !hasSignature(head, "TREE") || head[4] !== CHUNK_NODE) return undefined;
     const keyBytes = 8 + 8 * (this.#rank + 1);
     const count = numberAt(head, 6, 2);
-    const body = bytesFrom(this.#medium, address + HEAD_BYTES, count * (keyBytes + 8));
+    const body = bytesFrom(this.#medium, address + HEAD_BYTES, count * (keyBytes + 8) + keyBytes);
     if (!body) return undefined;
     const entries = Array.from({ length: count }, (_, index) => {
       const at = index * (keyBytes + 8);
@@ -75,6 +80,15 @@ export class ChunkIndex {
         address: numberAt(body, at + keyBytes, 8),
       };
     });
+    // HDF5 would miss such chunks, and hand out fill values for them. Later dimensions are never split.
+    const lastRow = numberAt(body, count * (keyBytes + 8) + 8, 8);
+    if (
+      entries.some(
+        (entry, index) => entry.row > lastRow || (index > 0 && !precedes(entries[index - 1], entry)),
+      )
+    ) {
+      throw new HpgeError("the file is damaged: the chunks are listed out of order");
+    }
     this.#recent[depth] = { address, level: head[5], entries };
     return this.#recent[depth];
   }
