@@ -19,7 +19,7 @@ export function readSmallFile(path: string, limit: number = LIMITS.textFileBytes
       pieces.push(piece.subarray(0, count));
       total += count;
     }
-    throw new HpgeError(`the file is larger than the limit of ${limit / 2 ** 20} MB`, {
+    throw new HpgeError(`the file is larger than the limit of ${limit / 2 ** 20} MB (${limit} bytes)`, {
       file: path,
       remedy: "Check that this is the file you meant.",
     });
