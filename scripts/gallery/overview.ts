@@ -15,19 +15,20 @@ import { driftPaths } from "../../src/signal/index.js";
 
 const HEIGHT = 520;
 
-/** Columns of figures as one, each centred in its column. */
+/** Columns of figures as one, each starting at the top. */
 function sideBySide(columns: readonly string[][]): string {
   const sizeOf = (svg: string): number[] =>
     (/width="(\d+)" height="(\d+)"/.exec(svg) ?? []).slice(1).map(Number);
   let [left, body] = [0, ""];
   for (const column of columns) {
     const sizes = column.map(sizeOf);
-    let top = (HEIGHT - sizes.reduce((sum, [, height]) => sum + height, 0)) / 2;
+    let top = 0;
+    const width = Math.max(...sizes.map(([each]) => each));
     for (const [row, svg] of column.entries()) {
-      body += `<g transform="translate(${left} ${top})">${svg}</g>`;
+      body += `<g transform="translate(${left + width - sizes[row][0]} ${top})">${svg}</g>`;
       top += sizes[row][1];
     }
-    left += Math.max(...sizes.map(([width]) => width));
+    left += width;
   }
   return `<svg xmlns="http://www.w3.org/2000/svg" width="${left}" height="${HEIGHT}">${body}</svg>`;
 }
@@ -48,12 +49,12 @@ export async function drawOverview(dsp: string): Promise<string> {
     pathsLayer(deposits.map((deposit) => driftPaths(field, deposit))),
   ];
   const large = { height: HEIGHT, subtitle: "" };
-  const small = { width: 380, height: HEIGHT / 2, subtitle: "" };
+  const small = { width: 420, height: HEIGHT / 2, subtitle: "" };
   return sideBySide([
     [
       await plotSolid(detector, {
         ...large,
-        width: 440,
+        width: 465,
         field,
         opening: 100,
         azimuth: -55,
@@ -65,7 +66,7 @@ export async function drawOverview(dsp: string): Promise<string> {
     [plotSection(detector, layers, { ...large, title: "Field and drift paths" })],
     [
       plotPulse(field, deposits, { ...small, amplitude: "adc", baseline: 200, tail: 500, title: "Waveform" }),
-      await plotAoeFile(dsp, { ...small, title: "Pulse-shape analysis", yRange: [0.2, 1.3] }),
+      await plotAoeFile(dsp, { ...small, title: "Pulse-shape analysis" }),
     ],
   ]);
 }

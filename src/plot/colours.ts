@@ -22,6 +22,7 @@ const MAPS = {
   diverging: (fraction: number): string => interpolateRdBu(1 - fraction),
 };
 
+/** The name of a colour map. All are safe for colour-blind readers. */
 export type ColourMap = keyof typeof MAPS;
 export const COLOUR_MAPS = Object.keys(MAPS) as ColourMap[];
 

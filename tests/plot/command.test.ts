@@ -12,7 +12,7 @@ import { sharedData } from "../support/environment.js";
 import { describeNeeding } from "../support/needs.js";
 import { hpge, hpgeOk } from "../support/processes.js";
 import { scratchFolder } from "../support/scratch.js";
-import { linesIn, picture, texts } from "./read-figure.js";
+import { elements, linesIn, picture, texts } from "./read-figure.js";
 
 const scratch = scratchFolder();
 
@@ -72,6 +72,30 @@ it.each([
   expect(
     texts(await plot(kind, "example:bege", "--accuracy", "draft", "--width", "480", ...flags)),
   ).toContain(label);
+});
+
+it("records the settings that were not typed, and the seed", async () => {
+  const svg = await plot("pulse", "example:bege", "--accuracy", "draft", "--at", "9,0,9", "--seed", "7");
+  expect(JSON.parse(elements(svg, "metadata")[0].textContent ?? "")).toMatchObject({
+    inputs: ["example:bege"],
+    settings: { kind: "pulse", accuracy: "draft", surroundings: "vacuum", deadLayer: 0.8 },
+    seed: 7,
+  });
+});
+
+it("reads the figures of format version 1", () => {
+  const [svg, png] = ["svg", "png"].map((kind) =>
+    readFileSync(new URL(`../fixtures/figure-v1.${kind}`, import.meta.url)),
+  );
+  const record = {
+    format: "figure",
+    format_version: 1,
+    inputs: ["example:bege"],
+    settings: { kind: "profile" },
+  };
+  expect(JSON.parse(elements(String(svg), "metadata")[0].textContent ?? "")).toMatchObject(record);
+  expect(JSON.parse(decode(png).text.hpge_provenance)).toMatchObject(record);
+  expect(texts(String(svg))).toContain("Ø 73");
 });
 
 describe("from LH5", () => {
@@ -134,6 +158,17 @@ describe("from LH5", () => {
     expect(reading(1025, 1.05)).toBeCloseTo(1, 0);
   });
 
+  it("finds the energies of an event table, and offers nested columns", async () => {
+    const energy = new NdArray(Float64Array.of(5, 5), { units: "keV" });
+    await saveStore(scratch("evt.lh5"), {}, (store) =>
+      store.write("evt", new Table({ geds: new Table({ energy }) })),
+    );
+    expect(heights(await plot("spectrum", scratch("evt.lh5"), "--no-log"))).toEqual([0, 2]);
+    await expect(plot("spectrum", scratch("evt.lh5"), "--column", "ged/energy")).rejects.toThrow(
+      /"geds\/energy"/,
+    );
+  });
+
   it("names the choices when the table or column is unclear", async () => {
     await expect(plot("spectrum", file)).rejects.toThrow(/2 objects fit: a\/dsp, b\/evt.*--group/);
     await expect(plot("spectrum", file, "--column", "enrgy")).rejects.toThrow(/Did you mean "energy"/);
@@ -164,6 +199,16 @@ describeNeeding(["data"], "measured waveforms", () => {
     await expect(plot("trace", raw, ...flags, "--traces", "wf_pz", "--row", "999")).rejects.toThrow(
       /no row 999/,
     );
+  });
+
+  it("have a current without a time axis drawn by sample, and never mixed with times", async () => {
+    const flags = ["trace", raw, "-g", "ch1084803", "-c", sharedData("dsp/icpc-dsp-config.json")];
+    const svg = await plot(...flags, "--traces", "curr_av", "--marks", "tp_aoe_max");
+    const [peak] = linesIn(svg, SERIES[0])[0].reduce((a, b) => (b[1] > a[1] ? b : a));
+    expect(texts(svg)).toContain("Sample");
+    expect(Math.abs(linesIn(svg, SERIES[1])[0][0][0] - peak)).toBeLessThan(10);
+    await expect(plot(...flags, "--traces", "curr_av", "--marks", "tp_50")).rejects.toThrow(/grid=/);
+    await expect(plot(...flags, "--traces", "curr_av,wf_pz")).rejects.toThrow(/curr_av.*no time axis/);
   });
 
   it("are decoded, and found by the detector's name", async () => {

@@ -5,7 +5,7 @@ import { COLOUR_MAPS, colourise, colourTable, SERIES } from "../../src/plot/colo
 import { binEdges, binOf } from "../../src/plot/data/histogram.js";
 import { ticksOf } from "../../src/plot/frame/scale.js";
 import { plotAoe, plotCapacitance, plotSpectrum, plotWaveforms } from "../../src/plot/index.js";
-import { elements, linesIn, picture, texts } from "./read-figure.js";
+import { elements, linesIn, picture, scales, texts } from "./read-figure.js";
 
 const step = { values: [0, 0, 500, 1000, 1000], period: 100, start: 1000 };
 
@@ -18,6 +18,16 @@ describe("waveforms", () => {
       [1300, 1000],
       [1900, 1000],
     ]);
+  });
+
+  it("holds a noisy trace level before and after it", () => {
+    const values = Array.from({ length: 9000 }, (_, at) => (at % 3 === 1 ? 10 : at % 3 === 2 ? -10 : 0));
+    const [line] = linesIn(
+      plotWaveforms([{ values: [...values, 3], period: 1 }], { baseline: 2000, tail: 2000 }),
+      SERIES[0],
+    );
+    const ends = [...line.slice(0, 2), ...line.slice(-2)];
+    expect(ends.map(([, value]) => Math.round(value) + 0)).toEqual([0, 0, 3, 3]);
   });
 
   it.each([
@@ -84,6 +94,12 @@ describe("histograms", () => {
     expect(texts(svg)).toContain("Counts / 10 keV");
   });
 
+  it("spends the A/E axis on the band, not on events without energy", () => {
+    const aoe = Array.from({ length: 5000 }, (_, event) => (event % 40 ? 4 + (event % 21) / 10 : 300));
+    const { y } = scales(plotAoe({ energies: aoe.map((_, event) => event), aoe }));
+    expect(y.pixel(4) - y.pixel(6)).toBeGreaterThan(230);
+  });
+
   it("colours each A/E bin as the bar says", async () => {
     const { reading, at } = await picture(
       plotAoe({ energyEdges: [0, 100, 200], aoeEdges: [0, 1, 2], counts: [10, 40, 0, 90] }, { log: false }),
@@ -121,6 +137,17 @@ describe("the frame", () => {
     });
     expect(elements(svg, "script")).toEqual([]);
     expect(texts(svg).filter((text) => text === `<script>"A&B"\ufffd\ufffd]]>`)).toHaveLength(3);
+  });
+
+  it("leaves no entry alone in a legend's last row", () => {
+    const traces = ["first trace", "second trace", "third trace", "fourth trace"].map((label) => ({
+      ...step,
+      label,
+    }));
+    const rows = elements(plotWaveforms(traces, { width: 400 }), "text")
+      .filter((text) => text.textContent?.endsWith(" trace"))
+      .map((text) => text.getAttribute("y"));
+    expect(rows.map((row) => row === rows[0])).toEqual([true, true, false, false]);
   });
 
   it("gives figures of one page ids of their own", () => {

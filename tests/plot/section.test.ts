@@ -86,6 +86,11 @@ describe("profiles", () => {
     expect(at(32, 10)).toEqual(WHITE);
   });
 
+  it("shorten dimensions that do not fit", () => {
+    expect(texts(plotProfile(icpc))).toContain("groove Ø 25, 2 deep");
+    expect(texts(plotProfile(icpc, { width: 300, height: 300 }))).toContain("Ø 25");
+  });
+
   it.each(["<script>", "A&B"])("keep the name %s as text", (name) => {
     const svg = plotProfile({ ...bege, name });
     expect(texts(svg)).toContain(name);
@@ -163,6 +168,14 @@ describe("field sections", () => {
     const { reading } = await picture(plotField(field, { quantity: "field", colourRange: [500, 2000] }));
     const { fieldR = 0, fieldZ = 0 } = fieldAt(field, 3, 8) ?? {};
     expect(Math.abs(reading(3, 8) - 10 * Math.hypot(fieldR, fieldZ))).toBeLessThan(25);
+  });
+
+  it("fit the field's colours to a close-up", async () => {
+    const { reading } = await picture(
+      plotField(field, { quantity: "field", xRange: [5, 9], yRange: [0, 3] }),
+    );
+    const { fieldR = 0, fieldZ = 0 } = fieldAt(field, 7, 0.8) ?? {};
+    expect(reading(7, 0.8) / (10 * Math.hypot(fieldR, fieldZ))).toBeCloseTo(1, 1);
   });
 
   it("show the impurities that were solved with", async () => {

@@ -3,6 +3,7 @@ import { scanBias } from "../../field/scan.js";
 import { loadDrift } from "../../jobs/simulate/drift-file.js";
 import { type CapacitanceOptions, plotCapacitance } from "../../plot/data/capacitance.js";
 import { type PulseOptions, plotPulse } from "../../plot/data/pulse.js";
+import { joinOrigins } from "../../plot/frame/page.js";
 import { completeElectronics } from "../../signal/electronics/settings.js";
 import type { Deposit } from "../../signal/induced-signal.js";
 import { type FieldFlags, fieldFromFlags, fieldSource, withFieldOptions } from "../field-options.js";
@@ -107,7 +108,14 @@ function defineCapacitance(plot: Command): void {
       const title = flags.title ?? `${detector.name}: capacitance against bias`;
       return plotCapacitance(
         { points: [...points, ...knee], depletionVoltage: field.depletionVoltage },
-        { ...flags, title },
+        {
+          ...flags,
+          title,
+          origin: joinOrigins(
+            { inputs: detector.description.inputs, settings: field.settings },
+            flags.origin,
+          ),
+        },
       );
     },
   );

@@ -77,6 +77,8 @@ export const sectionOptions = (): Option[] => [
   new Option("--half", "show one side of the axis"),
 ];
 
+const FILE_FLAGS = ["crystal", "config", "database", "electronics"];
+
 /** The flags that were typed and shape the figure, for its provenance. */
 function typedFlags(command: Command): Record<string, unknown> {
   const shaping = (name: string): boolean =>
@@ -101,18 +103,13 @@ export function drawnBy<Flags>(
     numberOption("--width <px>", "greatest width (default: 640)", side),
     numberOption("--height <px>", "greatest height", side),
     numberOption("--scale <factor>", "PNG pixels for each of those (default: 2)", { min: 0.1, max: 20 }),
-  ]).action(
-    async (
-      input: string,
-      flags: Flags & FigureFlags & { crystal?: string; config?: string; seed?: number },
-    ) => {
-      checkFigurePath(flags.output, flags);
-      unitOf("length", flags.units);
-      const inputs = [input, flags.crystal, flags.config].filter((file) => file !== undefined);
-      const origin = { inputs, settings: { kind: command.name(), ...typedFlags(command) }, seed: flags.seed };
-      await saveFigure(await draw(input, { ...flags, origin }), flags.output, flags);
-    },
-  );
+  ]).action(async (input: string, flags: Flags & FigureFlags & { seed?: number }) => {
+    checkFigurePath(flags.output, flags);
+    unitOf("length", flags.units);
+    const inputs = [input, ...FILE_FLAGS.flatMap((name) => command.getOptionValue(name) ?? [])];
+    const origin = { inputs, settings: { kind: command.name(), ...typedFlags(command) }, seed: flags.seed };
+    await saveFigure(await draw(input, { ...flags, origin }), flags.output, flags);
+  });
 }
 
 /** A kind of figure that is drawn from a detector. */

@@ -1,7 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { LIMITS } from "../../core/limits.js";
+import type { ChainTraceOptions } from "../../jobs/plot/chain-traces.js";
 import type { AoeFileOptions, SpectrumFileOptions } from "../../jobs/plot/histograms.js";
-import type { ChainTraceOptions, WaveformFileOptions } from "../../jobs/plot/traces.js";
+import type { WaveformFileOptions } from "../../jobs/plot/traces.js";
 import { numberIn, withExamples } from "../options.js";
 import { terminal } from "../terminal.js";
 import {
@@ -58,7 +59,7 @@ function defineTrace(plot: Command): void {
     new Option("--marks <names>", "its time points to mark").argParser(names),
   ]);
   drawnBy<ChainTraceOptions & { config?: string }>(command, rangeOptions(), async (file, flags) => {
-    const { plotChainTraces } = await import("../../jobs/plot/traces.js");
+    const { plotChainTraces } = await import("../../jobs/plot/chain-traces.js");
     return plotChainTraces(file, { ...flags, ...terminal, chain: flags.config });
   });
   withExamples(
@@ -74,7 +75,7 @@ function defineSpectrum(plot: Command): void {
     new Option("-g, --group <paths>", "tables or histograms to draw together; wildcards work").argParser(
       names,
     ),
-    new Option("--column <name>", "(default: energy, or else trapEmax)"),
+    new Option("--column <name>", "(default: energy, or else trapEmax or geds/energy)"),
     numberOption("--bin-width <keV>", "(default: about a 500th of the range)", { above: 0 }),
     linearOption("counts"),
   ]);

@@ -21,6 +21,16 @@ function holders(store: Store, object: Stored, depth: number): Stored[] {
     .flatMap((path) => holders(store, store.get(path), depth + 1));
 }
 
+/** With those of nested tables, as `geds/energy`. */
+function columnsOf(table: StoredTable): string[] {
+  return table.fields.flatMap((name) => {
+    const column = table.get(name);
+    return column instanceof StoredTable && !column.fields.includes("dt")
+      ? column.fields.map((inner) => `${name}/${inner}`)
+      : [name];
+  });
+}
+
 function tooMany(found: readonly { path: string }[], most: number, file?: string): HpgeError {
   const named =
     found.slice(0, MOST_NAMED).map(nameOf).join(", ") + (found.length > MOST_NAMED ? ", ..." : "");
@@ -46,21 +56,24 @@ interface Wanted {
   readonly most?: number;
 }
 
+function holdersIn(store: Store, groups: readonly string[] = ["/"]): Stored[] {
+  return groups.flatMap((group) => {
+    const found = group === "/" ? [] : store.find(group);
+    return (found.length > 0 ? found : [group]).flatMap((path) => holders(store, store.get(path), 0));
+  });
+}
+
 /** The tables (or histograms) to plot. Without `groups` the choice must be clear. */
 export function findObjects(store: Store, { groups, columns, histograms, most = 1 }: Wanted): Stored[] {
   const file = store.name;
-  const roots = (groups ?? ["/"]).flatMap((group) => {
-    const found = group === "/" ? [] : store.find(group);
-    return (found.length > 0 ? found : [group]).map((path) => store.get(path));
-  });
-  const all = roots.flatMap((root) => holders(store, root, 0));
+  const all = holdersIn(store, groups);
   const tables = all.filter((object) => object instanceof StoredTable);
   const has = (table: StoredTable, column: string): boolean => store.has(`${table.path}/${column}`);
   const fitting = tables.filter((table) => columns.every((column) => has(table, column)));
   const found = fitting.length === 0 && histograms ? all.filter(isHistogram) : fitting;
   if (found.length === 0) {
     const missing = columns.find((column) => !tables.some((table) => has(table, column)));
-    const remedy = missing && suggestFrom(missing, new Set(tables.flatMap(({ fields }) => fields)));
+    const remedy = missing && suggestFrom(missing, new Set(tables.flatMap(columnsOf)));
     throw new HpgeError(
       `no table has ${(missing ? [missing] : columns).map((column) => `"${column}"`).join(" and ")}`,
       { file, remedy },
@@ -71,14 +84,7 @@ export function findObjects(store: Store, { groups, columns, histograms, most = 
 }
 
 /** The first of some usual column names that the file has, or else the first. */
-export function usualColumn(
-  store: Store,
-  names: readonly string[],
-  groups: readonly string[] = [""],
-): string {
-  const isThere = (name: string): boolean =>
-    groups.some((group) =>
-      ["", "*/", "*/*/"].some((steps) => store.find(`${group}/${steps}${name}`).length > 0),
-    );
-  return names.find(isThere) ?? names[0];
+export function usualColumn(store: Store, names: readonly string[], groups?: readonly string[]): string {
+  const tables = holdersIn(store, groups).filter((object) => object instanceof StoredTable);
+  return names.find((name) => tables.some(({ path }) => store.has(`${path}/${name}`))) ?? names[0];
 }

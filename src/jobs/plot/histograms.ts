@@ -23,12 +23,15 @@ const KEV = new Map([
   ["MeV", 1e3],
   ["eV", 1e-3],
 ]);
-const ENERGIES = ["energy", "trapEmax"];
+const ENERGIES = ["energy", "trapEmax", "geds/energy"];
 const BLOCK_ROWS = 2 ** 18;
+
+const withUnits = (name: string, units?: string): string =>
+  units ? `${name} (${units.replace(/\bus\b/, "µs")})` : name;
 
 /** Values of any other unit, or none, are shown as they are, under their own name. */
 function ownLabel(name: string, units?: string): string | undefined {
-  return KEV.has(units ?? "") ? undefined : units ? `${name} (${units})` : name;
+  return KEV.has(units ?? "") ? undefined : withUnits(name, units);
 }
 
 const inKev = (values: ArrayLike<number>, units?: string): Float64Array => {
@@ -71,7 +74,7 @@ function storedSpectrum(stored: Stored): Spectrum & { xLabel?: string; yLabel?: 
 export interface SpectrumFileOptions extends SpectrumOptions {
   /** Tables or histograms to draw together; needed when the file has several. */
   readonly groups?: readonly string[];
-  /** Default `energy`, or else `trapEmax`. */
+  /** Default `energy`, or else `trapEmax` or `geds/energy`. */
   readonly column?: string;
 }
 
@@ -138,7 +141,7 @@ export function plotAoeFile(path: string, options: AoeFileOptions = {}): Promise
     const names = [energy, amplitude ?? options.aoe ?? "aoe"];
     const [table] = findObjects(store, { groups, columns: names });
     const [energyColumn, aoeColumn] = names.map((name) => columnOf(table, name));
-    const yLabel = amplitude ? `${amplitude} / ${energy}` : options.aoe;
+    const yLabel = amplitude ? `${amplitude} / ${energy}` : withUnits(options.aoe ?? "A/E", aoeColumn.units);
     const shown = {
       xLabel: ownLabel(energy, energyColumn.units),
       yLabel,

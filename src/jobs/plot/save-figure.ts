@@ -2,6 +2,7 @@ import { extname } from "node:path";
 import { HpgeError } from "../../core/errors.js";
 import { checkOutput, type OutputOptions, saveFile } from "../../core/node/output.js";
 
+/** How `saveFigure` writes. */
 export interface SaveFigureOptions extends OutputOptions {
   /** PNG pixels for each pixel of the figure (default 2, which is 192 an inch). */
   readonly scale?: number;

@@ -21,18 +21,23 @@ export interface AoeCounts {
   readonly counts: ArrayLike<number>;
 }
 
+/** Axes and colours of `plotAoe`. */
 export interface AoeOptions extends FigureOptions, ColourOptions {
   /** Replaces "Energy" and its unit, for values that are not in keV. */
   readonly xLabel?: string;
+  /** Replaces "A/E". */
   readonly yLabel?: string;
 }
 
 /** Where nearly all values lie: A/E of events with almost no energy is anywhere. */
 function bulkOf(values: ArrayLike<number>): Limits {
   const finite = Float64Array.from(values).filter(Number.isFinite);
-  const [low, lower, upper, high] = [0.002, 0.25, 0.75, 0.998].map((p) => quantile(finite, p) ?? Number.NaN);
+  const [lower, upper] = [0.25, 0.75].map((p) => quantile(finite, p) ?? Number.NaN);
   const reach = Math.max(4 * (upper - lower), Math.abs(upper));
-  return padded([Math.max(low, lower - reach), Math.min(high, upper + reach)], 0.15);
+  const near = finite.filter((value) => value >= lower - reach && value <= upper + reach);
+  const [low, high] =
+    near.length < 1000 ? rangeOf(near) : [0.005, 0.995].map((p) => quantile(near, p) ?? Number.NaN);
+  return padded([low, high], 0.15);
 }
 
 type Tally = AoeCounts & { readonly counts: Float64Array };

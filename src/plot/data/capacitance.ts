@@ -11,6 +11,7 @@ export interface CapacitanceCurve {
   readonly label?: string;
 }
 
+/** Axes of `plotCapacitance`. */
 export interface CapacitanceOptions extends FigureOptions {
   /** A logarithmic capacitance axis (default: true). */
   readonly log?: boolean;

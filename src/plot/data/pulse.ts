@@ -6,13 +6,15 @@ import type { ChargeOptions } from "../../signal/settings.js";
 import type { WaveformOptions } from "../../signal/waveform-plan.js";
 import { waveformSimulator } from "../../signal/waveforms.js";
 import { SERIES, surfaceNames } from "../colours.js";
+import { joinOrigins } from "../frame/page.js";
 import { formatNumber } from "../frame/scale.js";
 import { unitOf } from "../frame/units.js";
 import { plotWaveforms, type Trace, type WaveformFigureOptions } from "./waveforms.js";
 
 type Contact = "pplus" | "nplus";
 
-export interface PulseOptions extends Omit<WaveformFigureOptions, "yLabel"> {
+/** What `plotPulse` simulates and shows. */
+export interface PulseOptions extends Omit<WaveformFigureOptions, "xLabel" | "yLabel"> {
   /** Default: both, or with `split` or in ADC the p⁺ contact. */
   readonly contacts?: readonly Contact[];
   /** Adds the shares of holes and electrons to the induced charge. */
@@ -115,16 +117,21 @@ export function plotPulse(field: Field, deposits: readonly Deposit[], options: P
     amplitude === "adc"
       ? { baseline: 0, tail: 0 }
       : { baseline: options.baseline ?? 0.1 * duration, tail: options.tail ?? 0.2 * duration };
+  const silent = signals.every(({ charge }) => charge.every((value) => value === 0));
+  const note = describe(deposits, options.units) + (silent ? "; no charge is collected" : "");
   return plotWaveforms(traces, {
     ...options,
     ...held,
     amplitude,
     title: options.title ?? `${field.detector.name}: pulse`,
-    subtitle: options.subtitle ?? (options.title === "" ? "" : describe(deposits, options.units)),
-    origin: options.origin ?? {
-      inputs: field.detector.description.inputs,
-      settings: { ...field.settings, deposits },
-      seed: options.signal?.seed ?? 1,
-    },
+    subtitle: options.subtitle ?? (options.title === "" ? "" : note),
+    origin: joinOrigins(
+      {
+        inputs: field.detector.description.inputs,
+        settings: { ...field.settings, deposits },
+        seed: options.signal?.seed ?? 1,
+      },
+      options.origin,
+    ),
   });
 }

@@ -11,6 +11,7 @@ export type Spectrum = (BinnedCounts | { readonly energies: ArrayLike<number> })
   readonly label?: string;
 };
 
+/** Bins and axes of `plotSpectrum`. */
 export interface SpectrumOptions extends FigureOptions {
   /** In keV, for energies that are not yet in bins. */
   readonly binWidth?: number;
@@ -18,6 +19,7 @@ export interface SpectrumOptions extends FigureOptions {
   readonly log?: boolean;
   /** Replaces "Energy" and its unit, for values that are not in keV. */
   readonly xLabel?: string;
+  /** Replaces "Counts" and the bin width. */
   readonly yLabel?: string;
 }
 
@@ -105,10 +107,9 @@ export function plotSpectrum(spectra: Spectrum | readonly Spectrum[], options: S
     padded(rangeOf(...histograms.map(({ edges }) => edges)), 0.015),
   );
   const width = commonWidth(histograms);
-  const perBin =
-    width === undefined
-      ? "bin"
-      : `${formatNumber(width * (unit?.factor ?? 1), 3)} ${unit?.symbol ?? "units"}`;
+  const symbol = unit?.symbol ?? /\(([^()]+)\)$/.exec(options.xLabel ?? "")?.[1];
+  const step = width && formatNumber(width * (unit?.factor ?? 1), 3);
+  const perBin = step ? (symbol && /^\p{L}/u.test(symbol) ? `${step} ${symbol}` : `bin of ${step}`) : "bin";
   return drawFigure(
     {
       title: "Energy spectrum",

@@ -2,8 +2,8 @@ import type { Polyline } from "../frame/clip.js";
 import type { View } from "../frame/layer.js";
 
 /**
- * The visible part of a line whose x rises, with at most two points, the lowest and the highest,
- * for each half pixel. Spikes and the width of noise survive.
+ * The visible part of a line whose x rises, with the lowest and the highest point
+ * of each half pixel. Spikes and the width of noise survive.
  */
 export function thinned(
   length: number,
@@ -23,8 +23,11 @@ export function thinned(
       if (yAt(index) < yAt(lowest) || Number.isNaN(yAt(lowest))) lowest = index;
       if (yAt(index) > yAt(highest) || Number.isNaN(yAt(highest))) highest = index;
     }
-    for (const kept of new Set([Math.min(lowest, highest), Math.max(lowest, highest)]))
-      points.push(xAt(kept), yAt(kept));
+    const kept = [Math.min(lowest, highest), Math.max(lowest, highest)];
+    // A long stretch, such as a held baseline, must end on its own samples to keep its slope.
+    if (start > 0 && 2 * view.x(xAt(start - 1)) < column - 1) kept.unshift(start);
+    if (index < length && 2 * view.x(xAt(index)) >= column + 2) kept.push(index - 1);
+    for (const each of new Set(kept)) points.push(xAt(each), yAt(each));
     if (xAt(start) > right) break;
   }
   return points;

@@ -1,7 +1,8 @@
 import { HpgeError } from "../../core/errors.js";
 import { SERIES } from "../colours.js";
+import type { Polyline } from "../frame/clip.js";
 import { chosenLimits, drawFigure, type FigureOptions } from "../frame/figure.js";
-import { DASHES, dot, type Layer, pathData, stroked } from "../frame/layer.js";
+import { DASHES, dot, type Layer, pathData, stroked, type View } from "../frame/layer.js";
 import { formatNumber, type Limits, padded, rangeOf } from "../frame/scale.js";
 import { INK } from "../frame/svg.js";
 import { type Unit, unitOf } from "../frame/units.js";
@@ -26,9 +27,12 @@ export interface TimePoint {
   readonly time: number;
 }
 
+/** Axes, padding and marks of `plotWaveforms`. */
 export interface WaveformFigureOptions extends FigureOptions {
   /** `"charge"`: the values are in keV, and `units` may ask for MeV, e or fC. Default `"adc"`. */
   readonly amplitude?: "adc" | "charge";
+  /** Replaces "Time" and its unit, for traces that run over something else, such as sample numbers. */
+  readonly xLabel?: string;
   /** Replaces the label of the amplitude axis; the values are then shown as they are. */
   readonly yLabel?: string;
   /** Holds the first value for this many ns before each trace. */
@@ -74,13 +78,20 @@ function visibleRange(curve: Curve, [left, right]: Limits): Limits {
   return rangeOf(values);
 }
 
+/** Noise takes a thinner pen, or it runs into a band. */
+function isNoisy(line: Polyline, view: View): boolean {
+  let travel = 0;
+  for (let at = 3; at < line.length; at += 2)
+    travel += Math.abs(view.y(line[at]) - view.y(line[at - 2])) || 0;
+  return travel > 8 * view.box.height;
+}
+
 function traceLayer(trace: Trace, curve: Curve, colour: string): Layer {
   return {
     legend: trace.label ? [{ label: trace.label, colour, mark: trace.dashed ? "dashed" : "line" }] : [],
     draw(view) {
       const line = thinned(curve.length, curve.time, curve.value, view);
-      const dense = line.length > 4 * view.box.width;
-      return stroked(pathData([line], view), colour, dense ? 1 : 1.5, {
+      return stroked(pathData([line], view), colour, isNoisy(line, view) ? 1 : 1.5, {
         "stroke-dasharray": trace.dashed ? DASHES : undefined,
       });
     },
@@ -100,7 +111,7 @@ function timePointLayer(
   unit: Unit,
 ): Layer {
   const reading = Number.isFinite(time)
-    ? `= ${formatNumber(time * unit.factor, 5)} ${unit.symbol}`
+    ? `= ${formatNumber(time * unit.factor, 5)} ${unit.symbol}`.trim()
     : "not found";
   return {
     legend: [{ label: `${label} ${reading}`, colour, mark: "dashed" }],
@@ -133,7 +144,10 @@ export function plotWaveforms(traces: readonly Trace[], options: WaveformFigureO
   const curves = traces.map((trace) => curveOf(trace, options));
   const whole = padded(rangeOf(curves.flatMap((curve) => [curve.time(0), curve.time(curve.length - 1)])), 0);
   const long = whole[1] - whole[0] > LONGEST_IN_NS;
-  const time = unitOf("time", [long ? "us" : "ns", ...(options.units ?? [])]);
+  const time =
+    options.xLabel === undefined
+      ? unitOf("time", [long ? "us" : "ns", ...(options.units ?? [])])
+      : { symbol: "", factor: 1 };
   const limits = chosenLimits(options.xRange, time, whole);
   const amplitudes = padded(rangeOf(...curves.map((curve) => visibleRange(curve, limits))), 0.05);
   const charge = options.amplitude === "charge" && options.yLabel === undefined;
@@ -142,7 +156,7 @@ export function plotWaveforms(traces: readonly Trace[], options: WaveformFigureO
   return drawFigure(
     {
       title: "Waveforms",
-      x: { name: "Time", unit: time, limits },
+      x: { name: options.xLabel ?? "Time", unit: time, limits },
       y: charge
         ? { name: "Induced charge", unit: unitOf("charge", options.units), limits: amplitudes }
         : { name: options.yLabel ?? "Amplitude (ADC)", limits: amplitudes },

@@ -8,7 +8,14 @@ const GAP = 16;
 
 function mark({ mark: kind, colour }: LegendEntry, x: number, y: number): string {
   if (kind === "dot")
-    return element("circle", { cx: x + MARK / 2, cy: y, r: 3.5, fill: colour, stroke: INK });
+    return element("circle", {
+      cx: x + MARK / 2,
+      cy: y,
+      r: 3.5,
+      fill: colour,
+      stroke: INK,
+      "stroke-width": 0.8,
+    });
   if (kind === "area") {
     const edge = { stroke: INK, "stroke-width": 0.5 };
     return element("rect", { x, y: y - 5, width: MARK, height: 10, fill: colour, ...edge });
@@ -18,7 +25,24 @@ function mark({ mark: kind, colour }: LegendEntry, x: number, y: number): string
   return element("line", { x1: x, x2: x + MARK, y1: y, y2: y, ...style });
 }
 
-/** A legend in centred rows. It stands below the frame, where it can cover no data. */
+interface Row {
+  readonly entries: [entry: LegendEntry, label: string, x: number][];
+  width: number;
+}
+
+function wrapped(entries: readonly [LegendEntry, string][], room: number): Row[] {
+  const rows: Row[] = [];
+  for (const [entry, label] of entries) {
+    const width = MARK + 6 + textWidth(label, SIZE);
+    if ((rows.at(-1)?.width ?? Infinity) + GAP + width > room) rows.push({ entries: [], width: -GAP });
+    const row = rows[rows.length - 1];
+    row.entries.push([entry, label, row.width + GAP]);
+    row.width += GAP + width;
+  }
+  return rows;
+}
+
+/** A legend in as few centred rows as fit, of about equal length. It stands below the frame, where it can cover no data. */
 export function legendRows(
   entries: readonly LegendEntry[],
   pageWidth: number,
@@ -26,14 +50,14 @@ export function legendRows(
   top: number,
 ): { markup: string; width: number; height: number } {
   const room = pageWidth - 2 * GAP;
-  const rows: { entries: [LegendEntry, string, number][]; width: number }[] = [];
-  for (const entry of new Map(entries.map((each) => [each.label, each])).values()) {
-    const label = shortened(entry.label, room - MARK - 6, SIZE);
-    const width = MARK + 6 + textWidth(label, SIZE);
-    if ((rows.at(-1)?.width ?? Infinity) + GAP + width > room) rows.push({ entries: [], width: -GAP });
-    const row = rows[rows.length - 1];
-    row.entries.push([entry, label, row.width + GAP]);
-    row.width += GAP + width;
+  const labelled = [...new Map(entries.map((each) => [each.label, each])).values()].map(
+    (entry): [LegendEntry, string] => [entry, shortened(entry.label, room - MARK - 6, SIZE)],
+  );
+  let rows = wrapped(labelled, room);
+  for (let tried = room - GAP; rows.length > 1 && tried > 0; tried -= GAP) {
+    const narrower = wrapped(labelled, tried);
+    if (narrower.length > rows.length) break;
+    rows = narrower;
   }
   const markup = rows.flatMap((row, index) => {
     const left = Math.max(GAP, Math.min(centre - row.width / 2, pageWidth - GAP - row.width));

@@ -24,8 +24,17 @@ export interface PageOptions {
   readonly height?: number;
   /** Units to show, in any order, such as `["cm", "us", "kV"]`. */
   readonly units?: readonly string[];
-  /** Inputs, settings and seed for the figure's provenance record. */
+  /** Inputs, settings and seed to add to the figure's provenance record. */
   readonly origin?: Origin;
+}
+
+/** What a figure knows of its own origin, with what the caller adds. */
+export function joinOrigins(own: Origin, given: Origin = {}): Origin {
+  return {
+    inputs: [...new Set([...(own.inputs ?? []), ...(given.inputs ?? [])])],
+    settings: Object.assign({}, own.settings, given.settings),
+    seed: given.seed ?? own.seed,
+  };
 }
 
 export const MARGIN = 8;

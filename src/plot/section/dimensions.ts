@@ -65,18 +65,25 @@ const ROW = 16;
 const SIZE = 11;
 const GREY = "#444";
 
-/** A dimension line from 0 to `length` along x, with its label in the middle, or after the end when it is too long. */
+/** Where a label starts: within its line, or else after its end; NaN if neither has the room. */
+function labelStart(label: string, length: number, room: number): number {
+  const width = textWidth(label, SIZE);
+  return width + 18 <= length ? (length - width) / 2 : width + 8 < room ? length + 5 : Number.NaN;
+}
+
+/** A dimension line from 0 to `length` along x, with the first of `labels` that fits. */
 function dimensionLine(
   length: number,
-  label: string,
+  labels: readonly string[],
   transform: string,
   tips: { start: boolean; room: number },
 ): string {
+  const label = labels.find((each) => labelStart(each, length, tips.room) >= 0) ?? labels[labels.length - 1];
   const width = textWidth(label, SIZE);
+  const x =
+    labelStart(label, length, tips.room) || Math.max(tips.start ? -Infinity : 4, (length - width) / 2);
   const tip = Math.min(6, length / 2.5);
   const arrows = `M${rounded(length)},0l${rounded(-tip)},2v-4Z${tips.start ? `M0,0l${rounded(tip)},2v-4Z` : ""}`;
-  const beside = width + 18 > length && width + 8 < tips.room;
-  const x = beside ? length + 5 : tips.start ? (length - width) / 2 : Math.max(4, (length - width) / 2);
   const backing = filled(boxPath({ x: x - 2, y: -SIZE / 2 - 1, width: width + 4, height: SIZE + 2 }), "#fff");
   const words = text(x, 3.8, label, { "font-size": SIZE, fill: GREY });
   return element(
@@ -94,8 +101,11 @@ export function dimensionsLayer(): SectionLayer {
       const { below, above, beside } = measuresOf(detector);
       const half = plane.u.limits[0] === 0;
       const shown = (length: number): string => formatNumber(length * unitOf("length", units).factor);
-      const labelOf = ({ name, radius, depth }: Circle): string =>
-        `${name} ${half ? `R ${shown(radius)}` : `Ø ${shown(2 * radius)}`}${depth ? `, ${shown(depth)} deep` : ""}`.trim();
+      const labelsOf = ({ name, radius, depth }: Circle): string[] => {
+        const across = half ? `R ${shown(radius)}` : `Ø ${shown(2 * radius)}`;
+        const both = depth ? `${across}, ${shown(depth)} deep` : across;
+        return [`${name} ${both}`.trim(), both, across];
+      };
       const draw = (view: View): string => {
         let leaders = "";
         let lines = "";
@@ -109,7 +119,7 @@ export function dimensionsLayer(): SectionLayer {
             for (const x of half ? [right] : [left, right])
               leaders += `M${x},${rounded(view.y(circle.z) + 3 * outward)}V${y + 3 * outward}`;
             const room = view.box.x + view.box.width - right;
-            lines += dimensionLine(right - left, labelOf(circle), `translate(${left} ${y})`, {
+            lines += dimensionLine(right - left, labelsOf(circle), `translate(${left} ${y})`, {
               start: !half,
               room,
             });
@@ -122,7 +132,7 @@ export function dimensionsLayer(): SectionLayer {
               leaders += `M${rounded(view.x(radii[end]) + 3)},${rounded(view.y(z))}H${x + 3}`;
             const [low, high] = [view.y(from), view.y(to)];
             const transform = `translate(${x} ${rounded(low)}) rotate(-90)`;
-            lines += dimensionLine(low - high, shown(to - from), transform, {
+            lines += dimensionLine(low - high, [shown(to - from)], transform, {
               start: true,
               room: high - view.box.y,
             });

@@ -7,7 +7,7 @@ import { unitOf } from "../frame/units.js";
 import { drawColourMap } from "./colour-map.js";
 import { contourLines } from "./contours.js";
 import type { Painter } from "./planes.js";
-import { type QuantityOptions, showQuantity } from "./quantities.js";
+import { type QuantityOptions, SAMPLE_SIZE, showQuantity } from "./quantities.js";
 import { rasterise } from "./raster.js";
 import type { SectionLayer } from "./section.js";
 import { undepletedRegions } from "./undepleted.js";
@@ -29,15 +29,20 @@ export function biasNote(
 export function fieldLayer(field: Field, options: QuantityOptions = {}): SectionLayer {
   return {
     place(scene) {
-      const { name, nodal, colourBar } = showQuantity(field, options, scene.units);
+      const painterOf =
+        (values: Float64Array): Painter =>
+        (window) =>
+          rasterise(field.map, values, window);
+      const sample = (values: Float64Array): Float32Array =>
+        scene.plane.paint(painterOf(values), { r: scene.u, z: scene.v, ...SAMPLE_SIZE });
+      const { name, nodal, colourBar } = showQuantity(field, options, sample, scene.units);
       const region = activeRegion(field.detector, field.settings.deadLayer).profile;
-      const painter: Painter = (window) => rasterise(field.map, nodal, window);
       const contours = contourLines(field.map, nodal, colourBar.levels ?? []);
       return {
         name,
         colourBar,
         note: biasNote(field, scene.units),
-        draw: (view) => drawColourMap(painter, contours, colourBar, region, scene, view),
+        draw: (view) => drawColourMap(painterOf(nodal), contours, colourBar, region, scene, view),
       };
     },
   };

@@ -9,6 +9,7 @@ import { INK, rounded } from "../frame/svg.js";
 import { surfaceRuns } from "./polygons.js";
 import { requireAxis, type SectionLayer } from "./section.js";
 
+/** Where field lines start, and how far they go. */
 export interface FieldLineOptions {
   /** The distance between starting points along a contact, in mm (default: a 20th of the crystal's size). */
   readonly spacing?: number;

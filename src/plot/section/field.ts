@@ -1,5 +1,6 @@
 import type { Field } from "../../field/field.js";
 import { COLOURS } from "../colours.js";
+import { joinOrigins } from "../frame/page.js";
 import { crystalLayer, outlineLayer } from "./detector-layers.js";
 import { fieldLayer, undepletedLayer } from "./field-layers.js";
 import { type FieldLineOptions, fieldLinesLayer } from "./field-lines.js";
@@ -7,10 +8,13 @@ import { type CarrierPaths, pathsLayer } from "./paths.js";
 import type { Quantity, QuantityOptions } from "./quantities.js";
 import { plotSection, type SectionLayer, type SectionOptions } from "./section.js";
 
+/** What `plotField` shows, and what it lays over it. */
 export interface FieldFigureOptions extends SectionOptions, Omit<QuantityOptions, "quantity"> {
   /** Default `potential`. `point-types` shows depleted, undepleted and dead germanium. */
   readonly quantity?: Quantity | "point-types";
+  /** Adds field lines; they take the place of contour lines, unless `contours` is given. */
   readonly fieldLines?: boolean | FieldLineOptions;
+  /** Drift paths to add, as `driftPaths` gives them. */
   readonly paths?: readonly CarrierPaths[];
 }
 
@@ -37,8 +41,8 @@ export function plotOverField(field: Field, main: SectionLayer, options: FieldFi
     outlineLayer({ ignoreCrack: true }),
     ...(paths?.length ? [pathsLayer(paths)] : []),
   ];
-  const origin = { inputs: field.detector.description.inputs, settings: field.settings };
-  return plotSection(field.detector, layers, { origin, ...options });
+  const origin = joinOrigins({ settings: field.settings }, options.origin);
+  return plotSection(field.detector, layers, { ...options, origin });
 }
 
 /**

@@ -26,6 +26,7 @@ function projected({ x, y, z }: Path, plane: Plane): Polyline {
 export function pathsLayer(paths: readonly CarrierPaths[]): SectionLayer {
   return {
     place: ({ plane }) => ({
+      name: "drift paths",
       legend: [
         ...(["hole", "electron"] as const).map(
           (carrier): LegendEntry => ({ label: `${carrier}s`, colour: COLOURS[carrier], mark: "line" }),

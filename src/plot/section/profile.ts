@@ -3,6 +3,7 @@ import { crystalLayer, outlineLayer } from "./detector-layers.js";
 import { dimensionsLayer } from "./dimensions.js";
 import { plotSection, type SectionOptions } from "./section.js";
 
+/** What `plotProfile` shows. */
 export interface ProfileOptions extends SectionOptions {
   /** Colours each surface type (default: true). */
   readonly surfaces?: boolean;

@@ -10,7 +10,7 @@ import type { ColourBar } from "../frame/layer.js";
 import { type Limits, rangeOf, ticksOf } from "../frame/scale.js";
 import { superscript } from "../frame/svg.js";
 import { labelled, type Unit, unitOf } from "../frame/units.js";
-import { fieldStrength, rasterise } from "./raster.js";
+import { fieldStrength } from "./raster.js";
 
 export const QUANTITIES = ["potential", "weighting", "weighting-nplus", "field", "impurity"] as const;
 
@@ -45,12 +45,20 @@ interface Definition {
   readonly contours: number;
 }
 
-/** The field is infinite at a contact's edge, so the colours end where 99 % of the section lies below. */
-function bulkLimits({ map }: Field, strength: Float64Array): Limits {
-  const pixels = rasterise(map, strength, { r: rangeOf(map.r), z: rangeOf(map.z), width: 80, height: 120 });
-  const inside = pixels.filter(Number.isFinite).sort();
-  return [0, inside[Math.floor(0.99 * inside.length)] || rangeOf(strength)[1]];
+/** Gives some evenly spread pixels of what a figure shows. */
+type Sampler = (nodal: Float64Array) => Float32Array;
+
+/** The field is infinite at a contact's edge and zero in a corner, so the colours leave out 1 % of the picture. */
+function bulkLimits(strength: Float64Array, sample: Sampler, log?: boolean): Limits {
+  const shown = sample(strength)
+    .filter((value) => value > 0)
+    .sort();
+  const at = (share: number): number => shown[Math.floor(share * shown.length)];
+  return shown.length > 0 ? [log ? at(0.01) : 0, at(0.99)] : [0, rangeOf(strength)[1]];
 }
+
+/** Pixels a side that suffice to choose colour limits. */
+export const SAMPLE_SIZE = { width: 100, height: 100 };
 
 function impurity({ detector, map, impurityScale }: Field, units?: readonly string[]): Definition {
   const density = impurityDensity(detector.impurity);
@@ -70,7 +78,12 @@ function impurity({ detector, map, impurityScale }: Field, units?: readonly stri
   };
 }
 
-function define(field: Field, quantity: Quantity, units?: readonly string[]): Definition {
+function define(
+  field: Field,
+  { quantity = "potential", log }: QuantityOptions,
+  sample: Sampler,
+  units?: readonly string[],
+): Definition {
   const { map } = field;
   const weighting = { label: "Weighting potential", map: "viridis", limits: [0, 1], contours: 10 } as const;
   switch (quantity) {
@@ -93,7 +106,7 @@ function define(field: Field, quantity: Quantity, units?: readonly string[]): De
       };
     case "field": {
       const values = fieldStrength(map);
-      const limits = bulkLimits(field, values);
+      const limits = bulkLimits(values, sample, log);
       return {
         name: "electric field",
         label: "Field strength",
@@ -134,17 +147,10 @@ export function contourLevels(
 export function showQuantity(
   field: Field,
   options: QuantityOptions,
+  sample: Sampler,
   units?: readonly string[],
 ): ShownQuantity {
-  const {
-    name,
-    label = name,
-    values,
-    unit,
-    map,
-    limits,
-    contours,
-  } = define(field, options.quantity ?? "potential", units);
+  const { name, label = name, values, unit, map, limits, contours } = define(field, options, sample, units);
   const factor = unit?.factor ?? 1;
   const nodal = values.map((value) => value * factor);
   const extremes = rangeOf(nodal);

@@ -1,15 +1,21 @@
 import { HpgeError } from "../../core/errors.js";
 import type { Detector } from "../../geometry/detector.js";
-import { drawFigure, type FigureOptions } from "../frame/figure.js";
+import { chosenLimits, drawFigure, type FigureOptions } from "../frame/figure.js";
 import type { Layer } from "../frame/layer.js";
+import { joinOrigins } from "../frame/page.js";
+import type { Limits } from "../frame/scale.js";
 import { type Plane, type PlaneOptions, planeOf } from "./planes.js";
 
+/** The plane and page of any section. */
 export interface SectionOptions extends FigureOptions, PlaneOptions {}
 
 /** What the layers of one section share. */
 export interface Scene {
   readonly detector: Detector;
   readonly plane: Plane;
+  /** The part of the plane that is shown. */
+  readonly u: Limits;
+  readonly v: Limits;
   readonly units?: readonly string[];
 }
 
@@ -44,11 +50,13 @@ export function plotSection(
   options: SectionOptions = {},
 ): string {
   const plane = planeOf(detector, options);
-  const placed = layers.map((layer) => layer.place({ detector, plane, units: options.units }));
+  const u = chosenLimits(options.xRange, plane.u.unit, plane.u.limits);
+  const v = chosenLimits(options.yRange, plane.v.unit, plane.v.limits);
+  const placed = layers.map((layer) => layer.place({ detector, plane, u, v, units: options.units }));
   const room = (side: "left" | "right" | "top" | "bottom"): number =>
     ROOM + Math.max(0, ...placed.map((layer) => layer.room?.[side] ?? 0));
   const sideways = plane.toScale ? 1 : 0;
-  const subject = placed.find((layer) => layer.name)?.name;
+  const subject = [...new Set(placed.flatMap((layer) => layer.name ?? []))].join(", ");
   return drawFigure(
     {
       title: subject ? `${detector.name}: ${subject}` : detector.name,
@@ -58,6 +66,6 @@ export function plotSection(
       toScale: plane.toScale,
       layers: placed,
     },
-    { origin: { inputs: detector.description.inputs }, ...options },
+    { ...options, origin: joinOrigins({ inputs: detector.description.inputs }, options.origin) },
   );
 }

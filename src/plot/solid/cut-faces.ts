@@ -4,7 +4,7 @@ import { clipLine, type Polyline } from "../frame/clip.js";
 import type { ColourBar } from "../frame/layer.js";
 import { rangeOf } from "../frame/scale.js";
 import { contourLines } from "../section/contours.js";
-import { type QuantityOptions, showQuantity } from "../section/quantities.js";
+import { type QuantityOptions, SAMPLE_SIZE, showQuantity } from "../section/quantities.js";
 import { rasterise } from "../section/raster.js";
 import type { Vector } from "./camera.js";
 import type { Line } from "./facets.js";
@@ -27,8 +27,10 @@ export function paintCutFaces(
   units?: readonly string[],
 ): CutFaces {
   const { map, detector } = field;
-  const { name, nodal, colourBar } = showQuantity(field, options, units);
   const window = { r: rangeOf(map.r), z: rangeOf(map.z), width: TEXELS, height: TEXELS };
+  const sample = (values: Float64Array): Float32Array =>
+    rasterise(map, values, { ...window, ...SAMPLE_SIZE });
+  const { name, nodal, colourBar } = showQuantity(field, options, sample, units);
   const steps = colourSteps(rasterise(map, nodal, window), colourBar);
   const undepleted =
     field.depleted || options.quantity === "impurity" ? undefined : rasterise(map, map.undepleted, window);

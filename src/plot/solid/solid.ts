@@ -6,7 +6,7 @@ import { colourBar, colourBarWidth } from "../frame/axes.js";
 import { imageElement } from "../frame/image.js";
 import { type Box, boxPath, type LegendEntry } from "../frame/layer.js";
 import { legendRows } from "../frame/legend.js";
-import { heading, MARGIN, type PageOptions, page, pageSize } from "../frame/page.js";
+import { heading, joinOrigins, MARGIN, type PageOptions, page, pageSize } from "../frame/page.js";
 import { type Limits, padded, rangeOf } from "../frame/scale.js";
 import { clipped, INK } from "../frame/svg.js";
 import { unitOf } from "../frame/units.js";
@@ -20,6 +20,7 @@ import { shade } from "./shading.js";
 import { drawStage } from "./stage.js";
 import { strokeLines, strokePoints } from "./strokes.js";
 
+/** The scene, camera and page of `plotSolid`. */
 export interface SolidOptions extends PageOptions, CameraOptions, SceneOptions, QuantityOptions {
   /** Vertical lines around the axis (default 24 in a wireframe, else none). */
   readonly verticalLines?: number;
@@ -173,7 +174,7 @@ export async function plotSolid(detector: Detector, options: SolidOptions = {}):
       (part): LegendEntry =>
         hasFaces(part)
           ? { label: part.label, colour: `rgb(${part.colour})`, mark: "area" }
-          : { label: part.label, colour: lineColour(part), mark: "line" },
+          : { label: part.label, colour: lineColour(part), mark: part.style === "samples" ? "dot" : "line" },
     );
   const key = legendRows(entries, fullWidth, 0, 0);
 
@@ -218,10 +219,9 @@ export async function plotSolid(detector: Detector, options: SolidOptions = {}):
       : "",
     legend.markup,
   ];
-  const origin = options.origin ?? {
-    inputs: detector.description.inputs,
-    settings: field?.settings,
-    seed: options.seed ?? 1,
-  };
+  const origin = joinOrigins(
+    { inputs: detector.description.inputs, settings: field?.settings, seed: options.seed ?? 1 },
+    options.origin,
+  );
   return page(head.title, pageWidth, bottom + legend.height + MARGIN - 1e-6, body.join(""), origin);
 }
