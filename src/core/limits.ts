@@ -10,6 +10,8 @@ export const LIMITS = {
   profilePoints: 2000,
   metadataFiles: 10_000,
   arrayDetectors: 2000,
+  arrayProfilePoints: 200_000,
+  gdmlMetadataBytes: 16 * 2 ** 20,
   meshTriangles: 2_000_000,
   sampledPoints: 50_000_000,
   meshNodes: 1_000_000,

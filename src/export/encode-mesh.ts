@@ -7,6 +7,7 @@ import { encodeObj, encodePly, encodeStl } from "./mesh-formats.js";
 
 export const MESH_FORMATS = ["stl", "obj", "ply", "gltf", "glb", "3mf"] as const;
 
+/** A mesh file's format, named by its extension. */
 export type MeshFormat = (typeof MESH_FORMATS)[number];
 
 const ENCODERS = { stl: encodeStl, obj: encodeObj, ply: encodePly, gltf: encodeGltf, glb: encodeGlb };

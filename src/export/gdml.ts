@@ -1,4 +1,6 @@
 import { create } from "xmlbuilder2";
+import { checkLimit, LIMITS } from "../core/limits.js";
+import type { Observer } from "../core/observer.js";
 import { PROVENANCE_KEY, provenance } from "../core/provenance.js";
 import { type DetectorArray, type Placement, verticalExtent } from "../geometry/array-layout.js";
 import type { Detector } from "../geometry/detector.js";
@@ -22,6 +24,19 @@ const COLOURS: Record<DetectorType | DetectorArray["medium"], string> = {
   vacuum: "-1",
   argon: "0.6,0.8,1,0.1",
 };
+
+/** Geant4 takes "0x" for the start of an address and drops the rest, so remage would miss the volume. */
+function withWholeNames(array: DetectorArray, { onWarning }: Observer): DetectorArray {
+  const placements = array.placements.map((placement) => {
+    const { detector } = placement;
+    const name = detector.name.replaceAll("0x", "0X");
+    if (name === detector.name) return placement;
+    onWarning?.(`${detector.name}: Geant4 cuts names at "0x", so its volumes are named ${name}`);
+    return { ...placement, detector: { ...detector, name } };
+  });
+  const isRenamed = placements.some((placement, index) => placement !== array.placements[index]);
+  return isRenamed ? arrayOf({ ...array, placements }) : array;
+}
 
 /** Gives names for our own elements that no detector has taken. */
 type Namer = (wanted: string) => string;
@@ -97,11 +112,20 @@ function addUserInfo(gdml: XmlNode, array: DetectorArray): void {
   const info = addElement(gdml, "userinfo");
   const meta = addAuxiliary(info, "RMG_detector_meta", "");
   const germanium = addAuxiliary(info, "RMG_detector", "germanium");
+  const context = { file: array.file, remedy: "Take bulky keys out of the diodes' files." };
+  let bytes = 0;
   for (const { detector, uid } of array.placements) {
-    addAuxiliary(meta, detector.name, asciiJson(metadataOf(detector)));
+    const json = asciiJson(metadataOf(detector));
+    bytes += json.length;
+    checkLimit(bytes, LIMITS.gdmlMetadataBytes, "bytes of metadata", context);
+    addAuxiliary(meta, detector.name, json);
     addAuxiliary(germanium, detector.name, uid);
   }
-  addAuxiliary(info, PROVENANCE_KEY, asciiJson(provenance("gdml", originOf(array))));
+  addAuxiliary(
+    info,
+    PROVENANCE_KEY,
+    asciiJson(provenance("gdml", originOf(array, { medium: array.medium }))),
+  );
 }
 
 /**
@@ -111,8 +135,8 @@ function addUserInfo(gdml: XmlNode, array: DetectorArray): void {
  * const text = toGdml(createDetector(exampleDescription("icpc")));
  * ```
  */
-export function toGdml(scene: Scene): string {
-  const array = arrayOf(scene);
+export function toGdml(scene: Scene, observer: Observer = {}): string {
+  const array = withWholeNames(arrayOf(scene), observer);
   const own = namerFor(array);
   const detectors = array.placements.map(({ detector }) => detector);
   const gdml = addElement(create({ version: "1.0", encoding: "UTF-8" }), "gdml", {

@@ -6,6 +6,7 @@ const STL_HEADER_BYTES = 80;
 const STL_TRIANGLE_BYTES = 50;
 const PLY_VERTEX_BYTES = 12;
 const PLY_FACE_BYTES = 17;
+const BLOCK_LINES = 4096;
 
 const sum = (meshes: readonly Mesh[], count: (mesh: Mesh) => number): number =>
   meshes.reduce((total, mesh) => total + count(mesh), 0);
@@ -22,15 +23,20 @@ export function joinBytes(parts: readonly ArrayBufferView[]): Uint8Array {
 
 export const utf8 = (text: string): Uint8Array => new TextEncoder().encode(text);
 
-/** A line for each three numbers. Nine digits keep a float32 whole. */
+/** A line for each three numbers, in blocks of bytes. Nine digits keep a float32 whole. */
 export function triples(
   values: Float32Array | Uint32Array,
   line: (three: number[], index: number) => string,
-): string {
-  return Array.from({ length: values.length / 3 }, (_, index) => {
-    const three = [0, 1, 2].map((part) => Number(values[3 * index + part].toPrecision(9)));
-    return `${line(three, index)}\n`;
-  }).join("");
+): Uint8Array[] {
+  const short = (value: number): number => (Number.isInteger(value) ? value : Number(value.toPrecision(9)));
+  const count = values.length / 3;
+  return Array.from({ length: Math.ceil(count / BLOCK_LINES) }, (_, block) => {
+    let text = "";
+    for (let i = block * BLOCK_LINES; i < Math.min(count, (block + 1) * BLOCK_LINES); i++) {
+      text += `${line([short(values[3 * i]), short(values[3 * i + 1]), short(values[3 * i + 2])], i)}\n`;
+    }
+    return utf8(text);
+  });
 }
 
 function stlTriangles({ positions, triangles }: Mesh): DataView {
@@ -64,25 +70,22 @@ export function encodeStl(meshes: readonly Mesh[], record: Provenance): Uint8Arr
 
 /** An object for each detector, with a group for each surface type. */
 export function encodeObj(meshes: readonly Mesh[], record: Provenance): Uint8Array {
-  const parts = [`# ${PROVENANCE_KEY} ${asciiJson(record)}\n`];
+  const parts = [utf8(`# ${PROVENANCE_KEY} ${asciiJson(record)}\n`)];
   let firstVertex = 1;
   for (const mesh of meshes) {
     parts.push(
-      `o ${mesh.name.replace(/[\s#\\]/g, "_")}\n`,
-      triples(mesh.positions, (three) => `v ${three.join(" ")}`),
+      utf8(`o ${mesh.name.replace(/[\s#\\]/g, "_")}\n`),
+      ...triples(mesh.positions, (three) => `v ${three.join(" ")}`),
     );
     for (const { surface, start, count } of surfaceGroups(mesh)) {
       const faces = mesh.triangles
         .subarray(3 * start, 3 * (start + count))
         .map((vertex) => vertex + firstVertex);
-      parts.push(
-        `g ${surface}\n`,
-        triples(faces, (three) => `f ${three.join(" ")}`),
-      );
+      parts.push(utf8(`g ${surface}\n`), ...triples(faces, (three) => `f ${three.join(" ")}`));
     }
     firstVertex += mesh.positions.length / 3;
   }
-  return joinBytes(parts.map(utf8));
+  return joinBytes(parts);
 }
 
 function plyFaces({ triangles, surfaces }: Mesh, firstVertex: number): Uint8Array {

@@ -1,4 +1,4 @@
-import type { Manifold, Mesh as ManifoldMesh, ManifoldToplevel, Vec2 } from "manifold-3d";
+import type { Manifold, Mesh as ManifoldMesh, ManifoldToplevel } from "manifold-3d";
 import { HpgeError } from "../core/errors.js";
 import { checkLimit, LIMITS } from "../core/limits.js";
 import { type Placement, toWorldFrame } from "../geometry/array-layout.js";
@@ -8,10 +8,13 @@ import { cutBox } from "./cut-box.js";
 import { MESH_SURFACES, type Mesh, type MeshSurface } from "./mesh-data.js";
 import { revolve } from "./revolve.js";
 import { arrayOf, originOf, type Scene } from "./scene.js";
+import { wedge } from "./wedge.js";
+import { welded } from "./weld.js";
 
 const DEFAULT_TOLERANCE = 0.01;
 const FEWEST_SEGMENTS = 8;
 
+/** How fine a mesh is, and whether it is cut open. */
 export interface MeshOptions {
   /** How far facets may lie from the true surface, in mm; 0.01 by default. */
   readonly tolerance?: number;
@@ -45,30 +48,17 @@ function checkOptions({ tolerance = DEFAULT_TOLERANCE, segments = 3, opening = 0
 
 function segmentsFor({ r }: Profile, { tolerance = DEFAULT_TOLERANCE, segments }: MeshOptions): number {
   const needed = Math.PI / Math.acos(Math.max(0, 1 - tolerance / Math.max(...r)));
-  const count = segments ?? Math.max(FEWEST_SEGMENTS, 4 * Math.ceil(needed / 4));
-  checkLimit(2 * count * r.length, LIMITS.meshTriangles, "triangles", { remedy: "Give a larger tolerance." });
-  return count;
+  return segments ?? Math.max(FEWEST_SEGMENTS, 4 * Math.ceil(needed / 4));
 }
 
-/** A prism on the axis, over the azimuths from −`opening` to 0, that reaches well past the crystal. */
-function wedge(
-  library: ManifoldToplevel,
-  { r, z }: Profile,
-  opening: number,
-  keep: (solid: Manifold) => Manifold,
-): Manifold {
-  const reach = 2 * Math.max(...r);
-  const rim = [4, 3, 2, 1, 0].map((quarter): Vec2 => {
-    const azimuth = (-Math.PI * opening * quarter) / 720;
-    return [Math.fround(reach * Math.cos(azimuth) + 1) - 1, Math.fround(reach * Math.sin(azimuth) + 1) - 1];
-  });
-  const base = new library.CrossSection([[[0, 0], ...rim]]);
-  try {
-    const low = Math.min(...z) - 1;
-    return keep(keep(base.extrude(Math.max(...z) + 1 - low)).translate(0, 0, low));
-  } finally {
-    base.delete();
-  }
+/** Refuses bad options, and too many triangles, before any is made. */
+function checkRequest(profiles: readonly Profile[], options: MeshOptions): void {
+  checkOptions(options);
+  const count = profiles.reduce(
+    (sum, profile) => sum + 2 * segmentsFor(profile, options) * profile.r.length,
+    0,
+  );
+  checkLimit(count, LIMITS.meshTriangles, "triangles", { remedy: "Give a larger tolerance." });
 }
 
 function sortedBySurface(
@@ -93,9 +83,12 @@ function sortedBySurface(
 type Solid = Omit<Mesh, "name" | "origin">;
 
 async function solidOf(profile: Profile, cut: Cut | undefined, options: MeshOptions): Promise<Solid> {
-  checkOptions(options);
   const segments = segmentsFor(profile, options);
-  loading ??= loadManifold(options.wasmUrl);
+  loading ??= loadManifold(options.wasmUrl).catch((error: unknown) => {
+    // A later call may name the right `wasmUrl`.
+    loading = undefined;
+    throw error;
+  });
   const library = await loading;
   // Manifold's objects live outside the garbage collector.
   const made: Manifold[] = [];
@@ -104,9 +97,10 @@ async function solidOf(profile: Profile, cut: Cut | undefined, options: MeshOpti
     const firstId = library.Manifold.reserveIDs(SURFACES.length);
     const labels = new Map<number, MeshSurface>(SURFACES.map((surface, index) => [firstId + index, surface]));
     const runOriginalID = Uint32Array.from(labels.keys());
-    let solid = keep(
-      new library.Manifold(new library.Mesh({ numProp: 3, runOriginalID, ...revolve(profile, segments) })),
-    );
+    const from = (triangles: Pick<ManifoldMesh, "vertProperties" | "triVerts">): Manifold =>
+      keep(new library.Manifold(new library.Mesh({ numProp: 3, ...triangles })));
+    const labelled = { runOriginalID, ...revolve(profile, segments) };
+    let solid = from(labelled);
     const remove = (tool: Manifold, surface: MeshSurface): void => {
       const original = keep(tool.asOriginal());
       labels.set(original.originalID(), surface);
@@ -117,7 +111,7 @@ async function solidOf(profile: Profile, cut: Cut | undefined, options: MeshOpti
       const turned = keep(keep(library.Manifold.cube(side, true)).rotate(0, (angle * 180) / Math.PI, 0));
       remove(keep(turned.translate(...centre)), "nplus");
     }
-    if (options.opening) remove(wedge(library, profile, options.opening, keep), "section");
+    if (options.opening) remove(from(wedge(profile, options.opening)), "section");
     const result = solid.getMesh();
     const tolerance = Math.max(...profile.r) * (1 - Math.cos(Math.PI / segments));
     return { positions: result.vertProperties.slice(), ...sortedBySurface(result, labels), tolerance };
@@ -134,9 +128,9 @@ async function solidOf(profile: Profile, cut: Cut | undefined, options: MeshOpti
  * ```
  */
 export async function toMesh(shape: Detector | Profile, options: MeshOptions = {}): Promise<Mesh> {
-  if (!("profile" in shape))
-    return { name: "profile", ...(await solidOf(shape, undefined, options)), origin: {} };
-  return (await sceneMeshes(shape, options))[0];
+  if ("profile" in shape) return (await sceneMeshes(shape, options))[0];
+  checkRequest([shape], options);
+  return welded({ name: "profile", ...(await solidOf(shape, undefined, options)), origin: {} });
 }
 
 function placed(positions: Float32Array, placement: Placement): Float32Array {
@@ -148,16 +142,16 @@ function placed(positions: Float32Array, placement: Placement): Float32Array {
 /** A mesh for each detector of a scene, in the world's frame. */
 export async function sceneMeshes(scene: Scene, options: MeshOptions): Promise<Mesh[]> {
   const array = arrayOf(scene);
-  const { inputs, settings } = originOf(array);
-  const origin = { inputs, settings: { ...(settings as object), opening_in_deg: options.opening ?? 0 } };
+  checkRequest(
+    array.placements.map(({ detector }) => detector.profile),
+    options,
+  );
+  const origin = originOf(array, { opening_in_deg: options.opening ?? 0 });
   const meshes: Mesh[] = [];
-  let triangles = 0;
   for (const placement of array.placements) {
     const { name, profile, cut } = placement.detector;
     const solid = await solidOf(profile, cut, options);
-    triangles += solid.surfaces.length;
-    checkLimit(triangles, LIMITS.meshTriangles, "triangles", { remedy: "Give a larger tolerance." });
-    meshes.push({ ...solid, name, positions: placed(solid.positions, placement), origin });
+    meshes.push(welded({ ...solid, name, positions: placed(solid.positions, placement), origin }));
   }
   return meshes;
 }

@@ -13,8 +13,9 @@ export function arrayOf(scene: Scene): DetectorArray {
   return array;
 }
 
-export function originOf({ file, placements }: DetectorArray): Origin {
+/** The files behind an array, and beside the given settings, which detectors keep their cracks. */
+export function originOf({ file, placements }: DetectorArray, settings: object): Origin {
   const inputs = [file ?? [], ...placements.map(({ detector }) => detector.description.inputs)].flat();
   const cracked = placements.filter(({ detector }) => detector.cut).map(({ detector }) => detector.name);
-  return { inputs: [...new Set(inputs)], settings: { cracked } };
+  return { inputs: [...new Set(inputs)], settings: { ...settings, cracked } };
 }

@@ -2,7 +2,7 @@ import { zipSync } from "fflate";
 import { create } from "xmlbuilder2";
 import { PROVENANCE_KEY, type Provenance } from "../core/provenance.js";
 import { MESH_SURFACES, type Mesh, SURFACE_COLOURS } from "./mesh-data.js";
-import { triples, utf8 } from "./mesh-formats.js";
+import { joinBytes, triples, utf8 } from "./mesh-formats.js";
 import { addElement, asciiJson, literal, type XmlNode } from "./xml.js";
 
 const PACKAGING = "http://schemas.openxmlformats.org/package/2006";
@@ -15,17 +15,23 @@ const ZIP_DATE = new Date(2000, 0, 1);
 const root = (namespace: string, name: string): XmlNode =>
   create({ version: "1.0", encoding: "UTF-8" }).ele(namespace, name);
 
-function meshXml({ positions, triangles, surfaces }: Mesh): string {
+function meshXml({ positions, triangles, surfaces }: Mesh): Uint8Array[] {
   const vertices = triples(positions, ([x, y, z]) => `<vertex x="${x}" y="${y}" z="${z}"/>`);
   const faces = triples(
     triangles,
     ([a, b, c], index) =>
       `<triangle v1="${a}" v2="${b}" v3="${c}" pid="${MATERIALS_ID}" p1="${surfaces[index]}"/>`,
   );
-  return `<mesh><vertices>\n${vertices}</vertices><triangles>\n${faces}</triangles></mesh>`;
+  return [
+    utf8("<mesh><vertices>\n"),
+    ...vertices,
+    utf8("</vertices><triangles>\n"),
+    ...faces,
+    utf8("</triangles></mesh>"),
+  ];
 }
 
-function modelXml(meshes: readonly Mesh[], record: Provenance): string {
+function modelXml(meshes: readonly Mesh[], record: Provenance): Uint8Array {
   const model = root(`${MANUFACTURING}/core/2015/02`, "model").att({
     unit: "millimeter",
     "xmlns:hpge": "urn:hpge",
@@ -47,8 +53,8 @@ function modelXml(meshes: readonly Mesh[], record: Provenance): string {
     addElement(build, "item", { objectid: id });
   }
   // The meshes hold only numbers, and far too many for a document tree.
-  let next = 0;
-  return model.end().replaceAll("<mesh/>", () => meshXml(meshes[next++]));
+  const [head, ...tails] = model.end().split("<mesh/>").map(utf8);
+  return joinBytes([head, ...meshes.flatMap((mesh, index) => [...meshXml(mesh), tails[index]])]);
 }
 
 /** An object for each detector, with surface types as base materials. */
@@ -71,7 +77,7 @@ export function encode3mf(meshes: readonly Mesh[], record: Provenance): Uint8Arr
   const files = {
     "[Content_Types].xml": utf8(types.end()),
     "_rels/.rels": utf8(relations.end()),
-    [MODEL_PATH]: utf8(modelXml(meshes, record)),
+    [MODEL_PATH]: modelXml(meshes, record),
   };
   return zipSync(files, { mtime: ZIP_DATE });
 }

@@ -23,6 +23,7 @@ export interface Placement {
   readonly flipped: boolean;
 }
 
+/** Detectors placed in a medium. */
 export interface DetectorArray {
   readonly medium: "vacuum" | "argon";
   readonly placements: readonly Placement[];
@@ -97,10 +98,16 @@ function hungEdges({ detector, position, flipped }: Placement): Segment[] {
   return flipped ? edges.map(reversed) : edges;
 }
 
-function clash(a: Placement, b: Placement): [problem: string, remedy: string] | undefined {
+/** A placement, with the lowest and highest z that it reaches in the world. */
+interface Hung extends Placement {
+  readonly extent: readonly number[];
+}
+
+function clash(a: Hung, b: Hung): [problem: string, remedy: string] | undefined {
   const [first, second] = [a.detector.name, b.detector.name];
   if (first === second) return [`two detectors are named ${first}`, 'Rename one; in a layout, with "name".'];
   if (a.uid === b.uid) return [`${first} and ${second} share the uid ${a.uid}`, "Give each its own."];
+  if (a.extent[0] >= b.extent[1] || b.extent[0] >= a.extent[1]) return undefined;
   const apart = Math.hypot(a.position[0] - b.position[0], a.position[1] - b.position[1]);
   if (apart >= a.detector.radius + b.detector.radius) return undefined;
   const z = overlapHeight(hungEdges(a), hungEdges(b), apart);
@@ -116,8 +123,15 @@ export function placementFaults({ placements, file }: DetectorArray): HpgeError[
   checkLimit(placements.length, LIMITS.arrayDetectors, "detectors", { file });
   if (placements.length === 0)
     return [new HpgeError("there is no detector", { file, remedy: "Give at least one." })];
-  return placements.flatMap((placement, index) => {
-    for (const earlier of placements.slice(0, index)) {
+  const points = placements.reduce((sum, { detector }) => sum + detector.profile.r.length, 0);
+  const remedy = "Use fewer detectors, or simpler profiles.";
+  checkLimit(points, LIMITS.arrayProfilePoints, "profile points in all", { file, remedy });
+  const hung = placements.map((placement): Hung => {
+    const { detector, flipped, position } = placement;
+    return { ...placement, extent: verticalExtent(detector, flipped).map((z) => position[2] + z) };
+  });
+  return hung.flatMap((placement, index) => {
+    for (const earlier of hung.slice(0, index)) {
       const found = clash(earlier, placement);
       if (found) return [new HpgeError(found[0], { file, remedy: found[1] })];
     }

@@ -34,6 +34,7 @@ export interface Detector
   readonly edgeAreas: readonly number[];
 }
 
+/** Changes to a description, and where warnings go. */
 export interface DetectorOptions extends Observer {
   /** Replaces the description's thickness of the n+ layer, in mm. */
   readonly deadLayer?: number;

@@ -25,9 +25,6 @@ export function overlapHeight(
   second: readonly Segment[],
   apart: number,
 ): number | undefined {
-  const [ofFirst, ofSecond] = [heightsOf(first), heightsOf(second)];
-  if (ofFirst[0] >= ofSecond[ofSecond.length - 1] || ofSecond[0] >= ofFirst[ofFirst.length - 1])
-    return undefined;
   const heights = heightsOf([...first, ...second]);
   for (let i = 1; i < heights.length; i++) {
     const [low, high] = [heights[i - 1], heights[i]];

@@ -16,6 +16,7 @@ const REGIONS = ["bulk", "active", "dead-layer", "surface"] as const;
 const ARC_TOLERANCE = 1e-4;
 const MOST_MISSES = 10_000_000;
 
+/** Where `samplePoints` draws, and with which random numbers. */
 export interface SamplingOptions extends SurfaceChoice {
   /** "bulk" is the whole crystal, and the default unless a part of the surface is chosen. */
   readonly region?: (typeof REGIONS)[number];

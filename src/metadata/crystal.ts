@@ -3,6 +3,8 @@ import { schemaFaults } from "../core/schema.js";
 import { isRecord } from "../core/structured.js";
 import { validate } from "../generated/schemas/crystal.js";
 import { foldCase, type Nullable } from "./diode.js";
+import { type Findings, MOST_FINDINGS } from "./findings.js";
+import { type KeysByPath, nearMisses } from "./stray-keys.js";
 
 type Parameter = "value" | "a" | "b" | "c" | "n" | "l" | "m";
 
@@ -19,6 +21,14 @@ export type CrystalData = Nullable<{
   slices: Record<string, Nullable<{ detector_offset_in_mm: number }> | null>;
 }>;
 
+const MEASUREMENTS = ["value_in_1e9e_cm3", "distance_from_seed_end_mm"] as const;
+
+const OPEN_PARTS: KeysByPath = {
+  "": ["impurity_measurements", "impurity_curve", "slices"],
+  impurity_measurements: MEASUREMENTS,
+  impurity_curve: ["model", "parameters", "corrections"],
+};
+
 /** A fault if two lists that belong together differ in length. */
 export function unequalLists(
   lists: Nullable<Record<string, readonly unknown[]>> | null | undefined,
@@ -33,8 +43,7 @@ export function unequalLists(
 }
 
 function valueFaults(crystal: CrystalData, file?: string): HpgeError[] {
-  const lists = ["value_in_1e9e_cm3", "distance_from_seed_end_mm"] as const;
-  const faults = unequalLists(crystal.impurity_measurements, lists, "impurity_measurements", file);
+  const faults = unequalLists(crystal.impurity_measurements, MEASUREMENTS, "impurity_measurements", file);
   const { model, parameters } = crystal.impurity_curve ?? {};
   if (model?.includes("exponential") && parameters?.n && !parameters.m) {
     const context = { file, field: "impurity_curve.parameters.m", remedy: "Give its length in mm." };
@@ -48,14 +57,16 @@ function valueFaults(crystal: CrystalData, file?: string): HpgeError[] {
 }
 
 /** Checks parsed crystal metadata. `crystal` has its type only if there is no fault. */
-export function checkCrystal(data: unknown, file?: string): { crystal: CrystalData; faults: HpgeError[] } {
+export function checkCrystal(data: unknown, file?: string): Findings & { crystal: CrystalData } {
   const crystal = structuredClone(data) as CrystalData;
   if (isRecord(data) && "geometry" in data) {
     const remedy = "Give the file of the crystal that it was cut from.";
-    return { crystal, faults: [new HpgeError("this describes a diode, not a crystal", { file, remedy })] };
+    const fault = new HpgeError("this describes a diode, not a crystal", { file, remedy });
+    return { crystal, faults: [fault], warnings: [] };
   }
   const curve: unknown = isRecord(data) ? crystal.impurity_curve : undefined;
   if (isRecord(curve) && "model" in curve) curve.model = foldCase(curve.model);
   const faults = schemaFaults(validate, crystal, file);
-  return { crystal, faults: faults.length > 0 ? faults : valueFaults(crystal, file) };
+  const warnings = nearMisses(crystal, OPEN_PARTS, file).slice(0, MOST_FINDINGS);
+  return { crystal, faults: faults.length > 0 ? faults : valueFaults(crystal, file), warnings };
 }

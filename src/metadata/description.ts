@@ -1,6 +1,7 @@
 import type { Impurity } from "./impurity.js";
 import type { Cut, Shape } from "./shape.js";
 
+/** LEGEND's four types, and `custom` for a listed profile. */
 export type DetectorType = "bege" | "icpc" | "ppc" | "coax" | "custom";
 
 /** What a siggen config says about fields and signals. Keys that it leaves out are absent. */

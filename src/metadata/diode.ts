@@ -3,8 +3,9 @@ import { schemaFaults } from "../core/schema.js";
 import { isRecord } from "../core/structured.js";
 import { validate } from "../generated/schemas/diode.js";
 import type { DetectorType } from "./description.js";
-import { type Findings, located } from "./findings.js";
+import { type Findings, located, MOST_FINDINGS } from "./findings.js";
 import type { Surface } from "./shape.js";
+import { type KeysByPath, keysAt, nearMisses } from "./stray-keys.js";
 
 /** LEGEND's files write null for what is unknown or absent. */
 export type Nullable<T> = { readonly [Key in keyof T]?: T[Key] | null };
@@ -58,6 +59,37 @@ export type DiodeData = { readonly type: DetectorType; readonly geometry: Geomet
   }>;
 }>;
 
+const VOLTAGES = ["depletion_voltage_in_V", "recommended_voltage_in_V"];
+
+const OPEN_PARTS: KeysByPath = {
+  "": ["type", "geometry", "production", "characterization"],
+  production: ["enrichment", "mass_in_g"],
+  characterization: ["manufacturer", "l200_site", "combined_0vbb_analysis"],
+  "characterization.manufacturer": [...VOLTAGES, "dl_thickness_in_mm"],
+  "characterization.l200_site": VOLTAGES,
+  "characterization.combined_0vbb_analysis": ["fccd_in_mm"],
+};
+
+export const FEATURE_KEYS = ["borehole", "groove", "pp_contact", "taper", "bulletization"] as const;
+export const ROUND_EXTRAS = ["topgroove", "top_cylinder", "bottom_cylinder"] as const;
+
+/** Where each feature belongs. A wrong indent moves it elsewhere, and would quietly change the shape. */
+const FEATURE_HOMES: KeysByPath = {
+  geometry: [...FEATURE_KEYS, "extra"],
+  "geometry.taper": ["top", "bottom"],
+  "geometry.extra": [...ROUND_EXTRAS, "crack"],
+};
+
+function idleKeyWarning(field: string, file?: string): string | undefined {
+  const key = field.slice(field.lastIndexOf(".") + 1);
+  const home = Object.keys(FEATURE_HOMES).find((path) => FEATURE_HOMES[path].includes(key));
+  if (home) return located(file, field, `this key does not change the shape here; it belongs under ${home}`);
+  const isInGeometry = field.startsWith("geometry.");
+  return isInGeometry
+    ? located(file, field, "this key is not known, and does not change the shape")
+    : undefined;
+}
+
 /** A choice from a fixed list, however it was typed. */
 export function foldCase(value: unknown): unknown {
   return typeof value === "string" ? value.trim().toLowerCase() : value;
@@ -85,13 +117,17 @@ function withUnitHint(fault: HpgeError): HpgeError {
 export function checkDiode(data: unknown, file?: string): Findings & { diode: DiodeData } {
   const diode = tidied(data);
   const faults: HpgeError[] = [];
-  const warnings: string[] = [];
+  const idle = keysAt(diode, "");
   for (const fault of schemaFaults(validate, diode, file).map(withUnitHint)) {
     if (fault.problem === "unknown key" && !fault.remedy?.startsWith("Did you mean")) {
-      warnings.push(located(file, fault.field, "this key is not known, and does not change the shape"));
+      idle.push(fault.field ?? "");
     } else {
       faults.push(fault);
     }
   }
+  const warnings = [
+    ...idle.flatMap((field) => idleKeyWarning(field, file) ?? []),
+    ...nearMisses(diode, OPEN_PARTS, file),
+  ].slice(0, MOST_FINDINGS);
   return { diode: diode as DiodeData, faults, warnings };
 }

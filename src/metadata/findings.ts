@@ -1,6 +1,9 @@
 import type { HpgeError } from "../core/errors.js";
 import type { Observer } from "../core/observer.js";
 
+/** A file with more faults or warnings than this is not of the kind that it was taken for. */
+export const MOST_FINDINGS = 100;
+
 /** All that is wrong with a file, and all that is doubtful. */
 export interface Findings {
   readonly faults: HpgeError[];

@@ -38,6 +38,7 @@ export interface ImpurityParabola {
   readonly length: number;
 }
 
+/** How the impurities vary along z, in the form that their source gave. */
 export type ImpurityProfile = BouleCurve | BouleMeasurements | ImpurityTable | ImpurityParabola;
 
 /**

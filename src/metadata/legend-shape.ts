@@ -1,7 +1,14 @@
 import { HpgeError } from "../core/errors.js";
-import type { DiodeData, GeometryData, Nullable, StepData, TaperData } from "./diode.js";
-import type { Findings } from "./findings.js";
-import { located } from "./findings.js";
+import {
+  type DiodeData,
+  FEATURE_KEYS,
+  type GeometryData,
+  type Nullable,
+  ROUND_EXTRAS,
+  type StepData,
+  type TaperData,
+} from "./diode.js";
+import { type Findings, located } from "./findings.js";
 import type { Cut, FeatureShape, Shape, Step, Taper } from "./shape.js";
 
 /**
@@ -9,8 +16,6 @@ import type { Cut, FeatureShape, Shape, Step, Taper } from "./shape.js";
  * the cut's distance from the axis. For all others it is the cut's depth below the rim.
  */
 const CRACK_FROM_AXIS: readonly string[] = ["P00664B"];
-
-const FEATURE_KEYS = ["borehole", "groove", "pp_contact", "taper", "bulletization"] as const;
 
 const tangent = (degrees: number): number => Math.tan((Math.PI * degrees) / 180);
 
@@ -115,8 +120,8 @@ function readCut({ geometry }: DiodeData, name: string, shape: Shape): Cut | und
 /** The keys that a detector of this type gives but cannot have. */
 function idleKeys({ type, geometry }: DiodeData): string[] {
   if (type !== "custom") return geometry.profile ? ["profile"] : [];
-  const extras = Object.entries(geometry.extra ?? {}).filter(([key, value]) => value && key !== "crack");
-  return [...FEATURE_KEYS.filter((key) => geometry[key]), ...extras.map(([key]) => `extra.${key}`)];
+  const extras = ROUND_EXTRAS.filter((key) => geometry.extra?.[key]).map((key) => `extra.${key}`);
+  return [...FEATURE_KEYS.filter((key) => geometry[key]), ...extras];
 }
 
 /** The shape in a diode's `geometry`, which must have passed the schema. */

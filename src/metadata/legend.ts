@@ -11,6 +11,7 @@ import { legendShape } from "./legend-shape.js";
 const DEFAULT_BIAS = 5000;
 const DEFAULT_DEAD_LAYER = 1;
 
+/** What `describeLegend` takes beside the diode. */
 export interface LegendOptions extends Observer {
   /** Parsed crystal metadata. Without it, impurities are assumed. */
   readonly crystal?: unknown;
@@ -63,6 +64,7 @@ export function describeLegend(data: unknown, options: LegendOptions = {}): Dete
   const name = diodeName(diode, file);
   const { shape, cut, faults, warnings } = legendShape(diode, name, file);
   const checked = options.crystal === undefined ? undefined : checkCrystal(options.crystal, crystalFile);
+  warnings.push(...(checked?.warnings ?? []));
   const enrichment = enrichmentOf(diode);
   if (enrichment === undefined) {
     warnings.push(located(file, "production.enrichment", "none is given; assuming natural germanium"));

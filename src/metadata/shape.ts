@@ -66,6 +66,7 @@ export interface CustomShape {
   readonly rounding?: readonly number[];
 }
 
+/** A crystal as its metadata describes it: a cylinder with features, or a listed outline. */
 export type Shape = FeatureShape | CustomShape;
 
 /** A plane that removes all of x > `x0` + `slope`·z. The face it leaves is n+. */

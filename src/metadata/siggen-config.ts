@@ -1,7 +1,7 @@
 import { HpgeError } from "../core/errors.js";
 import { likelySpelling } from "../core/suggest.js";
 import { plainNumber } from "../core/written-numbers.js";
-import { type Findings, located } from "./findings.js";
+import { type Findings, located, MOST_FINDINGS } from "./findings.js";
 
 const LENGTH_KEYS = [
   ...["xtal_length", "xtal_radius", "top_bullet_radius", "bottom_bullet_radius", "pc_length", "pc_radius"],
@@ -26,7 +26,6 @@ const NAME_KEYS = ["drift_name", "field_name", "wp_name"] as const;
 const KEYS: readonly string[] = [...LENGTH_KEYS, ...UNSIGNED_KEYS, ...SIGNED_KEYS, ...NAME_KEYS];
 const LONGEST_LENGTH = 10_000;
 const LONGEST_KEY = 40;
-const MOST_FINDINGS = 100;
 
 export type SiggenValues = Partial<
   Record<(typeof LENGTH_KEYS | typeof UNSIGNED_KEYS | typeof SIGNED_KEYS)[number], number> &

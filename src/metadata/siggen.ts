@@ -11,6 +11,7 @@ const DEFAULT_BIAS = 5000;
 /** siggen applies no radial terms at or below this power. */
 const LEAST_RADIAL_POWER = 0.1;
 
+/** What `describeSiggen` takes beside the config. */
 export interface SiggenOptions extends Observer {
   /** Where the text came from, for messages and provenance. */
   readonly file?: string;

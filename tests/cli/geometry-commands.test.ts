@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { stringify } from "yaml";
 import { loadDetector } from "../../src/jobs/detector/load-detector.js";
+import { validateFiles } from "../../src/jobs/detector/validate-files.js";
 import { groove, hollow, icpc, ODD_SHAPES } from "../geometry/shapes.js";
 import { root } from "../support/environment.js";
 import { hpge, hpgeOk } from "../support/processes.js";
@@ -55,6 +56,18 @@ it("tells a crystal or a layout from a detector", async () => {
     /a crystal, not a detector.*--crystal/,
   );
   await expect(loadDetector(join(examples, "array.yaml"))).rejects.toThrow(/a layout, not a detector/);
+});
+
+it("reports a misspelt key, an impossible shape and each fault of the crystal together", async () => {
+  const diode = save("together/diodes/V5A.json", icpc({ tapers: {}, groove: groove(13, 10) }, "V5A"));
+  save("together/crystals/V5.json", { impurity_curve: { model: "linear_boule", parameters: {} } });
+  const [{ faults }] = await validateFiles([diode]);
+  expect(faults.map(({ field }) => field)).toEqual([
+    "geometry.tapers",
+    "geometry.groove.radius_in_mm.inner",
+    "impurity_curve.parameters.a",
+    "impurity_curve.parameters.b",
+  ]);
 });
 
 describe("hpge validate", () => {

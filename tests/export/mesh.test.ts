@@ -9,7 +9,16 @@ import { convert } from "xmlbuilder2";
 import { encodeMesh, type Mesh, toBufferGeometry, toMesh } from "../../src/export/index.js";
 import { sceneMeshes } from "../../src/export/mesh.js";
 import { activeRegion, activeVolume, createDetector, distanceToSurface } from "../../src/geometry/index.js";
-import { build, icpc, type Loose, ODD_SHAPES, oddDetectors, relativeError } from "../geometry/shapes.js";
+import {
+  build,
+  groove,
+  hollow,
+  icpc,
+  type Loose,
+  ODD_SHAPES,
+  oddDetectors,
+  relativeError,
+} from "../geometry/shapes.js";
 
 type Triangle = Vector3[];
 
@@ -96,6 +105,23 @@ describe("meshes", () => {
     const triangles = ofMesh(await toMesh(activeRegion(detector).profile, { opening: 90 }));
     expect(relativeError(volumeOf(triangles), 0.75 * activeVolume(detector))).toBeLessThan(5e-4);
     expect(triangles.flat().some(({ x, y }) => x > 1e-4 && y < -1e-4)).toBe(false);
+  });
+
+  it("stay watertight when an opening ends on a row of vertices", async () => {
+    const detector = build(icpc({ pp_contact: hollow(1, 2) }));
+    for (let opening = 15; opening < 360; opening += 15) {
+      expect(isWatertight(ofMesh(await toMesh(detector, { segments: 24, opening }))), `${opening}°`).toBe(
+        true,
+      );
+    }
+  });
+
+  it("stay watertight far from the origin, where float32 merges the vertices of a short edge", async () => {
+    const detector = build(icpc({ groove: groove(10, 13, 1e-4) }));
+    const placement = { detector, uid: 1, position: [0, 0, 9000], rotation: 0, flipped: false } as const;
+    const [mesh] = await sceneMeshes({ medium: "vacuum", placements: [placement] }, { segments: 12 });
+    expect(isWatertight(ofMesh(mesh))).toBe(true);
+    expect([mesh.positions.length / 3, mesh.surfaces.length]).toEqual([2 + 12 * 7, 2 * 12 * 7]);
   });
 
   it("refuse options out of range, and sizes past the limit", async () => {

@@ -55,12 +55,19 @@ describe("features", () => {
     };
     const { volume, area, mass } = build(diodeOf("bege", geometry));
     expect(relativeError(volume, 126226.52555880952)).toBeLessThan(1e-12);
-    // The 13775.3 mm² sometimes quoted for it takes each annulus as π(r₂ − r₁)².
     const faces = 2 * PI * 36.98 ** 2;
     expect(relativeError(area.total, faces + 2 * PI * (36.98 * 29.46 + (7.5 + 10.5) * 2))).toBeLessThan(
       1e-12,
     );
     expect(relativeError(mass, 700.5770262065953)).toBeLessThan(1e-12);
+
+    // The area that is quoted with them takes each annulus as π(r₂ − r₁)². It cannot be right: the two faces
+    // and the side alone are larger.
+    const quoted = 13775.325839135963;
+    const walls = 2 * PI * (36.98 * 29.46 + (7.5 + 10.5) * 2);
+    const mistaken = PI * (7.5 ** 2 + (10.5 - 7.5) ** 2 + (36.98 - 10.5) ** 2 + 36.98 ** 2);
+    expect(relativeError(walls + mistaken, quoted)).toBeLessThan(1e-14);
+    expect(faces + 2 * PI * 36.98 * 29.46).toBeGreaterThan(quoted);
   });
 
   it("combine, whatever the name", () => {

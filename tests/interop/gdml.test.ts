@@ -28,8 +28,28 @@ const REAL_FILES = [
   "siggen/example.config",
 ];
 
+/** What Geant4 makes of a file, which it must load without a complaint. */
+function inGeant4(file: string, points: object[]): Loose {
+  const { status, stdout, stderr } = spawnSync(
+    peerProgram("python"),
+    [join(root, "tests/interop/geant4_gdml.py")],
+    {
+      input: JSON.stringify({ file, points }),
+      env: peerEnvironment(),
+      encoding: "utf8",
+      maxBuffer: 2 ** 26,
+    },
+  );
+  const lines = stdout.split("\n");
+  const log = stderr + lines.filter((line) => !line.startsWith("{")).join("\n");
+  expect(log).not.toMatch(/warning|exception|error|overlap/i);
+  expect(status).toBe(0);
+  return JSON.parse(lines.find((line) => line.startsWith("{")) ?? "");
+}
+
 describeNeeding(["python", "data"], "GDML in its readers", () => {
-  const file = scratchFolder()("all.gdml");
+  const scratch = scratchFolder();
+  const file = scratch("all.gdml");
   const random = new Random(11);
   let placements: Placement[];
 
@@ -60,21 +80,7 @@ describeNeeding(["python", "data"], "GDML in its readers", () => {
       const { x, y, z } = toWorldFrame(placements[index], inFrame);
       return { x: [...x], y: [...y], z: [...z] };
     });
-    const { status, stdout, stderr } = spawnSync(
-      peerProgram("python"),
-      [join(root, "tests/interop/geant4_gdml.py")],
-      {
-        input: JSON.stringify({ file, points }),
-        env: peerEnvironment(),
-        encoding: "utf8",
-        maxBuffer: 2 ** 26,
-      },
-    );
-    const lines = stdout.split("\n");
-    const log = stderr + lines.filter((line) => !line.startsWith("{")).join("\n");
-    expect(log).not.toMatch(/warning|exception|error|overlap/i);
-    expect(status).toBe(0);
-    const { volumes, medium } = JSON.parse(lines.find((line) => line.startsWith("{")) ?? "");
+    const { volumes, medium } = inGeant4(file, points);
     expect(medium).toBeCloseTo(1.396, 9);
     for (const [index, { detector }] of placements.entries()) {
       const { names, copyNumber, overlaps, density, isotopes, inside } = volumes[index];
@@ -89,6 +95,14 @@ describeNeeding(["python", "data"], "GDML in its readers", () => {
       );
       expect(inside, detector.name).toEqual([...isInside(detector, local[index])]);
     }
+  });
+
+  it("loads in vacuum too, with a name that Geant4 would cut", () => {
+    const alone = scratch("alone.gdml");
+    writeFileSync(alone, toGdml(build(icpc({}, "icpc_80x80"))));
+    const { volumes, medium } = inGeant4(alone, [{ x: [20], y: [0], z: [20] }]);
+    expect(relativeError(medium, 1e-25)).toBeLessThan(1e-12);
+    expect(volumes[0]).toMatchObject({ names: ["icpc_80X80", "icpc_80X80"], inside: [1] });
   });
 
   it("gives pyg4ometry and pygeomtools its detectors, metadata and colours", () => {

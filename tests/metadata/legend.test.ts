@@ -63,6 +63,28 @@ describe("diode metadata", () => {
     expect(() => describeLegend(icpc(changes))).toThrow(message);
   });
 
+  it("warns of a feature at the wrong indent, and of a near miss among keys that may have any name", () => {
+    const stray = {
+      ...icpc({ crack: {} }),
+      taper: {},
+      characterization: { manufacturer: { recomended_voltage_in_V: 3000, depletion_voltage_in_V: 2000 } },
+    };
+    expect(warningsOf(stray)).toEqual([
+      expect.stringMatching(/^taper: .* belongs under geometry$/),
+      expect.stringMatching(/^geometry.crack: .* belongs under geometry.extra$/),
+      expect.stringMatching(/recomended_voltage_in_V: .*Did you mean "recommended_voltage_in_V"/),
+    ]);
+    const warnings: string[] = [];
+    const crystal = { slices, impurity_curve: { correction: { scale: 2 } } };
+    describeLegend(icpc(), { crystal, onWarning: (text) => warnings.push(text) });
+    expect(warnings).toEqual([expect.stringMatching(/^impurity_curve.correction: .*"corrections"/)]);
+  });
+
+  it("stops warning after a hundred unknown keys", () => {
+    const keys = Array.from({ length: 300 }, (_, index) => [`note_${index}`, 1]);
+    expect(warningsOf(icpc(Object.fromEntries(keys)))).toHaveLength(100);
+  });
+
   it("takes bias and dead layer from the first source that has them, and says when none has", () => {
     const manufacturer = {
       recommended_voltage_in_V: 3000,
@@ -127,13 +149,22 @@ describe("diode metadata", () => {
           run % 4
         ],
       );
-      const slots = slotsOf(diode);
+      const crystal = structuredClone({
+        slices,
+        impurity_measurements: { value_in_1e9e_cm3: [6, 9], distance_from_seed_end_mm: [0, 90] },
+        impurity_curve: {
+          model: "linear_exponential_boule",
+          parameters: { a: 6, b: 0.04, n: 2, l: 95, m: 18 },
+          corrections: { scale: 1, offset: 0 },
+        },
+      });
+      const slots = [...slotsOf(diode), ...slotsOf(crystal)];
       for (let change = random.integer(3); change >= 0; change--) {
         const [node, key] = slots[random.integer(slots.length)];
         node[key] = structuredClone(junk[random.integer(junk.length)]);
       }
       try {
-        const detector = createDetector(describeLegend(diode));
+        const detector = createDetector(describeLegend(diode, { crystal }));
         expect(detector.mass * detector.area.total, JSON.stringify(diode)).toBeGreaterThan(0);
         expect(activeVolume(detector, 0.1), JSON.stringify(diode)).toBeLessThanOrEqual(detector.volume);
         built++;

@@ -38,7 +38,8 @@ export function define(command: Command): void {
     .action(async (specs: string[], flags: Flags) => {
       const scene = await loadScene(specs, { ...flags, ...terminal });
       const array = Array.isArray(scene) ? rowOf(scene) : scene;
-      await buildFile({ ...array, medium: flags.surroundings ?? array.medium }, flags.output, flags);
+      const medium = flags.surroundings ?? array.medium;
+      await buildFile({ ...array, medium }, flags.output, { ...flags, ...terminal });
     });
   withExamples(
     command,

@@ -1,11 +1,13 @@
 import { extname } from "node:path";
 import { HpgeError } from "../../core/errors.js";
 import { checkOutput, type OutputOptions, saveFile } from "../../core/node/output.js";
+import type { Observer } from "../../core/observer.js";
 import { encodeMesh, MESH_FORMATS, type MeshFormat } from "../../export/encode-mesh.js";
 import { type MeshOptions, sceneMeshes } from "../../export/mesh.js";
 import type { Scene } from "../../export/scene.js";
 
-export interface BuildOptions extends OutputOptions, Omit<MeshOptions, "wasmUrl"> {}
+/** The mesh options do not apply to GDML, which is exact. */
+export interface BuildOptions extends OutputOptions, Observer, Omit<MeshOptions, "wasmUrl"> {}
 
 function formatOf(output: string): MeshFormat | "gdml" {
   const formats = ["gdml", ...MESH_FORMATS] as const;
@@ -31,5 +33,5 @@ export async function buildFile(scene: Scene, output: string, options: BuildOpti
     throw new HpgeError("only a mesh can be cut open", { file: output, remedy: "Leave out --opening." });
   }
   const { toGdml } = await import("../../export/gdml.js");
-  return saveFile(output, toGdml(scene), options);
+  return saveFile(output, toGdml(scene, options), options);
 }

@@ -15,6 +15,7 @@ import { isExample } from "./metadata-files.js";
 
 const DEFAULT_GAP = 10;
 
+/** These apply to each detector of the layout. */
 export interface LoadArrayOptions extends DetectorOptions {
   /** `false` reads no crystal files, which is enough for geometry. */
   readonly crystal?: false;

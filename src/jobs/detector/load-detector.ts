@@ -9,6 +9,7 @@ import { findCrystal } from "./crystal-file.js";
 import { EXAMPLE_PREFIX, isExample, kindOf } from "./metadata-files.js";
 import { describeSiggenFile, isSiggenConfig } from "./siggen-file.js";
 
+/** Which crystal to read, and changes to what the files say. */
 export interface LoadDetectorOptions extends DetectorOptions {
   /**
    * The crystal's metadata file; for a siggen config, `FILE.spe` or `FILE.spe:OFFSET`. By default it

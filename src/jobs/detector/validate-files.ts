@@ -1,6 +1,7 @@
 import { HpgeError } from "../../core/errors.js";
 import { readStructured } from "../../core/node/read-structured.js";
 import { readText } from "../../core/node/read-text.js";
+import { isRecord } from "../../core/structured.js";
 import { shapeFaults } from "../../geometry/trace.js";
 import { checkCrystal } from "../../metadata/crystal.js";
 import { checkDiode } from "../../metadata/diode.js";
@@ -8,6 +9,7 @@ import { diodeName, impccFaults } from "../../metadata/legend.js";
 import { legendShape } from "../../metadata/legend-shape.js";
 import { parseSiggenConfig } from "../../metadata/siggen-config.js";
 import { siggenShape } from "../../metadata/siggen-shape.js";
+import { findCrystal } from "./crystal-file.js";
 import { readArray } from "./load-array.js";
 import { loadDetector } from "./load-detector.js";
 import { isExample, isFolder, kindOf, metadataFilesIn } from "./metadata-files.js";
@@ -20,6 +22,7 @@ export interface FileReport {
   readonly warnings: string[];
 }
 
+/** What `validateFiles` takes beside the paths. */
 export interface ValidateOptions {
   /** The crystal of each diode, in place of the one in `../crystals/`. */
   readonly crystal?: string;
@@ -30,12 +33,23 @@ function diodeFaults(data: unknown, { file, warnings }: FileReport): HpgeError[]
   const { diode, faults, warnings: doubts } = checkDiode(data, file);
   warnings.push(...doubts);
   const isSound = (part: RegExp): boolean =>
-    faults.every(({ field }) => field !== undefined && !part.test(field));
+    faults.every(({ field, problem }) => problem === "unknown key" || (field && !part.test(field)));
   const ofImpurities = isSound(/^production/) ? impccFaults(diode, file) : [];
   if (!isSound(/^(type|geometry)/)) return [...faults, ...ofImpurities];
   const { shape, cut, faults: ofFeatures } = legendShape(diode, diodeName(diode, file), file);
   const ofShape = ofFeatures.length > 0 ? ofFeatures : shapeFaults(shape, cut, "legend", file);
   return [...faults, ...ofImpurities, ...ofShape];
+}
+
+function crystalFaults(file: string, { warnings }: FileReport): HpgeError[] {
+  try {
+    const { faults, warnings: doubts } = checkCrystal(readStructured(file), file);
+    warnings.push(...doubts);
+    return faults;
+  } catch (error) {
+    if (error instanceof HpgeError) return [error];
+    throw error;
+  }
 }
 
 function configFaults({ file, warnings }: FileReport): HpgeError[] {
@@ -54,10 +68,11 @@ async function faultsOf(report: FileReport, { crystal }: ValidateOptions): Promi
   else if (!isExample(file)) {
     const data = readStructured(file);
     const kind = kindOf(data, file);
-    if (kind === "crystal") return checkCrystal(data, file).faults;
+    if (kind === "crystal") return crystalFaults(file, report);
     if (kind === "layout")
       return [await readArray(file, { onWarning })].flat().filter((e) => e instanceof HpgeError);
-    faults = diodeFaults(data, report);
+    const crystalFile = crystal ?? findCrystal(file, isRecord(data) ? data.name : undefined);
+    faults = [...diodeFaults(data, report), ...(crystalFile ? crystalFaults(crystalFile, report) : [])];
   }
   if (faults.length > 0) return faults;
   const { assumptions, inputs } = (await loadDetector(file, { crystal, onWarning })).description;
