@@ -41,6 +41,7 @@ export const LIMITS = {
   figureFieldLines: 1000,
   figureFieldLineSteps: 20_000,
   figureTraces: 200,
+  figureVerticalLines: 360,
   figureSamples: 200_000,
   pngPixels: 8000,
   lh5Objects: 500_000,

@@ -178,6 +178,11 @@ describe("field sections", () => {
     expect(reading(7, 0.8) / (10 * Math.hypot(fieldR, fieldZ))).toBeCloseTo(1, 1);
   });
 
+  it("refuse logarithmic colours for values that are all negative", () => {
+    const map = { ...field.map, potential: field.map.potential.map((value) => -value) };
+    expect(() => plotField({ ...field, map }, { log: true })).toThrow(/nowhere above 0/);
+  });
+
   it("show the impurities that were solved with", async () => {
     const impurity = {
       profile: { model: "table", z: [0, 30], values: [4, 7] },
@@ -244,7 +249,7 @@ describe("field sections", () => {
       }
     }
     expect(regions.map(({ floating }) => floating)).toEqual([false]);
-    expect(volume / activeVolume(bege)).toBeCloseTo(1 - partly.depletedFraction, 3);
+    expect(volume / activeVolume(bege)).toBeCloseTo(1 - partly.depletedFraction, 4);
     expect((await picture(plotField(partly, { quantity: "point-types" }))).at(0, 5)).toEqual(
       parseColour(COLOURS.undepleted),
     );

@@ -1,3 +1,4 @@
+import { HpgeError } from "../../core/errors.js";
 import type { ColourMap } from "../colours.js";
 import type { ColourBar } from "./layer.js";
 import { checkLimits, type Limits, padded } from "./scale.js";
@@ -28,7 +29,11 @@ export function chooseColours(options: ColourOptions, defaults: ColourDefaults):
   const log = options.log ?? defaults.log;
   if (options.colourRange) checkLimits(options.colourRange, "colour range", log);
   let [low, high] = options.colourRange ?? padded(defaults.limits ?? defaults.range, 0);
-  if (log && high <= 0) high = 1;
+  if (log && high <= 1e-9 * -low) {
+    throw new HpgeError(`${defaults.label} is nowhere above 0, so it has no logarithm`, {
+      remedy: "Use linear colours.",
+    });
+  }
   if (log && low <= 0) low = high / 10 ** DEFAULT_DECADES;
   const slack = 1e-3 * (log ? low : high - low);
   return {

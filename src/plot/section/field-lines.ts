@@ -142,6 +142,7 @@ export function fieldLinesLayer(
       );
       const { colour = INK } = options;
       return {
+        note: lines.length === 0 ? "no field line starts in depleted germanium" : undefined,
         draw: (view) =>
           stroked(
             pathData(

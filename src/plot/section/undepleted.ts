@@ -33,6 +33,14 @@ function loopsOf(leaving: Map<number, Side[]>): Side[][] {
 const SMOOTHING_STEPS = [0.5, -0.51];
 const MOST_PASSES = 24;
 
+/** The volume that a loop sweeps around the axis, over π. */
+function swept(r: readonly number[], z: readonly number[]): number {
+  return r.reduce((sum, here, index) => {
+    const next = (index + 1) % r.length;
+    return sum + ((here * here + here * r[next] + r[next] * r[next]) * (z[next] - z[index])) / 3;
+  }, 0);
+}
+
 /** A loop's points, with the mesh's sawtooth smoothed out wherever it runs through the bulk. */
 function smoothed(loop: readonly Side[], map: FieldMap): Polyline {
   const at = (index: number): number => (index + loop.length) % loop.length;
@@ -48,9 +56,17 @@ function smoothed(loop: readonly Side[], map: FieldMap): Polyline {
       return value;
     });
   let [r, z] = [map.r, map.z].map((values) => loop.map(({ from }) => values[from]));
+  const volume = swept(r, z);
   for (let pass = 0; pass < passes; pass++)
     for (const step of SMOOTHING_STEPS) [r, z] = [relaxed(r, step, false), relaxed(z, step, true)];
-  return r.flatMap((radius, index) => [radius, z[index]]);
+  // Smoothing leaves the volume a little off, so the free points move along their normals until it is right.
+  const normals = loop.map(({ across }, index) => {
+    const [before, after] = [at(index - 1), at(index + 1)];
+    return across >= 0 && loop[before].across >= 0 ? [z[after] - z[before], r[before] - r[after]] : [0, 0];
+  });
+  const growth = normals.reduce((sum, [dr, dz], index) => sum + r[index] * (dr * dr + dz * dz), 0);
+  const shift = growth > 0 ? (volume - swept(r, z)) / growth : 0;
+  return normals.flatMap(([dr, dz], index) => [r[index] + shift * dr, z[index] + shift * dz]);
 }
 
 /** The mesh follows the edge of the depleted zone, so whole triangles make up each region. */

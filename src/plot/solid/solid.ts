@@ -35,7 +35,6 @@ export interface SolidOptions extends PageOptions, CameraOptions, SceneOptions, 
 
 /** Pixels for the axes' labels, left of and below or above the scene. */
 const LABEL_ROOM = 52;
-const MOST_VERTICAL_LINES = 360;
 
 const hasFaces = ({ style }: Part): boolean => style === "solid" || style === "mesh";
 /** Thin lines need a darker colour than faces. */
@@ -132,7 +131,7 @@ function checkCounts(
     });
   if (!(density > 0 && verticalLines >= 0))
     throw new HpgeError("the density must be above 0, and the vertical lines 0 or more");
-  checkLimit(verticalLines, MOST_VERTICAL_LINES, "vertical lines");
+  checkLimit(verticalLines, LIMITS.figureVerticalLines, "vertical lines");
   const sampled = facets.reduce((sum, { part, area }) => sum + (part.style === "samples" ? area : 0), 0);
   checkLimit(Math.round(sampled * density), LIMITS.figureSamples, "sample points", {
     remedy: "Lower the density.",
