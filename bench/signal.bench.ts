@@ -90,12 +90,14 @@ async function againstSiggen(): Promise<Figure> {
 async function waveformFigures(): Promise<Figure[]> {
   const field = await solveField(await loadDetector("example:icpc"));
   const output = benchPath("signal-raw.lh5");
-  const events = 60_000;
-  const timeWith = (threads: number): Promise<number> =>
-    bestTime(2, async () => {
-      await simulateFile(field, events, output, { threads, samples: 2048 });
-      rmSync(output);
-    });
+  // Long enough that a worker's start, which is timed too, does not decide the ratio.
+  const events = 250_000;
+  const timeWith = async (threads: number, count = events): Promise<number> => {
+    const seconds = await bestTime(1, () => simulateFile(field, count, output, { threads, samples: 1024 }));
+    rmSync(output);
+    return seconds;
+  };
+  await timeWith(1, 5000);
   const [one, two] = [await timeWith(1), await timeWith(2)];
   const block = generateEvents(field.detector, 1000);
   const microseconds = async (options: Parameters<typeof waveformSimulator>[1]): Promise<number> => {
@@ -111,7 +113,7 @@ async function waveformFigures(): Promise<Figure[]> {
       value: one / two,
       unit: "×",
       atLeast: 1.7,
-      detail: `${events} events of 2048 samples, written: ${two.toFixed(2)} s against ${one.toFixed(2)} s`,
+      detail: `${events} events of 1024 samples, written: ${two.toFixed(2)} s against ${one.toFixed(2)} s`,
     },
     { name: "One event of 8192 samples, with clouds and noise", value: await microseconds({}), unit: "µs" },
     {

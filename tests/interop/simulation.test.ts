@@ -2,7 +2,7 @@ import { beforeAll, expect, it } from "vitest";
 import { saveMaps } from "../../src/jobs/maps/save-maps.js";
 import { simulateFile } from "../../src/jobs/simulate/simulate-file.js";
 import { inducedSignal } from "../../src/signal/index.js";
-import { exampleField } from "../signal/fields.js";
+import { exampleField, peakCurrentSample } from "../signal/fields.js";
 import { sharedData } from "../support/environment.js";
 import { describeNeeding } from "../support/needs.js";
 import { python } from "../support/processes.js";
@@ -42,8 +42,7 @@ describeNeeding(["python", "data"], "the Python peers on simulated files", () =>
   it("reboost finds the time of the holes' peak current in our maps, at any azimuth", () => {
     for (const [i, time] of result.driftTimes.entries()) {
       const { holes } = inducedSignal(field, [{ x: points.x[i], y: points.y[i], z: points.z[i], energy: 1 }]);
-      const current = holes.map((charge, t) => charge - (holes[t - 1] ?? 0));
-      expect(Math.abs(time / current.indexOf(Math.max(...current)) - 1)).toBeLessThan(0.02);
+      expect(Math.abs(time / peakCurrentSample(holes) - 1)).toBeLessThan(0.02);
     }
   });
 

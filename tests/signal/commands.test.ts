@@ -1,13 +1,16 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { ArrayOfEqualSizedArrays } from "../../src/lh5/containers/nd-array.js";
+import { simulateFile } from "../../src/jobs/simulate/simulate-file.js";
+import { ArrayOfEqualSizedArrays, NdArray } from "../../src/lh5/containers/nd-array.js";
+import { Table } from "../../src/lh5/containers/table.js";
 import { WaveformTable } from "../../src/lh5/containers/waveform-table.js";
 import { withStore } from "../../src/lh5/node/open.js";
+import { readDeposits } from "../../src/production/deposits/read-deposits.js";
 import { sharedData } from "../support/environment.js";
 import { describeNeeding } from "../support/needs.js";
 import { hpge, hpgeOk } from "../support/processes.js";
 import { scratchFolder } from "../support/scratch.js";
-import { crossing } from "./fields.js";
+import { crossing, exampleField } from "./fields.js";
 
 const scratch = scratchFolder();
 const HEADER = "event,x_in_mm,y_in_mm,z_in_mm,energy_in_keV\n";
@@ -49,6 +52,54 @@ describe("hpge simulate", () => {
     expect([values.constructor, values[0], values[9999]]).toEqual([Float32Array, 0, 0]);
     expect(values[4999]).toBeCloseTo(500, 3);
     expect([...(await column("moved.lh5", "V80020A/raw/eventnumber"))]).toEqual([3, 8]);
+  });
+
+  it("gives the same waveforms for the same steps in each format", async () => {
+    const steps = { x: [20, -15, 5], y: [0, 10, 25], z: [40, 20, 60] };
+    const numbers = (values: number[], units?: string) => new NdArray(Float64Array.from(values), { units });
+    const inMetres = Object.entries(steps).map(([axis, mm]) => [
+      `${axis}loc`,
+      numbers(
+        mm.map((v) => v / 1000),
+        "m",
+      ),
+    ]);
+    const [event, time] = [numbers([7, 7, 9]), numbers([0, 5, 0], "ns")];
+    await withStore(scratch("remage.lh5"), "w", (store) =>
+      store.write(
+        "stp/V80020A",
+        new Table({
+          evtid: event,
+          time,
+          edep: numbers([500, 250, 1250], "keV"),
+          ...Object.fromEntries(inMetres),
+        }),
+      ),
+    );
+    await withStore(scratch("g4simple.hdf5"), "w", (store) => {
+      for (const [name, values] of Object.entries({
+        ...steps,
+        event: [7, 7, 9],
+        t: [0, 5, 0],
+        Edep: [0.5, 0.25, 1.25],
+        volID: [1, 1, 1],
+      })) {
+        store.write(`default_ntuples/g4sntuple/${name}/pages`, numbers(values));
+      }
+    });
+    saved("own.csv", `${HEADER.trim()},time_in_ns\n7,20,0,40,500,0\n7,-15,10,20,250,5\n9,5,25,60,1250,0\n`);
+    saved(
+      "mage.hits",
+      "7 2 1\n2 0 4 500 0 11 1 0 d\n-1.5 1 2 250 5 11 2 0 d\n9 1 1\n.5 2.5 6 1250 0 11 1 0 d\n",
+    );
+    const field = await exampleField("icpc");
+    const traces = [];
+    for (const file of ["own.csv", "mage.hits", "g4simple.hdf5", "remage.lh5"]) {
+      await simulateFile(field, readDeposits(scratch(file)), scratch(`${file}.out`), { samples: 512 });
+      traces.push(await column(`${file}.out`, "V80020A/raw/waveform/values"));
+    }
+    expect((traces[0][1023] - 15_000) / 6.5 / 1250).toBeCloseTo(0.99, 1);
+    for (const other of traces) expect(other).toEqual(traces[0]);
   });
 
   it("takes electronics with measured baselines, presummed and windowed traces", async () => {

@@ -47,6 +47,12 @@ export function crossing(values: ArrayLike<number>, level: number) {
   return i - (values[i] - level) / (values[i] - values[i - 1]);
 }
 
+/** legend-simflow's drift time: the sample that ends the largest rise. */
+export function peakCurrentSample(charge: Float32Array) {
+  const current = charge.map((value, i) => value - (charge[i - 1] ?? 0));
+  return current.indexOf(Math.max(...current));
+}
+
 export function largestDifference(found: ArrayLike<number>, expected: (i: number) => number) {
   return Array.from(found).reduce((most, value, i) => Math.max(most, Math.abs(value - expected(i))), 0);
 }

@@ -8,7 +8,7 @@ import {
   pulseLibrary,
   waveformSimulator,
 } from "../../src/signal/index.js";
-import { exampleField, largestDifference, singleSites } from "./fields.js";
+import { exampleField, largestDifference, peakCurrentSample, singleSites } from "./fields.js";
 
 let field: Field;
 beforeAll(async () => {
@@ -50,11 +50,18 @@ describe("drift-time maps", () => {
         const { holes } = inducedSignal(field, [
           { x: r[column] * Math.cos(angle), y: r[column] * Math.sin(angle), z: z[row], energy: 1 },
         ]);
-        const current = holes.map((charge, i) => charge - (holes[i - 1] ?? 0));
-        expect(Math.abs(map[node] - current.indexOf(Math.max(...current)))).toBeLessThan(2);
+        expect(Math.abs(map[node] - peakCurrentSample(holes))).toBeLessThan(2);
       }
     }
     expect(along110[9 * z.length + 6]).toBeGreaterThan(1.02 * along100[9 * z.length + 6]);
+  });
+
+  it("pass over the short spike of current at a groove's corner", async () => {
+    const coax = await exampleField("coax");
+    const { r, z, along100 } = driftTimeMaps(coax, { spacing: 2 });
+    const [column, row] = [r.findIndex((mm) => mm > 17.9), z.findIndex((mm) => mm > 1.9)];
+    const { holes } = inducedSignal(coax, [{ x: r[column], y: 0, z: z[row], energy: 1 }]);
+    expect(Math.abs(along100[column * z.length + row] - peakCurrentSample(holes))).toBeLessThan(2);
   });
 
   it("refuse a grid that is too fine", () => {

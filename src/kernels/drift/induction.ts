@@ -51,20 +51,27 @@ export function induceLevels(times: usize, levels: usize, count: i32): void {
   }
 }
 
+/** A current counts if it lasts this long, in ns: at a sharp corner it has no bound, but moves no charge. */
+const SHORTEST_PEAK: f32 = 1;
+
 /** The time at which the curve is steepest. */
 export function peakCurrentTime(): f32 {
   let peak: f32 = 0;
   let when: f32 = 0;
   for (let index = 1; index < pieceCount; index++) {
     const piece = pieceAt(index - 1);
-    const h = pieceAt(index).time - piece.time;
-    // Rounding decides the slope of so short a piece.
-    if (h < 0.05) continue;
-    const c1 = f32x4.extract_lane(piece.cubic, 1);
-    const c2 = f32x4.extract_lane(piece.cubic, 2);
-    const c3 = f32x4.extract_lane(piece.cubic, 3);
-    const s: f32 = c3 < 0 ? min<f32>(max<f32>(-c2 / (3 * c3), 0), 1) : c2 * 2 + c3 * 3 > 0 ? 1 : 0;
-    const current = (c1 + s * (2 * c2 + 3 * c3 * s)) / h;
+    let end = index;
+    while (end < pieceCount - 1 && pieceAt(end).time - piece.time < SHORTEST_PEAK) end++;
+    const h = pieceAt(end).time - piece.time;
+    let s: f32 = 0.5;
+    let current = f32x4.extract_lane(f32x4.sub(pieceAt(end).cubic, piece.cubic), 0) / max(h, SHORTEST_PEAK);
+    if (end === index && h >= SHORTEST_PEAK) {
+      const c1 = f32x4.extract_lane(piece.cubic, 1);
+      const c2 = f32x4.extract_lane(piece.cubic, 2);
+      const c3 = f32x4.extract_lane(piece.cubic, 3);
+      s = c3 < 0 ? min<f32>(max<f32>(-c2 / (3 * c3), 0), 1) : c2 * 2 + c3 * 3 > 0 ? 1 : 0;
+      current = (c1 + s * (2 * c2 + 3 * c3 * s)) / h;
+    }
     if (current > peak) {
       peak = current;
       when = piece.time + s * h;
