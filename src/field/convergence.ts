@@ -16,6 +16,8 @@ const STEP = Math.SQRT2;
 /** No accuracy accepts more, since a larger difference means that a pinch-off is misjudged. */
 const ROUGHEST_CAPACITANCE = 0.04;
 const MOST_REFINEMENTS = 3;
+/** Two meshes in a row that miss a tolerance by this factor show that finer ones will not meet it. */
+const HOPELESS = 20;
 
 function tolerances(
   { partial, capacitance, depletionVoltage }: Stage,
@@ -41,6 +43,16 @@ function tolerances(
   };
 }
 
+function refusal(name: keyof FieldErrors, { bias, surfaceCharge }: Problem, { partial }: Stage): HpgeError {
+  const quantity = name.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`);
+  const remedy = !partial
+    ? "Try a lower accuracy, or check the profile for slits and needles."
+    : surfaceCharge
+      ? "A pinch-off or a conducting surface channel forms near this voltage: try another bias, or less surface charge."
+      : "A pinch-off may form near this voltage: change the bias by 2 %, or lower the accuracy.";
+  return new HpgeError(`the ${quantity} does not converge at a bias of ${bias} V`, { remedy });
+}
+
 /** Solves on ever finer meshes until the estimated errors are within the accuracy's tolerances. */
 export function converge(problem: Problem, settings: FieldSettings): [Stage, FieldErrors] {
   const { coarseness, slack } = LEVELS[settings.accuracy];
@@ -48,21 +60,17 @@ export function converge(problem: Problem, settings: FieldSettings): [Stage, Fie
   // A mesh that knew nothing of the undepleted boundary is too poor to compare with.
   if (coarse.partial && settings.accuracy !== "draft")
     coarse = solveStage(problem, settings, STEP * coarseness, coarse);
-  for (let round = 0; ; round++) {
+  for (let round = 0, excessBefore = 0; ; round++) {
     const fine = solveStage(problem, settings, coarseness / STEP ** round, coarse);
     const errors = estimateErrors(coarse, fine, problem.domain);
     const allowed = tolerances(fine, problem.bias, slack);
+    const excessOf = (name: keyof FieldErrors): number => errors[name] / (slack * allowed[name]);
     const names = Object.keys(errors) as (keyof FieldErrors)[];
-    const excessive = names.find((name) => !(errors[name] <= slack * allowed[name]));
+    const excessive = names.find((name) => !(excessOf(name) <= 1));
     if (!excessive) return [fine, errors];
-    if (round === MOST_REFINEMENTS) {
-      const quantity = excessive.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`);
-      throw new HpgeError(`the ${quantity} does not converge at a bias of ${problem.bias} V`, {
-        remedy: fine.partial
-          ? "Try a lower accuracy, or a bias further from a pinch-off."
-          : "Try a lower accuracy.",
-      });
-    }
-    coarse = fine;
+    const excess = Math.max(...names.map(excessOf));
+    if (round === MOST_REFINEMENTS || (round > 1 && Math.min(excess, excessBefore) > HOPELESS))
+      throw refusal(excessive, problem, fine);
+    [coarse, excessBefore] = [fine, excess];
   }
 }

@@ -2,6 +2,7 @@ import type { Field } from "./field.js";
 import type { FieldMap } from "./field-map.js";
 import { Locator } from "./locator.js";
 
+/** A field's values at one point. */
 export interface FieldPoint {
   /** V. */
   readonly potential: number;

@@ -3,8 +3,9 @@ import { checkLimit, LIMITS } from "../core/limits.js";
 import type { Detector } from "../geometry/detector.js";
 import type { Field } from "./field.js";
 import type { FieldOptions } from "./settings.js";
-import { solveField } from "./solve-field.js";
+import { fieldOf } from "./solve-field.js";
 
+/** The voltages of a scan, and the settings of its fields. */
 export interface ScanOptions extends FieldOptions {
   /** V. By default, `points` even steps up to the bias. */
   readonly biases?: readonly number[];
@@ -12,54 +13,109 @@ export interface ScanOptions extends FieldOptions {
   readonly points?: number;
 }
 
+/** One voltage of a C-V curve. */
 export interface ScanPoint extends Pick<Field, "bias" | "depleted" | "depletedFraction" | "capacitance"> {
   /** Estimated, in pF. */
   readonly capacitanceError: number;
 }
 
+/** A C-V curve. */
 export interface Scan {
   /** The field at the operating bias, with the depletion voltage. */
   readonly field: Field;
   readonly points: readonly ScanPoint[];
 }
 
+/** What the voltages of a scan share. */
+export interface ScanSetup {
+  readonly detector: Detector;
+  readonly options: FieldOptions;
+  /** Whether a voltage that cannot be solved is left out, rather than an error. */
+  readonly mayOmit: boolean;
+}
+
+/** A point, or why there is none. */
+export type Attempt = ScanPoint | string;
+
+function pointOf({ bias, depleted, depletedFraction, capacitance, errors }: Field): ScanPoint {
+  return { bias, depleted, depletedFraction, capacitance, capacitanceError: errors.capacitance };
+}
+
+export function attemptAt({ detector, options, mayOmit }: ScanSetup, bias: number): Attempt {
+  try {
+    return pointOf(fieldOf(detector, { ...options, bias }));
+  } catch (error) {
+    if (mayOmit && error instanceof HpgeError) return error.problem;
+    throw error;
+  }
+}
+
+async function* attemptInTurn(setup: ScanSetup, biases: readonly number[]): AsyncGenerator<Attempt> {
+  for (const bias of biases) {
+    yield attemptAt(setup, bias);
+    // Lets signals and page events through.
+    await new Promise((resolve) => setTimeout(resolve));
+  }
+}
+
 function biasesOf({ biases, points = 20 }: ScanOptions, bias: number): readonly number[] {
-  checkLimit(biases?.length ?? points, LIMITS.biasPoints, "points in a scan");
-  if (biases?.some((value) => !(value * bias > 0)))
-    throw new HpgeError(`each must have the sign of the bias, ${bias} V`, { field: "voltages of the scan" });
-  if (!(Number.isInteger(points) && points > 0))
-    throw new HpgeError(`${points} is not a whole number above 0`, { field: "points" });
-  return biases ?? Array.from({ length: points }, (_, index) => (bias * (index + 1)) / points);
+  const count = biases?.length ?? points;
+  checkLimit(count, LIMITS.biasPoints, "points in a scan");
+  if (!(Number.isInteger(count) && count > 0))
+    throw new HpgeError(`${count} is not a whole number above 0`, { field: "points" });
+  const wrong = biases?.find((value) => !(value * bias > 0));
+  if (wrong !== undefined) {
+    throw new HpgeError(`${wrong} V lacks the sign of the bias, ${bias} V`, {
+      field: "voltages of the scan",
+      remedy: `Give voltages ${bias > 0 ? "above" : "below"} 0.`,
+    });
+  }
+  return (
+    biases ??
+    Array.from({ length: points }, (_, index) =>
+      index + 1 === points ? bias : (bias * (index + 1)) / points,
+    )
+  );
+}
+
+/** `scanBias`, with the voltages solved by `attemptAll`, which keeps their order. */
+export async function scanWith(
+  detector: Detector,
+  options: ScanOptions,
+  attemptAll: (setup: ScanSetup, biases: readonly number[]) => AsyncIterable<Attempt>,
+): Promise<Scan> {
+  const field = fieldOf(detector, options);
+  const biases = biasesOf(options, field.bias);
+  // Above depletion nothing changes, so one voltage stands for all.
+  const whole = field.depleted ? field.bias : Math.sign(field.bias) * Math.max(...biases.map(Math.abs));
+  const standIn = (bias: number): number =>
+    Math.abs(bias) >= Math.abs(field.depletionVoltage) ? whole : bias;
+  const unsolved = [...new Set(biases.map(standIn))].filter((bias) => bias !== field.bias);
+  const fixed = { ...field.settings, matchDepletionVoltage: undefined, impurityScale: field.impurityScale };
+  const attempts = new Map<number, Attempt>([[field.bias, pointOf(field)]]);
+  let done = 0;
+  for await (const attempt of attemptAll({ detector, options: fixed, mayOmit: !options.biases }, unsolved)) {
+    attempts.set(unsolved[done++], attempt);
+    options.onProgress?.({ task: "scan", done, total: unsolved.length, unit: "voltages" });
+  }
+  const points: ScanPoint[] = [];
+  for (const bias of biases) {
+    const attempt = attempts.get(standIn(bias)) as Attempt;
+    if (typeof attempt === "string") options.onWarning?.(`the scan leaves out ${bias} V: ${attempt}`);
+    else points.push({ ...attempt, bias });
+  }
+  return { field, points };
 }
 
 /**
- * The C-V curve: capacitance and depleted fraction against bias.
+ * The C-V curve: capacitance and depleted fraction against bias. An even step that falls on the jump
+ * at a pinch-off is left out, with a warning; one of the given `biases` there is an error.
  *
  * ```ts
  * const { points } = await scanBias(await loadDetector("example:ppc"), { points: 5 });
  * for (const { bias, capacitance } of points) console.log(bias, capacitance);
  * ```
  */
-export async function scanBias(detector: Detector, options: ScanOptions = {}): Promise<Scan> {
-  const field = await solveField(detector, options);
-  const biases = biasesOf(options, field.bias);
-  const settings = {
-    ...field.settings,
-    matchDepletionVoltage: undefined,
-    impurityScale: field.impurityScale,
-  };
-  const points: ScanPoint[] = [];
-  // Above depletion nothing changes.
-  let whole = field.depleted ? field : undefined;
-  for (const bias of biases) {
-    const isDepleted = Math.abs(bias) >= Math.abs(field.depletionVoltage);
-    const solved = (isDepleted && whole) || (await solveField(detector, { ...settings, bias }));
-    if (solved.depleted) whole ??= solved;
-    const { depleted, depletedFraction, capacitance, errors } = solved;
-    points.push({ bias, depleted, depletedFraction, capacitance, capacitanceError: errors.capacitance });
-    options.onProgress?.({ task: "scan", done: points.length, total: biases.length, unit: "voltages" });
-    // Lets signals and page events through.
-    if (!depleted) await new Promise((resolve) => setTimeout(resolve));
-  }
-  return { field, points };
+export function scanBias(detector: Detector, options: ScanOptions = {}): Promise<Scan> {
+  return scanWith(detector, options, attemptInTurn);
 }

@@ -7,6 +7,7 @@ export const ACCURACIES = ["draft", "normal", "high", "highest"] as const;
 
 /** `vacuum` and `argon` are open space; `mirror` is siggen's box, whose walls no field crosses. */
 export type Surroundings = (typeof SURROUNDINGS)[number];
+/** How fine the mesh is, and how small the estimated errors must be. */
 export type Accuracy = (typeof ACCURACIES)[number];
 
 /** A closed metal cylinder around the detector, in mm in the detector's frame. */
@@ -23,6 +24,7 @@ export interface Holder extends Can {
   readonly innerRadius: number;
 }
 
+/** What a field was solved with. */
 export interface FieldSettings {
   /** V on the n+ contact. Default: the detector's. */
   readonly bias: number;
@@ -42,12 +44,15 @@ export interface FieldSettings {
   readonly surfaceCharge?: number;
 }
 
+/** How to solve a field; each setting has a default. */
 export interface FieldOptions extends Partial<Omit<FieldSettings, "matchDepletionVoltage">>, Observer {
   /** Scales the impurities to give this depletion voltage, in V, or the one in the metadata. */
   readonly matchDepletionVoltage?: number | "measured";
 }
 
 const HIGHEST_VOLTAGE = 1e6;
+/** About the carriers' thermal voltage, below which a sharp depletion edge means nothing. */
+const LOWEST_BIAS = 0.01;
 
 /** Checks the options and fills in defaults, warning of whatever had to be assumed. */
 export function fieldSettings(detector: Detector, options: FieldOptions): FieldSettings {
@@ -89,8 +94,12 @@ function checkSettings(detector: Detector, settings: FieldSettings): void {
     throw new HpgeError(problem, { field, remedy });
   };
   const isVoltage = (value: number): boolean => Number.isFinite(value) && Math.abs(value) <= HIGHEST_VOLTAGE;
-  if (!isVoltage(bias) || bias === 0)
-    refuse("bias", `${bias} V cannot be solved`, `Give a voltage other than 0, up to ${HIGHEST_VOLTAGE} V.`);
+  if (!isVoltage(bias) || Math.abs(bias) < LOWEST_BIAS)
+    refuse(
+      "bias",
+      `${bias} V cannot be solved`,
+      `Give ${LOWEST_BIAS} to ${HIGHEST_VOLTAGE} V, negative for an n-type crystal.`,
+    );
   if (bias < 0 && detector.polarity === "p")
     refuse("bias", `${bias} V would drive the p-type ${detector.name} forwards`, "Give a positive voltage.");
   if (!SURROUNDINGS.includes(surroundings))

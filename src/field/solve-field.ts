@@ -28,15 +28,8 @@ function hasSurfaceChannel({ potential, triangles, neighbours }: FieldMap, { bia
   });
 }
 
-/**
- * Solves a detector's potentials, field, capacitance and depletion voltage.
- *
- * ```ts
- * const field = await solveField(await loadDetector("example:icpc"), { surroundings: "argon" });
- * console.log(field.depletionVoltage, field.errors.depletionVoltage);
- * ```
- */
-export async function solveField(detector: Detector, options: FieldOptions = {}): Promise<Field> {
+/** `solveField` for callers that cannot wait. */
+export function fieldOf(detector: Detector, options: FieldOptions): Field {
   const settings = fieldSettings(detector, options);
   const problem = problemOf(detector, settings);
   const { bias } = settings;
@@ -65,4 +58,16 @@ export async function solveField(detector: Detector, options: FieldOptions = {})
     errors,
     map,
   };
+}
+
+/**
+ * Solves a detector's potentials, field, capacitance and depletion voltage.
+ *
+ * ```ts
+ * const field = await solveField(await loadDetector("example:icpc"), { surroundings: "argon" });
+ * console.log(field.depletionVoltage, field.errors.depletionVoltage);
+ * ```
+ */
+export async function solveField(detector: Detector, options: FieldOptions = {}): Promise<Field> {
+  return fieldOf(detector, options);
 }

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
-import { solveField } from "../../src/field/index.js";
+import { fieldAt, solveField } from "../../src/field/index.js";
 import { loadField, saveField } from "../../src/jobs/field/field-file.js";
 import { fromStruct, toStruct } from "../../src/jobs/field/field-layout.js";
 import { Scalar } from "../../src/lh5/containers/scalar.js";
@@ -10,6 +11,18 @@ import { example } from "./detectors.js";
 
 const scratch = scratchFolder();
 const DRAFT = ["--accuracy", "draft"];
+
+it("a field of format version 1 opens, and solves again to its figures", async () => {
+  const field = await loadField(fileURLToPath(new URL("../fixtures/fields-v1.lh5", import.meta.url)));
+  expect(field).toMatchObject({ bias: 2500, depleted: true, lastToDeplete: { place: "pplus" } });
+  expect(field.settings).toEqual({ bias: 2500, deadLayer: 1.1, surroundings: "mirror", accuracy: "draft" });
+  expect(field.depletionVoltage).toBeCloseTo(1592.6, 1);
+  expect(field.capacitance).toBeCloseTo(1.9027, 4);
+  const again = await solveField(field.detector, field.settings);
+  expect(again.depletionVoltage / field.depletionVoltage).toBeCloseTo(1, 2);
+  for (const [name, value] of Object.entries(fieldAt(again, 12, 10) ?? { missing: 1 }))
+    expect(Number(fieldAt(field, 12, 10)?.[name]) / Number(value), name).toBeCloseTo(1, 2);
+});
 
 describe("a saved field", () => {
   const solving = solveField(example("bege"), {
@@ -85,4 +98,11 @@ it("hpge scan prints a falling C-V curve", () => {
   expect(hpge(["scan", "example:ppc", ...DRAFT, "--voltages", "100,-5"]).stderr).toContain(
     "sign of the bias",
   );
+});
+
+it("hpge scan gives the same on two threads as on one", () => {
+  const args = ["scan", "example:ppc", ...DRAFT, "--voltages", "900,100,2000,300,500,700,1100,300", "--json"];
+  const [one, two] = ["1", "2"].map((threads) => JSON.parse(hpgeOk([...args, "--threads", threads])));
+  expect(one.points.map((point) => point.bias_in_V)).toEqual([900, 100, 2000, 300, 500, 700, 1100, 300]);
+  expect(two).toEqual(one);
 });

@@ -153,6 +153,7 @@ it.each(["everything", "rounded", "ring"])("the odd shape %s solves", async (nam
 
 it.each([
   [{ bias: 0 }, /bias: 0 V cannot/],
+  [{ bias: 1e-9 }, /0.01 to/],
   [{ bias: Number.NaN }, /bias/],
   [{ bias: -100 }, /forwards/],
   [{ accuracy: "best" }, /accuracy/],

@@ -1,10 +1,11 @@
 import { type Command, Option } from "commander";
 import { csvLine } from "../../core/csv.js";
 import { LIMITS } from "../../core/limits.js";
-import { type Scan, type ScanPoint, scanBias } from "../../field/scan.js";
+import type { Scan, ScanPoint } from "../../field/scan.js";
+import { scanOnThreads } from "../../jobs/field/scan-job.js";
 import { type FieldFlags, fieldSource, withFieldOptions } from "../field-options.js";
 import { describeDepletion, withError } from "../field-report.js";
-import { numberIn, withExamples } from "../options.js";
+import { numberIn, threadsOption, withExamples } from "../options.js";
 import { print } from "../terminal.js";
 
 interface Flags extends FieldFlags {
@@ -12,6 +13,7 @@ interface Flags extends FieldFlags {
   readonly voltages?: number[];
   readonly json?: boolean;
   readonly csv?: boolean;
+  readonly threads?: number;
 }
 
 function figuresOf(point: ScanPoint): Record<string, number | boolean> {
@@ -67,10 +69,12 @@ export function define(command: Command): void {
     )
     .option("--voltages <V,V,...>", "the voltages to solve at", (text) => text.split(",").map(numberIn()))
     .addOption(new Option("--json", "print one object").conflicts("csv"))
-    .option("--csv", "print a table");
+    .option("--csv", "print a table")
+    .addOption(threadsOption());
   withFieldOptions(command).action(async (spec: string, flags: Flags) => {
     const { detector, options } = await fieldSource(spec, flags);
-    const scan = await scanBias(detector, { ...options, points: flags.points, biases: flags.voltages });
+    const { points, voltages, threads } = flags;
+    const scan = await scanOnThreads(detector, { ...options, points, biases: voltages, threads });
     print(flags.json ? asJson(scan) : flags.csv ? asCsv(scan) : asText(scan));
   });
   withExamples(
