@@ -6,6 +6,7 @@ import { Table } from "../../src/lh5/containers/table.js";
 import { WaveformTable } from "../../src/lh5/containers/waveform-table.js";
 import { withStore } from "../../src/lh5/node/open.js";
 import { readDeposits } from "../../src/production/deposits/read-deposits.js";
+import { generateEvents, waveformSimulator } from "../../src/signal/index.js";
 import { sharedData } from "../support/environment.js";
 import { describeNeeding } from "../support/needs.js";
 import { hpge, hpgeOk } from "../support/processes.js";
@@ -28,18 +29,23 @@ const simulate = (file: string, ...flags: string[]) =>
 describe("hpge simulate", () => {
   it("writes the same waveforms on one thread and on two, and records its settings", async () => {
     for (const threads of ["1", "2"])
-      simulate(`${threads}.lh5`, "--events", "1200", "--samples", "700", "--seed", "4", "--threads", threads);
+      simulate(`${threads}.lh5`, "--events", "6000", "--samples", "700", "--seed", "4", "--threads", threads);
     const [one, two] = await Promise.all(
       ["1.lh5", "2.lh5"].map((file) => column(file, "V80020A/raw/waveform/values")),
     );
     expect(one.findIndex((code, i) => code !== two[i])).toBe(-1);
+    const field = await exampleField("icpc");
+    const last = generateEvents(field.detector, 1, { seed: 4, first: 5999 });
+    expect(two.slice(-700)).toEqual(
+      waveformSimulator(field, { samples: 700, seed: 4 }).simulate(last).values,
+    );
     expect(
       await withStore(scratch("1.lh5"), "r", (store) => [
         store.table("V80020A/truth").length,
         store.provenance,
       ]),
     ).toMatchObject([
-      1200,
+      6000,
       { format: "raw", seed: 4, settings: { signal: { drift: "adl2016" }, electronics: { samples: 700 } } },
     ]);
   });

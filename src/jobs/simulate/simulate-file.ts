@@ -61,17 +61,21 @@ const SWARMS_PER_BLOCK = 8;
 async function* eventBlocks(
   source: EventSource,
   { samples, settings }: WaveformPlan,
+  spares: EventBlock["spare"][],
 ): AsyncGenerator<EventBlock> {
   const most = settings.cloud === "carriers" ? SWARMS_PER_BLOCK : MOST_EVENTS_PER_BLOCK;
   const size = Math.min(most, Math.ceil(SAMPLES_PER_BLOCK / samples));
   if (typeof source === "number") {
-    for (let first = 0; first < source; first += size) yield { first, count: Math.min(size, source - first) };
+    for (let first = 0; first < source; first += size) {
+      yield { events: { first, count: Math.min(size, source - first) }, spare: spares.pop() };
+    }
     return;
   }
   for await (const block of source) {
     const events = block.eventNumbers.length;
-    for (let first = 0; first < events; first += size)
-      yield sliceDepositBlock(block, first, Math.min(first + size, events));
+    for (let first = 0; first < events; first += size) {
+      yield { events: sliceDepositBlock(block, first, Math.min(first + size, events)), spare: spares.pop() };
+    }
   }
 }
 
@@ -163,11 +167,13 @@ export async function simulateFile(
 
   async function fill(store: Store): Promise<Simulation> {
     const losses = noLosses();
+    const spares: EventBlock["spare"][] = [];
     let events = 0;
     options.onProgress?.({ task: "simulate", done: 0, total, unit: "events" });
-    for await (const block of mapBlocks(job, { field, plan }, eventBlocks(source, plan), options)) {
+    for await (const block of mapBlocks(job, { field, plan }, eventBlocks(source, plan, spares), options)) {
       store.write(`${field.detector.name}/raw`, rawTable(block, plan));
       store.write(`${field.detector.name}/truth`, truthTable(block));
+      spares.push(block.values);
       for (const key of Object.keys(losses) as (keyof Losses)[]) losses[key] += block.losses[key];
       events += block.eventNumbers.length;
       options.onProgress?.({ task: "simulate", done: events, total, unit: "events" });
