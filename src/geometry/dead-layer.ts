@@ -113,7 +113,7 @@ function insideParts(segment: Segment, crystal: readonly Side[], boxes: readonly
 }
 
 /** A profile's edges, and last the axis unless it is a ring. */
-export function sidesOf(profile: Profile): Side[] {
+function sidesOf(profile: Profile): Side[] {
   const edges = edgesOf(profile);
   if (isRing(profile)) return edges;
   return [...edges, { from: edges[edges.length - 1].to, to: edges[0].from, surface: "axis" }];

@@ -25,6 +25,8 @@ const NAME_KEYS = ["drift_name", "field_name", "wp_name"] as const;
 
 const KEYS: readonly string[] = [...LENGTH_KEYS, ...UNSIGNED_KEYS, ...SIGNED_KEYS, ...NAME_KEYS];
 const LONGEST_LENGTH = 10_000;
+/** Anything larger was meant per cm³. */
+const LARGEST_IMPURITY = 1e6;
 const LONGEST_KEY = 40;
 
 export type SiggenValues = Partial<
@@ -47,6 +49,8 @@ function demandOn(key: string, value: number): string | undefined {
   if (!Number.isFinite(value)) return "Give a number, with a decimal point and no unit.";
   if (value < 0 && !among(SIGNED_KEYS, key)) return "It must be at least 0.";
   if (value > LONGEST_LENGTH && among(LENGTH_KEYS, key)) return `It must be at most ${LONGEST_LENGTH} mm.`;
+  if (key.startsWith("impurity_") && Math.abs(value) > LARGEST_IMPURITY)
+    return "Give it in siggen's units, of 1e10 charges.";
   return key === "taper_angle" && value >= 90 ? "It must be below 90." : undefined;
 }
 

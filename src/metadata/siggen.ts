@@ -36,6 +36,11 @@ function impurityOf(values: SiggenValues, spectrum?: ImpuritySpectrum): Impurity
   };
 }
 
+/** Finite, so that it survives JSON. Whatever makes waveforms refuses too many. */
+function sampleCount(duration: number, period: number): number {
+  return Math.min(Math.max(1, Math.round(duration / period)), Number.MAX_SAFE_INTEGER);
+}
+
 function settingsOf(values: SiggenValues): SiggenSettings {
   const { time_steps_calc: steps, step_time_calc: step, step_time_out: period } = values;
   return {
@@ -43,7 +48,7 @@ function settingsOf(values: SiggenValues): SiggenSettings {
     driftTable: values.drift_name || undefined,
     preampTau: values.preamp_tau,
     period: period || undefined,
-    samples: steps && step && period ? Math.max(1, Math.round((steps * step) / period)) : undefined,
+    samples: steps && step && period ? sampleCount(steps * step, period) : undefined,
     cloudSize: values.charge_cloud_size,
     diffusion: values.use_diffusion === undefined ? undefined : values.use_diffusion !== 0,
     // In siggen a negative energy only switches the repulsion on as well.

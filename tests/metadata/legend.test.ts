@@ -193,6 +193,13 @@ describe("impurities", () => {
     expect(assumptions.impurity).toBeUndefined();
   });
 
+  it("are refused if given per cm³", () => {
+    const impurity_measurements = { value_in_1e9e_cm3: [8e9], distance_from_seed_end_mm: [0] };
+    expect(() => withCrystal({ impurity_measurements })).toThrow(/value_in_1e9e_cm3.0: .* out of range/);
+    const production = { impcc: { function_pars: { "z0_in_1e10e/cm3": 1e10 } } };
+    expect(() => describeLegend({ ...icpc(), production })).toThrow(/z0_in_1e10e\/cm3: .* out of range/);
+  });
+
   it("fall back on measurements, then on impcc, then on a stated assumption", () => {
     const impurity_measurements = {
       value_in_1e9e_cm3: [9, null, 5, 7],

@@ -156,6 +156,12 @@ describe("siggen configs", () => {
     expect(() => read(values)).toThrow(message);
   });
 
+  it("refuse impurities given per cm³, and keep every number finite", () => {
+    expect(() => read({ impurity_z0: -1e10 })).toThrow(/impurity_z0: .*units, of 1e10/);
+    const { siggen } = read({ time_steps_calc: 3000, step_time_calc: 1e308, step_time_out: 1 }).description;
+    expect(siggen?.samples).toBe(Number.MAX_SAFE_INTEGER);
+  });
+
   it("are described or refused cleanly, whatever they hold", () => {
     const random = new Random(12);
     const keys = [
