@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { compiledUrl } from "../src/core/node/block-job.js";
 import { Random } from "../src/core/random.js";
@@ -107,32 +107,37 @@ function rate(name: string, { each, start }: Cost, unit: string): Figure {
   };
 }
 
-/** Each tier's cost for an event of the built-in simulation, in 100 detectors. */
-function arrayCosts(): Record<string, Cost> {
-  const strings = Array.from({ length: 10 }, (_, string) => ({
-    x_in_mm: 120 * string,
-    detectors: Array.from({ length: 10 }, (_, place) => ({
-      detector: "example:icpc",
-      name: `V${string}${place}`,
-    })),
+const NAMES = Array.from({ length: 100 }, (_, place) => `V${place}`);
+
+/** Runs the tiers up to `raw` in 100 detectors, and gives their costs and the settings. */
+function simulateInArray(
+  raw: number,
+  pulses: boolean,
+): { set: string[] } & Record<"ver" | "raw" | "hit", ProcessCost> {
+  const strings = NAMES.map((name, place) => ({
+    x_in_mm: 120 * place,
+    detectors: [{ detector: DIODE, name }],
   }));
   writeFileSync(join(folder, "hundred.json"), JSON.stringify({ strings }));
-  const sizes = [1e5, 2e6];
-  const costs = sizes.map((raw) => {
-    const set = [
-      "--set",
-      JSON.stringify({
-        array: "hundred.json",
-        hit: { pulses: false },
-        benchmark: { enabled: true, n_primaries: { raw } },
-      }),
-    ];
-    const vertices = "generated/benchmarks/trial/ver/bulk-2vbb/demo-bulk-2vbb-job_0000-tier_ver.lh5";
-    flow("macro", "raw.bulk-2vbb", "0", "-o", "job.mac", ...set);
+  const benchmark = { enabled: true, n_primaries: { raw } };
+  const set = ["--set", JSON.stringify({ array: "hundred.json", hit: { pulses }, benchmark })];
+  const vertices = "generated/benchmarks/trial/ver/bulk-2vbb/demo-bulk-2vbb-job_0000-tier_ver.lh5";
+  flow("macro", "raw.bulk-2vbb", "0", "-o", "job.mac", ...set);
+  return {
+    set,
+    ver: flow("ver", "bulk-2vbb", "0", "-o", vertices, ...set),
+    raw: flow("raw", "job.mac", "-o", "raw.lh5", ...set),
+    hit: flow("hit", "raw.lh5", "-o", "hit.lh5", "--threads", "1", "--fields", ".", ...set),
+  };
+}
+
+/** Each tier's cost for an event of the built-in simulation, in 100 detectors. */
+function arrayCosts(): Record<string, Cost> {
+  const sizes = [1e4, 1e6];
+  const costs = sizes.map((size) => {
+    const { set, ...simulated } = simulateInArray(size, false);
     return {
-      ver: flow("ver", "bulk-2vbb", "0", "-o", vertices, ...set),
-      raw: flow("raw", "job.mac", "-o", "raw.lh5", ...set),
-      hit: flow("hit", "raw.lh5", "-o", "hit.lh5", "--threads", "1", ...set),
+      ...simulated,
       evt: flow("evt", "hit.lh5", "-o", "evt.lh5", ...set),
       pdf: flow("pdf", "evt.lh5", "-o", "pdf.lh5", ...set),
     };
@@ -147,6 +152,27 @@ function arrayCosts(): Record<string, Cost> {
       ),
     ]),
   );
+}
+
+/** CPU seconds that a job of the hit tier takes to load and calibrate 100 detectors. */
+function startWithPulses(fields: string): number {
+  for (const name of NAMES) copyFileSync(join(folder, fields), join(folder, `${name}-fields.lh5`));
+  return simulateInArray(1000, true).hit.cpuSeconds;
+}
+
+/** The cost of 1e8 events as a hundred jobs of a million, with its parts. */
+function productionCost(name: string, tiers: Record<string, Cost>, perDetector = 0): Figure {
+  const parts = Object.entries(tiers).map(
+    ([tier, { each, start }]) => [tier, 1e8 * each + 100 * start] as const,
+  );
+  if (perDetector > 0) parts.push(["fields and maps", 100 * perDetector]);
+  const listed = parts.map(([part, seconds]) => `${part} ${seconds.toFixed(0)} s`).join(", ");
+  return {
+    name: `1e8 events on 100 detectors, ${name}`,
+    value: parts.reduce((sum, [, seconds]) => sum + seconds, 0) / 3600,
+    unit: "CPU h",
+    detail: `100 jobs, without Geant4; each event one hit of Geant4's 10 steps: ${listed}`,
+  };
 }
 
 export async function measure(): Promise<Figure[]> {
@@ -190,14 +216,8 @@ export async function measure(): Promise<Figure[]> {
     const energyOnly = linearCost(events, [short, long]);
     const tiers = arrayCosts();
 
-    // A hundred jobs of a million events. Each hit job also loads and calibrates a hundred detectors.
-    const hours = (hitCost: Cost, setUp: number): number => {
-      const costs = [tiers.ver, hitCost, tiers.evt, tiers.pdf];
-      return (costs.reduce((sum, { each, start }) => sum + 1e8 * each + 100 * start, 0) + setUp) / 3600;
-    };
-    const calibration = Math.max(0, withAoe.start - energyOnly.start);
-    const detail =
-      "ver, hit, evt and pdf in 100 jobs, without Geant4; one hit an event, of Geant4's 10 steps";
+    const { ver, evt, pdf } = tiers;
+    const pulsedStart = startWithPulses("V99000A-fields.lh5");
     return [
       ratio,
       {
@@ -213,18 +233,8 @@ export async function measure(): Promise<Figure[]> {
         rate(`${tier} tier, 100 detectors, one step an event`, cost, "events"),
       ),
       { name: "Fields and drift-time maps of a detector", value: perDetector, unit: "CPU s" },
-      {
-        name: "1e8 events on 100 detectors, energy alone",
-        value: hours(energyOnly, 0),
-        unit: "CPU h",
-        detail,
-      },
-      {
-        name: "1e8 events on 100 detectors, with A/E",
-        value: hours(withAoe, 100 * (perDetector + 99 * calibration)),
-        unit: "CPU h",
-        detail,
-      },
+      productionCost("energy alone", { ver, hit: { ...energyOnly, start: tiers.hit.start }, evt, pdf }),
+      productionCost("with A/E", { ver, hit: { ...withAoe, start: pulsedStart }, evt, pdf }, perDetector),
     ];
   } finally {
     rmSync(folder, { recursive: true, force: true });

@@ -15,15 +15,22 @@ if [[ -e $conf ]]; then
     exit 1
 fi
 
+# The daemons listen on the address of the machine's name, whatever the config calls the node.
+if [[ $(getent ahostsv4 "$(hostname)") != 127.0.0.1[[:space:]]* ]]; then
+    echo "$(hostname) does not resolve to 127.0.0.1, so SLURM would not stay on loopback. See /etc/hosts." >&2
+    exit 1
+fi
+
 work=$(mktemp -d)
 daemons=()
 finish() {
     status=$?
-    ((status == 0)) || tail -n 20 "$work"/*.log >&2 || true
-    if ((${#daemons[@]} == 3)); then timeout 10 scancel --me || true; fi
+    set +e
+    ((status == 0)) || find "$work" -name '*.log' -not -path '*/made/*' -exec tail -v -n 20 {} + >&2
+    if ((${#daemons[@]} == 3)); then timeout 10 scancel --me; fi
     for ((i = ${#daemons[@]} - 1; i >= 0; i--)); do
-        kill "${daemons[i]}" 2> /dev/null || true
-        wait "${daemons[i]}" || true
+        kill "${daemons[i]}" 2> /dev/null
+        wait "${daemons[i]}"
     done
     rm -rf "$conf" "$work"
     exit "$status"
@@ -61,6 +68,7 @@ SlurmdPidFile=$work/slurmd.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
+MinJobAge=86400
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
@@ -76,16 +84,19 @@ start slurmctld -D
 start slurmd -D
 await '[[ $(sinfo --noheader --format=%t 2> /dev/null) == idle ]]'
 
-for profile in slurm workstation; do
-    "${hpge[@]}" flow init "$work/$profile" > /dev/null
-done
-cd "$work/slurm"
+# Names and overrides like these must reach the jobs as they are.
+cluster="$work/it's a demo"
+overrides=(--config 'paths={generated: $_/made}' "execenv={env: {NOTE: it's \"\$_\"}}")
+"${hpge[@]}" flow init "$cluster" > /dev/null
+"${hpge[@]}" flow init "$work/local" > /dev/null
+cd "$cluster"
 # The plugin's first look at a job comes after 40 s, which suits jobs of hours.
-"${hpge[@]}" flow run --profile slurm --slurm-init-seconds-before-status-checks 2 --seconds-between-status-checks 2
+"${hpge[@]}" flow run --profile slurm --slurm-init-seconds-before-status-checks 2 --seconds-between-status-checks 2 \
+    "${overrides[@]}"
 completed=$(squeue --noheader --states=COMPLETED | wc -l)
-cd "$work/workstation"
-"${hpge[@]}" flow run &> "$work/workstation.log"
+cd "$work/local"
+"${hpge[@]}" flow run "${overrides[@]}" &> "$work/local.log"
 
 ((completed > 0))
-diff --recursive "$work"/{slurm,workstation}/generated/tier/pdf
-echo "SLURM ran the production ($completed jobs still listed), and its histograms equal those of a local run."
+diff --recursive {"$cluster","$work/local"}/made/tier/pdf
+echo "SLURM ran the production as $completed jobs, and its histograms equal those of a local run."

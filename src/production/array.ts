@@ -4,6 +4,7 @@ import { suggestFrom } from "../core/suggest.js";
 import type { Field } from "../field/field.js";
 import type { DetectorArray, Placement } from "../geometry/array-layout.js";
 import { loadArray } from "../jobs/detector/load-array.js";
+import { FileNames } from "./config/file-names.js";
 import type { Production } from "./config/production.js";
 
 /** The production's detectors, with their crystals only if fields are to be solved. */
@@ -13,6 +14,11 @@ export async function arrayOf(
 ): Promise<DetectorArray | undefined> {
   if (production.array === undefined) return undefined;
   return loadArray(production.array, need === "shapes" ? { crystal: false } : {});
+}
+
+/** The array's file for a record of inputs, which stays the same when the production moves. */
+export function arrayInputs(production: Production): string[] {
+  return production.array === undefined ? [] : [new FileNames(production).local(production.array)];
 }
 
 /** The array, for a step that cannot do without one. */

@@ -161,6 +161,10 @@ describeNeeding(["python"], "the example production", () => {
     expect(ages(join(folder, "generated/tier"))).toEqual(before);
   });
 
+  it("says that this folder's name is too much for SLURM", () => {
+    expect(run(folder, "--profile", "slurm").output).toMatch(/cannot start SLURM jobs from this folder/);
+  });
+
   it("refuses a wrong setting before anything runs", () => {
     const { status, output } = run(folder, "--config", "simlist=pdf.bulk-2vb");
     expect(status).toBe(1);

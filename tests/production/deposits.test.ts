@@ -97,6 +97,11 @@ describe("text files of deposits", () => {
     await expect(read(name, text)).rejects.toThrow(message);
   });
 
+  it("may not name a detector for each step", async () => {
+    const rows = Array.from({ length: 2001 }, (_, volume) => `0 0 0 5 0 11 1 0 v${volume}`);
+    await expect(read("a.hits", ["1 2001 1", ...rows].join("\n"))).rejects.toThrow(/2001 detectors exceed/);
+  });
+
   it("are read or refused after any damage", async () => {
     const piece = fc.constantFrom(
       "",

@@ -31,7 +31,11 @@ const commands = (entry: object, files = {}, job = 0) =>
 
 describe("macros", () => {
   it("fill the remage template in the order remage needs", () => {
-    const entry = { generator: "~defines:line", vertices: "v", macro_substitutions: { ENERGY: "1 MeV" } };
+    const entry = {
+      generator: "~defines:line",
+      vertices: "v",
+      macro_substitutions: { ENERGY: "1\u00a0MeV" },
+    };
     expect(commands(entry, {}, 1)).toEqual([
       expect.stringMatching(/^\/RMG\/Manager\/Randomization\/Seed \d+$/),
       "/RMG/Geometry/RegisterDetectorsFromGDML Germanium",

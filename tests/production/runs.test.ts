@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { statusOf } from "../../src/production/runs/conditions.js";
 import { conditionsOf, loadRuns, partition, type Run } from "../../src/production/runs/runs.js";
 import { TimedMetadata } from "../../src/production/runs/validity.js";
 import { sharedData } from "../support/environment.js";
@@ -80,6 +81,13 @@ describeNeeding(["data"], "LEGEND's run metadata", () => {
   ])("refuses the runlist %s", (runlist, message) => {
     expect(() => runsOf({ ...newer, runlist })).toThrow(message);
   });
+});
+
+it("a status that is empty or misspelt does not pass as on", () => {
+  for (const entry of [{ usability: null }, { Usability: "off" }, { usabilty: "off" }, "off", null]) {
+    expect(() => statusOf(entry, {})).toThrow(/is not understood/);
+  }
+  expect([{}, { usability: false }].map((entry) => statusOf(entry, {}).usability)).toEqual(["on", "off"]);
 });
 
 describe("validity files", () => {

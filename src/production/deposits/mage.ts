@@ -52,8 +52,11 @@ async function* readRows(file: string, volumeId: (volume: string) => number): As
 /** MaGe's `.hits` text, in cm and keV. Each volume counts as a detector. */
 export function openMage(path: string): StepFile {
   const volumes: string[] = [];
-  const volumeId = (volume: string): number =>
-    volumes.includes(volume) ? volumes.indexOf(volume) : volumes.push(volume) - 1;
+  const ids = new Map<string, number>();
+  const volumeId = (volume: string): number => {
+    if (!ids.has(volume)) ids.set(volume, volumes.push(volume) - 1);
+    return ids.get(volume) as number;
+  };
   return {
     tables: [
       { mixed: true, detectorOf: (id = 0) => ({ name: volumes[id] }), rows: () => readRows(path, volumeId) },

@@ -4,7 +4,7 @@ import { suggestFrom } from "../../core/suggest.js";
 import type { DepositBlock } from "../../signal/deposit-block.js";
 import { clusterSteps } from "./cluster.js";
 import { DEFAULT_TIME_WINDOW, groupByTime } from "./group.js";
-import { openStepFile, stepsByDetector } from "./step-file.js";
+import { checkDetectorCount, openStepFile, stepsByDetector } from "./step-file.js";
 import type { Point, StepDetector, StepFile, Steps } from "./steps.js";
 
 /** Which deposits `readDeposits` takes from a file, and how it groups them. */
@@ -43,6 +43,7 @@ async function chooseDetector(
     else {
       for await (const { detector } of table.rows()) {
         for (const id of new Set(detector ?? [undefined])) note(table.detectorOf(id));
+        checkDetectorCount(found.size, path);
         if (named(options.volume ?? options.detectorName)) break;
       }
     }

@@ -1,5 +1,6 @@
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { HpgeError } from "../../core/errors.js";
+import { checkLimit, LIMITS } from "../../core/limits.js";
 import { explainFileError } from "../../core/node/file-errors.js";
 import type { Observer } from "../../core/observer.js";
 import { sniffEncoding } from "../../core/text.js";
@@ -48,17 +49,26 @@ export async function openStepFile(path: string): Promise<StepFile> {
   return /\.hits$/i.test(path) ? openMage(path) : openCsv(path);
 }
 
+/** Refuses a column of detectors that holds something else. */
+export function checkDetectorCount(count: number, file: string): void {
+  checkLimit(count, LIMITS.arrayDetectors, "detectors", {
+    file,
+    remedy: "Check the column that names the detector or volume.",
+  });
+}
+
 /** A table's steps in blocks of whole events, each block from one detector. */
 export async function* stepsByDetector(
   table: StepTable,
   file: string,
   observer: Observer,
 ): AsyncGenerator<[StepDetector, Steps]> {
+  const met = new Set<number>();
   for await (const { detector, ...steps } of wholeEvents(table.rows(), file, observer)) {
-    if (!detector || detector.every((id) => id === detector[0])) {
-      yield [table.detectorOf(detector?.[0]), steps];
-    } else {
-      for (const [id, rows] of rowsByValue(detector)) yield [table.detectorOf(id), pickRows(steps, rows)];
-    }
+    const groups = detector?.some((id) => id !== detector[0]) ? rowsByValue(detector) : undefined;
+    for (const id of groups?.keys() ?? [detector?.[0] ?? 0]) met.add(id);
+    checkDetectorCount(met.size, file);
+    if (!groups) yield [table.detectorOf(detector?.[0]), steps];
+    else for (const [id, rows] of groups) yield [table.detectorOf(id), pickRows(steps, rows)];
   }
 }

@@ -7,6 +7,8 @@ import { joinRows, pickRows, rowsByValue, type Steps, sliceRows } from "./steps.
 export const BLOCK_STEPS = 2 ** 16;
 
 const PAGE_EVENTS = 2 ** 10;
+// Numbers far apart, such as timestamps, take a page each. Forgetting them keeps the memory constant.
+const MOST_PAGES = 2 ** 18;
 
 /** The event numbers met so far, at one bit each. */
 class SeenEvents {
@@ -17,6 +19,7 @@ class SeenEvents {
     const key = Math.floor(event / PAGE_EVENTS);
     let page = this.#pages.get(key);
     if (!page) {
+      if (this.#pages.size === MOST_PAGES) this.#pages.clear();
       page = new Int32Array(PAGE_EVENTS / 32);
       this.#pages.set(key, page);
     }
@@ -28,16 +31,19 @@ class SeenEvents {
 }
 
 function checkValues(steps: Steps, file: string): void {
-  const { event, x, y, z, energy, time } = steps;
+  const { event, x, y, z, energy, time, detector } = steps;
+  const refuse = (row: number, problem: string): HpgeError =>
+    new HpgeError(problem, { file, field: `event ${event[row]}`, remedy: "Correct or remove the step." });
   for (let row = 0; row < event.length; row++) {
-    const refuse = (problem: string): HpgeError =>
-      new HpgeError(problem, { file, field: `event ${event[row]}`, remedy: "Correct or remove the step." });
-    if (!(Number.isSafeInteger(event[row]) && event[row] >= 0)) {
-      throw refuse("an event's number must be a whole number, from 0 up");
+    if (detector && !Number.isSafeInteger(detector[row])) {
+      throw refuse(row, "a detector's number must be a whole number");
     }
-    if (energy[row] < 0) throw refuse(`a step has the negative energy ${energy[row]} keV`);
+    if (!(Number.isSafeInteger(event[row]) && event[row] >= 0)) {
+      throw refuse(row, "an event's number must be a whole number, from 0 up");
+    }
+    if (energy[row] < 0) throw refuse(row, `a step has the negative energy ${energy[row]} keV`);
     if (!Number.isFinite(x[row] + y[row] + z[row] + energy[row] + time[row])) {
-      throw refuse("a step's position, energy or time is not a finite number");
+      throw refuse(row, "a step's position, energy or time is not a finite number");
     }
   }
 }

@@ -33,18 +33,34 @@ function snakemakeArguments(given: readonly string[]): string[] {
   ];
 }
 
-/** A Snakefile is read before Snakemake looks at its shadow prefix, so it must be told that there is one. */
-function hasShadowPrefix(args: readonly string[]): boolean {
+/** Whether the arguments, one a line, or a profile that they name have a line like this. */
+function hasSetting(args: readonly string[], pattern: RegExp): boolean {
   const profiles = args.filter((_, index) => args[index - 1] === "--profile");
   const files = profiles.flatMap((folder) =>
     ["config.yaml", "profile.yaml"].map((name) => join(folder, name)),
   );
-  const settings = [...args, ...files.filter(existsSync).map((file) => readFileSync(file, "utf8"))];
-  return settings.some((text) => /^(--)?shadow-prefix\b/m.test(text));
+  const texts = [args.join("\n"), ...files.filter(existsSync).map((file) => readFileSync(file, "utf8"))];
+  return texts.some((text) => pattern.test(text));
+}
+
+/** Snakemake writes the folder's path into each job's script with Python's quoting, not the shell's. */
+function checkFolderSuitsSlurm(args: readonly string[]): void {
+  if (!/[$`\\]|'.*"|".*'/.test(process.cwd())) return;
+  if (!hasSetting(args, /^(-e|(--)?executor)[:=\s]+["']?slurm/m)) return;
+  throw new HpgeError("Snakemake cannot start SLURM jobs from this folder", {
+    file: process.cwd(),
+    remedy: "Move it to a path without $, ` or \\, and with at most one kind of quote.",
+  });
 }
 
 async function start(args: string[], stdio: "inherit" | "ignore"): Promise<ChildProcess> {
-  const env = { ...process.env, HPGE_NODE: process.execPath, HPGE_SHADOW: hasShadowPrefix(args) ? "1" : "" };
+  const env = {
+    ...process.env,
+    HPGE_NODE: process.execPath,
+    // A Snakefile is read before Snakemake looks at its shadow prefix, so it must be told that there is one.
+    HPGE_SHADOW: hasSetting(args, /^(--)?shadow-prefix\b/m) ? "1" : "",
+    HPGE_OVERRIDES: undefined,
+  };
   const child = spawn("snakemake", args, { stdio, env });
   try {
     await once(child, "spawn");
@@ -83,10 +99,14 @@ export async function runSnakemake(
   onStart?: (child: ChildProcess) => void,
 ): Promise<number> {
   const elsewhere = given.some((arg) => /^(-d|--directory(=.*)?|--version)$/.test(arg));
-  if (!elsewhere) configFile();
+  const args = snakemakeArguments(given);
+  if (!elsewhere) {
+    configFile();
+    checkFolderSuitsSlurm(args);
+  }
   const state = elsewhere ? "running" : ownerState();
   if (state === "killed") await once(await start(snakemakeArguments(["--unlock"]), "ignore"), "exit");
-  const child = await start(snakemakeArguments(given), "inherit");
+  const child = await start(args, "inherit");
   onStart?.(child);
   const owns = state !== "running" || (!elsewhere && given.includes("--unlock"));
   if (owns) {

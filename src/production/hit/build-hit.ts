@@ -9,7 +9,7 @@ import { Scalar } from "../../lh5/containers/scalar.js";
 import { saveStore } from "../../lh5/node/save.js";
 import type { Store } from "../../lh5/store.js";
 import type { StoredTable } from "../../lh5/stored/stored-table.js";
-import { arrayOf, solvePlaced } from "../array.js";
+import { arrayInputs, arrayOf, solvePlaced } from "../array.js";
 import { countScalar, linkByUid, unlistLinks } from "../columns.js";
 import { fieldsName } from "../config/file-names.js";
 import type { Production } from "../config/production.js";
@@ -109,6 +109,8 @@ function countPrimaries(
     );
   } else if (counted !== (primaries ?? counted)) {
     onWarning?.(`${path} holds ${counted} primaries, not the ${primaries} that were asked for.`);
+  } else if (file.primaries === undefined && lastEvent > counted) {
+    onWarning?.(`${path} holds event ${lastEvent}, but --primaries counts only ${counted}.`);
   }
   return counted;
 }
@@ -137,7 +139,7 @@ export async function writeHitTier(
   const placements = array?.placements ?? [];
   const file = await openStepFile(input);
   const origin = provenance("hit", {
-    inputs: [input, ...(array?.file ? [array.file] : [])],
+    inputs: [input, ...arrayInputs(production)],
     settings: { ...settings, ...production.field },
     seed: options.seed ?? 1,
   });

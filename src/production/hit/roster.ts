@@ -50,9 +50,8 @@ export class Roster {
     const layer = hasDepth
       ? "its dead layer follows dist_to_surf on every surface"
       : `it has no dead layer${why}`;
-    this.#observer.onWarning?.(
-      `the shape of ${name} is unknown, since no array holds it: ${layer}, and no A/E.`,
-    );
+    const remedy = this.#placements.length > 0 ? "Give a detector of the array this name." : "Set `array`.";
+    this.#observer.onWarning?.(`the shape of ${name} is unknown: ${layer}, and no A/E. ${remedy}`);
     this.detectors.set(name, { name, uid });
     return { name, uid };
   }

@@ -78,7 +78,7 @@ export async function writeMacro(
     seed: jobSeed(production, simulation, job),
   });
   // Geant4 does not look for aliases in the braces of a line that starts with "#".
-  const text = `${macroMaker(production, simulation)(job).text.trimEnd()}\n# ${PROVENANCE_KEY} ${JSON.stringify(origin)}\n`;
+  const text = `${macroMaker(production, simulation)(job).text}\n# ${PROVENANCE_KEY} ${JSON.stringify(origin)}\n`;
   if (existsSync(output) && readFileSync(output, "utf8") === text) return;
   await saveFile(output, text, options);
 }

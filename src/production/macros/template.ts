@@ -29,7 +29,8 @@ export function fillTemplate(template: string, { nested, literal }: Variables, f
   const fillLine = (line: string, field: string, open: readonly string[]): string => {
     const comment = line.search(/(^|\s)#/);
     const code = comment < 0 ? line : line.slice(0, comment);
-    const filled = code.replace(PLACEHOLDER, (whole, braced, bare, plain) => {
+    // Geant4 does not split words at the no-break spaces of text that was pasted from a web page.
+    const filled = code.replaceAll("\u00a0", " ").replace(PLACEHOLDER, (whole, braced, bare, plain) => {
       if (whole === "$$") return "$";
       const name: string = braced ?? bare ?? plain;
       const value = literal.get(name) ?? nested.get(name);
@@ -55,5 +56,5 @@ export function fillTemplate(template: string, { nested, literal }: Variables, f
   };
 
   const lines = template.split("\n").map((line, index) => fillLine(line, `line ${index + 1}`, []));
-  return { text: lines.join("\n"), used };
+  return { text: lines.join("\n").trimEnd(), used };
 }

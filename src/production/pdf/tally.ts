@@ -1,3 +1,4 @@
+import { checkLimit, LIMITS } from "../../core/limits.js";
 import type { PdfSettings } from "../config/settings.js";
 import type { Events } from "../evt/events.js";
 
@@ -43,7 +44,14 @@ export class Tally {
   }
 
   #spectraOf(known: Map<string, Spectra>, name: string): Spectra {
-    if (!known.has(name)) known.set(name, this.emptySpectra());
+    if (!known.has(name)) {
+      const spectra = CUT_NAMES.length * (this.byDetector.size + this.byRun.size + 1);
+      checkLimit(spectra * this.#settings.bins, LIMITS.histogramBins, "bins in all spectra", {
+        field: "pdf.bins",
+        remedy: "Give fewer.",
+      });
+      known.set(name, this.emptySpectra());
+    }
     return known.get(name) as Spectra;
   }
 

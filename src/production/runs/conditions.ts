@@ -1,6 +1,6 @@
 import { type FaultContext, HpgeError } from "../../core/errors.js";
 import { isRecord } from "../../core/structured.js";
-import { suggestFrom } from "../../core/suggest.js";
+import { likelySpelling, suggestFrom } from "../../core/suggest.js";
 import { ownEntry } from "../config/config-file.js";
 
 export const FWHM_PER_SIGMA = 2 * Math.sqrt(2 * Math.LN2);
@@ -23,12 +23,14 @@ function dig(node: unknown, ...keys: string[]): unknown {
 
 /** A detector's status from its entry in a status file of either generation. */
 export function statusOf(entry: unknown, context: FaultContext): Status {
-  const written = dig(entry, "usability") ?? "on";
+  const keys = isRecord(entry) ? Object.keys(entry) : [];
+  // An empty or misspelt key must not switch a detector on.
+  const written = likelySpelling("usability", keys) ? dig(entry, "usability") : "on";
   // A tool that speaks YAML 1.1 rewrites a bare on or off as a boolean.
   const word = typeof written === "boolean" ? (written ? "on" : "off") : String(written).trim().toLowerCase();
   const usability = USABILITIES.find((known) => known === word);
   if (!usability || !isRecord(entry)) {
-    throw new HpgeError(`the usability "${isRecord(entry) ? word : entry}" is not understood`, {
+    throw new HpgeError(`the usability in ${JSON.stringify(entry).slice(0, 60)} is not understood`, {
       ...context,
       remedy: 'Give the key usability with "on", "ac" or "off".',
     });

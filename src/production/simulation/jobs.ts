@@ -1,7 +1,7 @@
 import { relative, resolve } from "node:path";
 import { HpgeError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
-import { arrayOf, neededArray } from "../array.js";
+import { arrayInputs, arrayOf, neededArray } from "../array.js";
 import { FileNames, jobLabel } from "../config/file-names.js";
 import type { Production } from "../config/production.js";
 import { jobSeed } from "../config/seeds.js";
@@ -71,7 +71,7 @@ export async function buildVer(
     return { primaries, commandCpu: await runCommand(production, command, job, options) };
   }
   const array = neededArray(production, await arrayOf(production, "shapes"), "sampling vertices");
-  const origin = { seed, array: array.file, overwrite: options.overwrite };
+  const origin = { seed, inputs: arrayInputs(production), overwrite: options.overwrite };
   await writeVertices(vertexSource(array, simulation), output, { ...origin, count: primaries });
   return { primaries };
 }

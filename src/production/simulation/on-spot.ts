@@ -106,7 +106,7 @@ export async function simulateOnSpot(
   const job = readOnSpotMacro(readText(macro), macro);
   const { primaries, seed } = job;
   options.onWarning?.(NO_TRANSPORT);
-  const origin = provenance("raw", {
+  const origin = provenance("stp", {
     inputs: [macro, job.vertices],
     settings: { transport: false, primaries },
     seed,

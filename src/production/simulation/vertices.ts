@@ -110,11 +110,11 @@ export function positionTable({ x, y, z }: Points<Float64Array>): Table {
 export async function writeVertices(
   source: VertexSource,
   output: string,
-  { count, seed, array, ...options }: OutputOptions & { count: number; seed: number; array?: string },
+  { count, seed, inputs, ...options }: OutputOptions & { count: number; seed: number; inputs: string[] },
 ): Promise<void> {
   const { region, surface, placements } = source;
   const settings = { region, surface, count, detectors: placements.map(({ detector }) => detector.name) };
-  const origin = provenance("ver", { inputs: array ? [array] : [], settings, seed });
+  const origin = provenance("ver", { inputs, settings, seed });
   await saveStore(output, { ...options, provenance: origin }, async (store) => {
     for await (const block of withTurns(sampleVertices(source, count, seed)))
       store.write(VERTEX_TABLE, positionTable(block));

@@ -1,0 +1,62 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, it } from "vitest";
+import { Histogram } from "../../src/lh5/containers/histogram.js";
+import { withStore } from "../../src/lh5/node/open.js";
+import { readTiming } from "../../src/production/flow/timing.js";
+import { buildEvt, buildHit, buildPdf } from "../../src/production/index.js";
+import { plotPdf } from "../../src/production/pdf/plot-pdf.js";
+import { readOnSpotMacro } from "../../src/production/simulation/on-spot-macro.js";
+import { root } from "../support/environment.js";
+import { scratchFolder } from "../support/scratch.js";
+import { sum } from "./support.js";
+
+// One job of 40 double-beta decays in the example's BEGe. The sums are those that h5py finds.
+const scratch = scratchFolder();
+const fixture = (kind: string, ending = "lh5") => join(root, `tests/fixtures/${kind}-v1.${ending}`);
+const total = (file: string, path: string) =>
+  withStore(file, "r", (store) => sum(store.array(path).read().numbers()));
+
+const DEPOSITED = 29235.213500767837;
+const ACTIVE = 27644.09693771435;
+
+it.each([
+  ["ver", "vtx/pos/zloc", -0.5813536049029593, 187571220],
+  ["stp", "stp/B80010A/edep/flattened_data", DEPOSITED, 621407367],
+  ["hit", "hit/B80010A/energy", ACTIVE, 1],
+  ["evt", "evt/geds/energy_sum", 27646.019116067317, 1],
+  ["pdf", "pdf/hit/all/weights", 40, null],
+])("the first release's %s file opens", async (format, path, value, seed) => {
+  expect(await total(fixture(format), path)).toBeCloseTo(value, 8);
+  const origin = await withStore(fixture(format), "r", (store) => store.provenance);
+  expect(origin).toMatchObject({ format, format_version: 1, seed });
+});
+
+it("each tier takes the first release's file of the one before", async () => {
+  expect(await buildHit(fixture("stp"), scratch("hit.lh5"), { threads: 1 })).toEqual({ primaries: 40 });
+  expect(await total(scratch("hit.lh5"), "hit/B80010A/edep")).toBeCloseTo(DEPOSITED, 8);
+  await buildEvt(fixture("hit"), scratch("evt.lh5"));
+  expect(await total(scratch("evt.lh5"), "evt/truth/energy")).toBeCloseTo(ACTIVE, 8);
+  await buildPdf(fixture("evt"), scratch("pdf.lh5"), { settings: { pdf: { bins: 60 } } });
+  const [kept, made] = await Promise.all(
+    [fixture("pdf"), scratch("pdf.lh5")].map((file) =>
+      withStore(file, "r", (store) => store.read("pdf/mul_psd/all").as(Histogram).weights.numbers()),
+    ),
+  );
+  expect(made).toEqual(kept);
+  expect(await plotPdf(fixture("pdf"), scratch("plots"), {})).toBe(17);
+});
+
+it("warns of files that were smeared with one seed", async () => {
+  const warnings: string[] = [];
+  await buildEvt(fixture("hit"), scratch("twin.lh5"));
+  const onWarning = (message: string) => warnings.push(message);
+  await buildPdf([fixture("evt"), scratch("twin.lh5")], scratch("both.lh5"), { onWarning });
+  expect(warnings).toEqual([expect.stringMatching(/one seed/)]);
+});
+
+it("the first release's macro and timing are read", () => {
+  const macro = readOnSpotMacro(readFileSync(fixture("macro", "mac"), "utf8"), "macro");
+  expect(macro).toMatchObject({ seed: 621407367, primaries: 40 });
+  expect(readTiming(fixture("timing", "json"))).toMatchObject({ cpu_in_s: 1.495818, primaries: 40 });
+});
