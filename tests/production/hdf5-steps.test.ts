@@ -173,7 +173,11 @@ describe("HDF5 files of steps are read or refused", () => {
       }
       await expectReadOrRefused(await fileOf(objects as never));
     };
-    await fc.assert(fc.asyncProperty(places, odd, check), { seed: 1, numRuns });
+    const examples: Parameters<typeof check>[] = [
+      [[remage, "stp/V/xloc"], () => new NdArray(new Float64Array(2), { shape: [1, 2] })],
+      [[remage, "/detector_origins/V/yloc"], () => new Scalar("text")],
+    ];
+    await fc.assert(fc.asyncProperty(places, odd, check), { seed: 1, numRuns, examples: examples as never });
   });
 
   it("after damage to their bytes", async () => {

@@ -18,9 +18,9 @@ function* readRows(store: Store): Generator<Steps> {
   const length = optionalColumn(store, "event")?.length ?? 0;
   const columnOf = (name: string, isNeeded: boolean): ((start: number, count: number) => Float64Array) => {
     const column = optionalColumn(store, name);
-    if (column ? column.length !== length : isNeeded) {
+    if (column ? column.shape.join() !== String(length) : isNeeded) {
       throw new HpgeError(
-        column ? "the column's length differs from that of event" : "the column is missing",
+        column ? "the column does not hold one number for each step" : "the column is missing",
         {
           file: store.name,
           field: `${G4SIMPLE_NTUPLE}/${name}`,

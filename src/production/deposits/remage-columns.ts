@@ -38,15 +38,13 @@ function perStep(
 ): Float64Array | undefined {
   const column = rows.get(name);
   const steps = new Float64Array(ends ? ends[ends.length - 1] : rows.length);
-  if (column instanceof VectorOfVectors) {
-    if (!ends || column.cumulativeLength.data.some((end, row) => end !== ends[row])) return undefined;
-    steps.set(column.flattened.as(NdArray).numbers());
-  } else if (ends) {
-    const values = rows.numbers(name);
-    for (let row = 0; row < ends.length; row++) steps.fill(values[row], ends[row - 1] ?? 0, ends[row]);
-  } else {
-    steps.set(rows.numbers(name));
-  }
+  const isJagged = column instanceof VectorOfVectors;
+  if (isJagged && (!ends || column.cumulativeLength.data.some((end, row) => end !== ends[row])))
+    return undefined;
+  const values = isJagged ? column.flattened.as(NdArray).numbers() : rows.numbers(name);
+  if (values.length !== (isJagged ? steps.length : rows.length)) return undefined;
+  if (isJagged || !ends) steps.set(values);
+  else for (let row = 0; row < ends.length; row++) steps.fill(values[row], ends[row - 1] ?? 0, ends[row]);
   if (factor !== 1) for (let step = 0; step < steps.length; step++) steps[step] *= factor;
   return steps;
 }
@@ -62,7 +60,7 @@ export function* readColumns(table: StoredTable, file: string, atOnce: number): 
       const factor = quantity ? factorOf(quantity, rows.get(name).units, file, field) : 1;
       const steps = perStep(rows, name, factor, ends);
       if (steps) return [role, steps];
-      throw new HpgeError("its rows differ in length from those of xloc", {
+      throw new HpgeError("it does not hold one number for each step or hit", {
         file,
         field,
         remedy: "The file is damaged.",
