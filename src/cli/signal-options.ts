@@ -150,11 +150,22 @@ function pairOf(values?: number[]): [number, number] | undefined {
   return values && [values[0], values[values.length - 1]];
 }
 
+function checkCloudFlags({ cloud, carriers, cloudSize }: SignalFlags): void {
+  const refuse = (flag: string): never => {
+    throw new HpgeError(`${flag} has no effect with --cloud ${cloud}`, {
+      remedy: "Leave out one of the two.",
+    });
+  };
+  if (carriers !== undefined && cloud !== undefined && cloud !== "carriers") refuse("--carriers");
+  if (cloudSize !== undefined && cloud === "none") refuse("--cloud-size");
+}
+
 /** The second and fourth argument of `simulateFile`, with warnings and progress on the terminal. */
 export async function simulationFromFlags(
   detector: Detector,
   flags: SignalFlags,
 ): Promise<{ source: EventSource; options: SimulateOptions }> {
+  checkCloudFlags(flags);
   const options: SimulateOptions = {
     ...flags,
     ...terminal,

@@ -145,6 +145,7 @@ describe("hpge simulate", () => {
   });
 
   it.each([
+    [["--cloud", "analytic", "--carriers", "50"], /--carriers has no effect with --cloud analytic/],
     [["--drift", "adl2017"], /"adl2017" is no model and no file/],
     [
       ["--electronics", saved("typo.yaml", "decay_in_us: 400\n")],
@@ -156,6 +157,23 @@ describe("hpge simulate", () => {
     expect([status, existsSync(scratch("refused.lh5"))]).toEqual([1, false]);
     expect(stderr).toMatch(message);
   });
+});
+
+it("simulateFile takes a single block, warns of partial depletion, and refuses a path", async () => {
+  const field = await exampleField("ppc", { bias: 200 });
+  const warnings: string[] = [];
+  const options = { ideal: true, onWarning: (warning: string) => warnings.push(warning) };
+  const { events } = await simulateFile(
+    field,
+    generateEvents(field.detector, 3),
+    scratch("low.lh5"),
+    options,
+  );
+  expect([events, warnings[0]]).toEqual([
+    3,
+    expect.stringMatching(/only [\d.]+ % of P80030A is depleted at 200 V/),
+  ]);
+  await expect(simulateFile(field, "steps.csv", scratch("none.lh5"))).rejects.toThrow(/readDeposits/);
 });
 
 describeNeeding(["data"], "hpge simulate on real inputs", () => {

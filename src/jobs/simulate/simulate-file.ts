@@ -8,7 +8,7 @@ import type { Field } from "../../field/field.js";
 import { saveStore } from "../../lh5/node/save.js";
 import type { Store } from "../../lh5/store.js";
 import { wholeInRange } from "../../signal/check-range.js";
-import { type DepositBlock, sliceDepositBlock } from "../../signal/deposit-block.js";
+import { checkDepositBlock, type DepositBlock, sliceDepositBlock } from "../../signal/deposit-block.js";
 import type { Electronics } from "../../signal/electronics/settings.js";
 import { type LibraryError, libraryError } from "../../signal/maps/library-error.js";
 import {
@@ -25,7 +25,7 @@ import { type EventBlock, job } from "./job.js";
 import { rawTable, truthTable } from "./tables.js";
 
 /** A number of events to make up (see `generateEvents`), or deposits, as from `readDeposits`. */
-export type EventSource = number | Iterable<DepositBlock> | AsyncIterable<DepositBlock>;
+export type EventSource = number | DepositBlock | Iterable<DepositBlock> | AsyncIterable<DepositBlock>;
 
 /** As `WaveformOptions`, with files in place of their contents where wanted. */
 export interface SimulateOptions
@@ -71,7 +71,8 @@ async function* eventBlocks(
     }
     return;
   }
-  for await (const block of source) {
+  for await (const block of "offsets" in source ? [source] : source) {
+    checkDepositBlock(block);
     const events = block.eventNumbers.length;
     for (let first = 0; first < events; first += size) {
       yield { events: sliceDepositBlock(block, first, Math.min(first + size, events)), spare: spares.pop() };
@@ -115,8 +116,15 @@ async function prepare(
   };
 }
 
-function warnOfLosses({ detector }: Field, result: Simulation, { onWarning }: Observer): void {
+function warnOfLosses(field: Field, result: Simulation, { onWarning }: Observer): void {
+  const { detector, bias, depleted, depletedFraction } = field;
   const { events, steps, outsideSteps, outsideEnergy, unfinishedEvents, saturatedEvents } = result;
+  if (!depleted) {
+    const percent = Math.min(99.9, 100 * depletedFraction).toFixed(1);
+    onWarning?.(
+      `only ${percent} % of ${detector.name} is depleted at ${bias} V, so some deposits give a partial signal or none`,
+    );
+  }
   if (outsideSteps > 0) {
     onWarning?.(
       `${outsideSteps} of ${steps} deposits (${outsideEnergy.toFixed(1)} keV) lie outside ${detector.name} and are left out. ` +
@@ -147,6 +155,11 @@ export async function simulateFile(
   output: string,
   options: SimulateOptions = {},
 ): Promise<Simulation> {
+  if (typeof source === "string") {
+    throw new HpgeError("the events are given as text", {
+      remedy: "Give their number, or readDeposits(file).",
+    });
+  }
   const total = typeof source === "number" ? wholeInRange("events", source, 1, LIMITS.events) : undefined;
   checkOutput(output, options);
   const { loaded, inputs } = await prepare(field, options);
