@@ -2,23 +2,14 @@ import { CommanderError } from "commander";
 import { HpgeError } from "../core/errors.js";
 import { explainFileError } from "../core/node/file-errors.js";
 import { createProgram } from "./program.js";
-import { clearProgress, note } from "./terminal.js";
+import { cleanUpOnSignals } from "./signals.js";
+import { note } from "./terminal.js";
 
 const REFUSED = 1;
 const WRONG_USAGE = 2;
 const INTERNAL_ERROR = 70;
 
-// Leaving through `exit` stops the workers and removes unfinished outputs.
-for (const [signal, status] of [
-  ["SIGHUP", 129],
-  ["SIGINT", 130],
-  ["SIGTERM", 143],
-] as const) {
-  process.on(signal, () => {
-    clearProgress();
-    process.exit(status);
-  });
-}
+cleanUpOnSignals();
 
 // `hpge lh5 show ... | head` closes the pipe early.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -18,6 +18,12 @@ export function sniffEncoding(bytes: Uint8Array): Encoding {
 }
 
 export function checkIsText(text: string, file?: string): void {
+  if (text.startsWith("HDF\r\n", 1)) {
+    throw new HpgeError("this is an LH5 file, where text is expected", {
+      file,
+      remedy: "See --help for the inputs.",
+    });
+  }
   if (text.includes("\0")) {
     throw new HpgeError("this is not a text file", { file, remedy: "Save it as UTF-8 text." });
   }

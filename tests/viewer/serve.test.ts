@@ -17,5 +17,5 @@ it("serves its page on loopback, to its own host name only", async () => {
   } finally {
     server.kill("SIGINT");
   }
-  expect(await once(server, "exit")).toEqual([130, null]);
+  expect(await once(server, "exit")).toEqual([null, "SIGINT"]);
 });

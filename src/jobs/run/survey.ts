@@ -62,6 +62,6 @@ export async function surveyEvents(rawFile: string, dspFile: string, name: strin
     ),
   );
   const figures = [await plotSpectrumFile(dspFile, { title: "Energy spectrum" })];
-  if (hasAoe) figures.push(await plotAoeFile(dspFile, { title: "A/E against energy", yLabel: "A/E (1/µs)" }));
+  if (hasAoe) figures.push(await plotAoeFile(dspFile, { title: "A/E against energy" }));
   return { ...found, figures };
 }
