@@ -25,6 +25,8 @@ export interface Column {
   readonly values: Numbers;
   /** The length of each row, if all are arrays of one length. */
   readonly width?: number;
+  /** The dimensions of each row, if it has several; their product is `width`. */
+  readonly shape?: readonly number[];
   /** Where each row ends in `values`, if their lengths differ. */
   readonly ends?: Uint32Array;
   /** Makes the rows waveforms. */

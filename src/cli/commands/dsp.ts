@@ -42,6 +42,19 @@ function outputsFor(inputs: string[], { output }: Flags): string[] {
   return outputs;
 }
 
+const isLh5 = (name: string): boolean => /\.(lh5|h5|hdf5)$/i.test(name);
+
+/** In `-c chain.json raw.lh5`, a flag that takes a list has also taken the inputs. */
+function separateInputs(given: string[], flags: Flags): [string[], Flags] {
+  const lists = [flags.config, flags.hdf5Groups, flags.outputPars];
+  const inputs = [...given, ...lists.flatMap((list) => list?.filter(isLh5) ?? [])];
+  const [config, hdf5Groups, outputPars] = lists.map((list) => list?.filter((name) => !isLh5(name)));
+  if (inputs.length === 0)
+    throw new HpgeError("no raw file is named", { remedy: "Write, for one, hpge dsp raw.lh5 -o dsp.lh5." });
+  if (config?.length === 0) throw new HpgeError("-c names no chain", { remedy: "Give a JSON or YAML file." });
+  return [inputs, { ...flags, config, hdf5Groups, outputPars }];
+}
+
 async function dsp(inputs: string[], flags: Flags): Promise<void> {
   const outputs = outputsFor(inputs, flags);
   const mode = flags.update ? "update" : flags.append ? "append" : undefined;
@@ -71,7 +84,7 @@ export function define(command: Command): void {
       "Processes waveforms with a chain in dspeed's format, a routine, or else a short chain fitted to them.",
     )
     .version(version, "--version", "print the version")
-    .argument("<raw...>", "LH5 files with raw tables")
+    .argument("[raw...]", "LH5 files with raw tables")
     .option("-o, --output <file>", "the LH5 file to write (default: NAME_dsp.lh5 for NAME_raw.lh5)")
     .option("-c, --config <files...>", "a chain, as JSON or YAML; later files amend earlier ones")
     .addOption(new Option("--routine <name>", "a ready routine").choices(ROUTINE_NAMES).conflicts("config"))
@@ -89,7 +102,7 @@ export function define(command: Command): void {
     .addOption(threadsOption())
     .option("-v, --verbose", "list the tables")
     .addOption(new Option("-d, --debug", "the same").implies({ verbose: true }))
-    .action(dsp);
+    .action((inputs, flags) => dsp(...separateInputs(inputs, flags)));
   defineOptimize(command.command("optimize"));
   defineTrain(command.command("train"));
   withExamples(

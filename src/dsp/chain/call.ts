@@ -1,6 +1,6 @@
 import { HpgeError, within } from "../../core/errors.js";
 import { checkLimit, LIMITS } from "../../core/limits.js";
-import { DTYPES, type DType, isInteger, roundEven } from "../engine/dtype.js";
+import { DTYPES, type DType, isInteger, partsOf, roundEven } from "../engine/dtype.js";
 import { emit, sizeOf } from "../engine/emit.js";
 import { checkSetup, isOutput, type Operand, type Operation } from "../engine/operation.js";
 import type { Definition } from "../engine/processor.js";
@@ -8,10 +8,11 @@ import { Program, type Slot } from "../engine/program.js";
 import { castTo, gather } from "../engine/sample-steps.js";
 import { type Parameter, parseSignature, typeChoices } from "../engine/signature.js";
 import { LANES } from "../lanes/workspace.js";
+import { complexUfunc, type OperandKind } from "../processors/complex-ufuncs.js";
 import { onGrid, slotOf } from "./coordinates.js";
 import { Quantity } from "./quantity.js";
 import { type CallArgument, resolveShapes, resolveTypes, type Shapes } from "./resolve.js";
-import { describe, Grid, numeric, type Value, Variable } from "./variable.js";
+import { describe, Grid, numeric, sizeOfShape, type Value, Variable } from "./variable.js";
 
 export interface CallOptions {
   /** Names the call in warnings. */
@@ -22,19 +23,17 @@ export interface CallOptions {
   readonly types?: readonly DType[][];
 }
 
-function argumentFor({ letters, role }: Parameter, value: Value): CallArgument {
+function argumentFor({ modes, role }: Parameter, value: Value): CallArgument {
   if (role === "out") {
     if (value instanceof Variable && !value.hasValues) return value;
     throw new HpgeError(`${describe(value)} cannot receive an output`, {
       remedy: "Name one of the entry's keys here.",
     });
   }
-  if (!letters) return numeric(value);
-  const letter = value instanceof Quantity ? String.fromCharCode(value.magnitude) : value;
-  if (typeof letter === "string" && letter.length === 1 && letters.includes(letter)) return letter;
-  throw new HpgeError(
-    `${describe(value)} is not one of ${[...letters].map((each) => `'${each}'`).join(", ")}`,
-  );
+  if (!modes) return numeric(value);
+  const mode = value instanceof Quantity ? String.fromCharCode(value.magnitude) : value;
+  if (typeof mode === "string" && modes.includes(mode)) return mode;
+  throw new HpgeError(`${describe(value)} is not one of ${modes.map((each) => `'${each}'`).join(", ")}`);
 }
 
 /** Gives an output the traits that the call implies, where it has declared none. */
@@ -56,12 +55,9 @@ function settleOutput(
   if (output.shape && `${output.shape}` !== `${shape}`) {
     throw new HpgeError(`${output} has shape (${output.shape}), where (${shape}) is needed`);
   }
-  checkLimit(
-    shape.reduce((a, b) => a * b, 1),
-    LIMITS.waveformSamples,
-    "samples",
-  );
-  const isCoord = output.isCoord ?? (grid !== undefined && output.timeUnit !== undefined);
+  checkLimit(sizeOfShape(shape), LIMITS.waveformSamples, "samples");
+  const isCoord =
+    output.isCoord ?? (grid !== undefined && output.timeUnit?.timePower === grid.period.timePower);
   const ownGrid = output.timeUnit && new Grid(output.timeUnit);
   const base = isCoord ? (grid ?? output.grid ?? ownGrid) : undefined;
   output.settle({
@@ -169,13 +165,21 @@ function compute(
   }
 }
 
+function kindOf(value: Value): OperandKind {
+  if (Array.isArray(value)) return "array";
+  if (!(value instanceof Variable) || value.shape?.length === 0) return "scalar";
+  return value.dtype && partsOf(value.dtype) > 1 ? "complex" : "array";
+}
+
 /** Plans a call of a processor, by dspeed's rules for shapes, types and time axes. */
 export function call(
   program: Program,
-  definition: Definition,
+  given: Definition,
   values: readonly Value[],
   options: CallOptions = {},
 ): void {
+  const kinds = values.slice(0, -1).map(kindOf);
+  const definition = "apply" in given && kinds.includes("complex") ? complexUfunc(given.name, kinds) : given;
   const parameters = parseSignature(definition.signature);
   const named = <T>(index: number, action: () => T): T => within({ field: parameters[index].name }, action);
   const args = parameters.map((parameter, index) =>
@@ -202,12 +206,7 @@ export function call(
   );
   const dimensions = Object.fromEntries([...shapes.dimensions].map(([name, { shape }]) => [name, shape[0]]));
   const operation = { label: options.label ?? definition.name, definition, operands, dimensions };
-  compute(
-    program,
-    operation,
-    outputs,
-    shapes.outer.shape.reduce((a, b) => a * b, 1),
-  );
+  compute(program, operation, outputs, sizeOfShape(shapes.outer.shape));
 }
 
 /** Plans a call whose last argument is a new variable, and returns that. */

@@ -3,6 +3,7 @@ import { checkLimit, LIMITS } from "../../core/limits.js";
 import { checkSchema } from "../../core/schema.js";
 import { isRecord } from "../../core/structured.js";
 import { validate } from "../../generated/schemas/chain.js";
+import type { Factory } from "../engine/processor.js";
 import { FUNCTIONS } from "./functions.js";
 import { type Argument, dottedName, parseArgument } from "./syntax.js";
 
@@ -70,9 +71,18 @@ export function fromDatabase(name: string, database: unknown): unknown {
     .reduce((node, key) => (isRecord(node) && Object.hasOwn(node, key) ? node[key] : undefined), database);
 }
 
+/** Whether the chain names any value that the database has. */
+export function readsFrom(chain: ChainConfig, database: unknown): boolean {
+  const names: string[] = JSON.stringify(chain).match(DATABASE_NAME) ?? [];
+  return names.some((name) => fromDatabase(name, database) !== undefined);
+}
+
+/** As `hpge dsp optimize` writes durations, such as "439.4 us". */
+const NUMBER_AND_UNIT = /^([-+]?[\d.]{1,30}(?:e[-+]?\d+)?) ?([pnuµμm]?s)$/;
+
 /** A value of a config or database as the text of an expression. */
 function asText(value: unknown): string {
-  if (typeof value === "string") return value;
+  if (typeof value === "string") return value.replace(NUMBER_AND_UNIT, "($1*$2)");
   if (typeof value === "boolean") return value ? "True" : "False";
   if (typeof value === "number") return String(value).replace("Infinity", "np.inf").replace("NaN", "np.nan");
   if (Array.isArray(value) || ArrayBuffer.isView(value)) return `[${Array.from(value as unknown[], asText)}]`;
@@ -80,10 +90,10 @@ function asText(value: unknown): string {
   throw new HpgeError("a map stands where a number, a list or an expression is needed");
 }
 
-/** Parses an argument, after the text of each `db.` name has been put in its place. */
-export function readArgument(source: unknown, entry: ChainEntry, database: unknown): Argument {
+/** An argument's text, with that of each `db.` name put in its place. */
+function argumentText(source: unknown, entry: ChainEntry, database: unknown): string {
   let length = 0;
-  const text = asText(source).replace(DATABASE_NAME, (name) => {
+  return asText(source).replace(DATABASE_NAME, (name) => {
     const value = fromDatabase(name, database) ?? entry.defaults?.[name];
     if (value === undefined) {
       throw new HpgeError(`${name} is not in the database, and has no default`, {
@@ -95,7 +105,24 @@ export function readArgument(source: unknown, entry: ChainEntry, database: unkno
     checkLimit(length, LIMITS.textFileBytes, "characters of an expression");
     return replacement;
   });
-  return parseArgument(text);
+}
+
+export function readArgument(source: unknown, entry: ChainEntry, database: unknown): Argument {
+  return parseArgument(argumentText(source, entry, database));
+}
+
+/** The `init_args` of an entry, of which words and paths need no quotes. */
+export function readInitArguments(
+  entry: ChainEntry,
+  { parameters, texts }: Factory,
+  database: unknown,
+): Argument[] {
+  return (entry.init_args ?? []).map((source, index) => {
+    const text = argumentText(source, entry, database);
+    const [, keyword, word] = /^(?:(\w+)=)?\[?([^\d'"[\]=][^'"[\]=]*)\]?$/.exec(text.trim()) ?? [];
+    const isText = word !== undefined && texts?.includes(keyword ?? parameters[index]);
+    return isText ? { keyword, value: { kind: "literal", value: word.trim() } } : parseArgument(text);
+  });
 }
 
 /** An entry in one form, whichever way it was spelled: a call of a processor, or else an expression. */

@@ -6,7 +6,16 @@ import { binary, negate, truth } from "./operators.js";
 import { Quantity } from "./quantity.js";
 import { element, slice } from "./subscript.js";
 import { type Argument, dottedName, type Expression } from "./syntax.js";
-import { constantOf, describe, Grid, numeric, type Traits, type Value, Variable } from "./variable.js";
+import {
+  constantOf,
+  describe,
+  Grid,
+  numeric,
+  sizeOfShape,
+  type Traits,
+  type Value,
+  Variable,
+} from "./variable.js";
 
 export interface Scope extends FunctionContext {
   /** How many expressions are being evaluated inside each other, through all entries. */
@@ -45,11 +54,7 @@ export function gridFrom(period: Value, offset?: Value): Grid {
   if (period instanceof Grid) return period;
   if (period instanceof Variable && period.grid) return period.grid;
   const step = typeof period === "string" ? Quantity.unit(period) : period;
-  if (
-    !(step instanceof Quantity) ||
-    step.timePower !== 1 ||
-    !(step.magnitude > 0 && step.magnitude < Infinity)
-  ) {
+  if (!(step instanceof Quantity) || !step.spansAxis || !(step.magnitude > 0 && step.magnitude < Infinity)) {
     throw new HpgeError(`${describe(period)} gives no sampling period`, { remedy: "Write, for one, 16*ns." });
   }
   if (offset === undefined) return new Grid(step);
@@ -72,11 +77,7 @@ function shapeIn(value: Value): number[] {
       remedy: "Give a constant number of samples, 1 or more.",
     });
   });
-  checkLimit(
-    shape.reduce((a, b) => a * b, 1),
-    LIMITS.waveformSamples,
-    "samples",
-  );
+  checkLimit(sizeOfShape(shape), LIMITS.waveformSamples, "samples");
   return shape;
 }
 

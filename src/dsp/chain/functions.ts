@@ -129,12 +129,17 @@ function chosenGrid(program: Program, test: Variable, variables: readonly Variab
   return new Grid(a.period, choose(program, test, first, second));
 }
 
-function loadlh5({ loadArray }: FunctionContext, { file, path }: Arguments): Value {
+export function loadArray(context: FunctionContext, file: string, path: string): StoredArray {
+  if (context.loadArray) return context.loadArray(file, path);
+  throw new HpgeError("a chain in memory cannot read files", {
+    remedy: "Use processFile, or put the numbers in a list.",
+  });
+}
+
+function loadlh5(context: FunctionContext, { file, path }: Arguments): Value {
   if (typeof file !== "string" || typeof path !== "string")
     throw new HpgeError("loadlh5 takes a quoted file and path");
-  if (!loadArray)
-    throw new HpgeError("loadlh5 needs files", { remedy: "Use processFile, or put the numbers in a list." });
-  const { values, shape, dtype } = loadArray(file, path);
+  const { values, shape, dtype } = loadArray(context, file, path);
   return shape.length === 0 ? new Quantity(values[0]) : Variable.constant(path, values, { shape, dtype });
 }
 

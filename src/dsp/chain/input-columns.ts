@@ -5,7 +5,7 @@ import type { Machine, Program, Slot } from "../engine/program.js";
 import { slotFor } from "../engine/sample-steps.js";
 import { LANES, type Lanes } from "../lanes/workspace.js";
 import { Quantity } from "./quantity.js";
-import { Grid, Variable } from "./variable.js";
+import { Grid, sizeOfShape, Variable } from "./variable.js";
 
 /** Gives a variable a step that fills its slot, placed where it is first needed. */
 function loaded(
@@ -17,7 +17,7 @@ function loaded(
   variable.source = () => {
     if (slot) return slot;
     const { shape, dtype } = variable.layout;
-    const target = slotFor(program, shape[0] ?? 1, dtype);
+    const target = slotFor(program, sizeOfShape(shape), dtype);
     const bind = (machine: Machine): (() => void) => {
       const lanes = machine.lanes(target);
       return () => load(machine, lanes);
@@ -65,7 +65,7 @@ function loadRagged(name: string, dtype: DType, { block, firstRow, rows }: Machi
 function gridOf(program: Program, name: string, { axis }: Column): Grid | null {
   if (!axis) return null;
   const unit = Quantity.unit(axis.unit ?? "ns");
-  if (unit?.timePower !== 1 || !(axis.dt > 0 && axis.dt < Infinity)) {
+  if (!unit?.spansAxis || !(axis.dt > 0 && axis.dt < Infinity)) {
     throw new HpgeError(`the sampling period ${axis.dt} ${axis.unit ?? "ns"} is not a positive time`, {
       field: name,
     });
@@ -92,7 +92,8 @@ export function inputVariable(program: Program, name: string, column: Column): V
     isCoord: false,
     grid: grid ?? undefined,
   });
-  if (variable.timeUnit && !grid) variable.time = { grid: new Grid(variable.timeUnit), offsets: 1 };
+  if (variable.timeUnit?.timePower === 1 && !grid)
+    variable.time = { grid: new Grid(variable.timeUnit), offsets: 1 };
   if (column.ends) {
     const count = new Variable(`len(${name})`, { dtype: "I", unit: null, isCoord: false });
     variable.vectorLength = scalar(program, count, ({ columns }, row) => {
@@ -106,7 +107,7 @@ export function inputVariable(program: Program, name: string, column: Column): V
   if (column.width < 1) throw new HpgeError("its rows hold no samples", { field: name });
   return loaded(
     program,
-    variable.settle({ shape: [column.width] }),
+    variable.settle({ shape: column.shape ?? [column.width] }),
     ({ workspace, block, firstRow }, target) => workspace.load(block.columns[name].values, firstRow, target),
   );
 }

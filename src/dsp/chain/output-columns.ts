@@ -4,7 +4,7 @@ import { DTYPES, type DType, partsOf } from "../engine/dtype.js";
 import type { Machine, Program, Slot } from "../engine/program.js";
 import type { Samples } from "../lanes/workspace.js";
 import { inUnit, offsetIn, slotOf } from "./coordinates.js";
-import type { Variable } from "./variable.js";
+import { sizeOfShape, type Variable } from "./variable.js";
 
 /** Gives what a block has left in one slot. */
 type Harvest = () => Numbers;
@@ -90,21 +90,24 @@ export function outputColumn(
   attributes: Column["attributes"],
 ): () => Column {
   const { shape, dtype } = variable.layout;
-  if (shape.length > 1 || partsOf(dtype) > 1) {
-    throw new HpgeError("only real numbers and arrays of one dimension can be written", {
+  if (partsOf(dtype) > 1) {
+    throw new HpgeError("complex numbers cannot be written", {
       field: `outputs.${variable.name}`,
+      remedy: "Write their magnitude, by numpy.absolute.",
     });
   }
   const { vectorLength } = variable;
-  const grid = shape.length > 0 && !variable.time ? variable.grid : null;
+  const grid = shape.length === 1 && !variable.time ? variable.grid : null;
   const { program } = collector;
   const values = collector.add(slotOf(program, inUnit(program, variable)), dtype);
   const counts =
-    vectorLength && shape.length > 0 ? collector.add(slotOf(program, vectorLength), "d") : undefined;
+    vectorLength && shape.length === 1 ? collector.add(slotOf(program, vectorLength), "d") : undefined;
   const t0 = grid ? collector.add(offsetIn(program, grid, grid.period.withMagnitude(1)), "d") : undefined;
+  const width = shape.length > 0 ? sizeOfShape(shape) : undefined;
   const labels = { unit: variable.unit ?? undefined, boolean: dtype === "?" || undefined, attributes };
   return () => ({
-    ...(counts ? packed(values(), shape[0], counts()) : { values: values(), width: shape[0] }),
+    ...(counts ? packed(values(), shape[0], counts()) : { values: values(), width }),
+    ...(shape.length > 1 && { shape }),
     ...(grid && t0 && { axis: { t0: t0(), dt: grid.period.magnitude, unit: grid.period.label } }),
     ...labels,
   });

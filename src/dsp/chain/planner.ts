@@ -1,15 +1,14 @@
 import { HpgeError } from "../../core/errors.js";
 import { suggestFrom } from "../../core/suggest.js";
 import type { Block } from "../block.js";
-import { type DType, dtypeNamed } from "../engine/dtype.js";
 import type { Definition, Factory, InitValue, Processor } from "../engine/processor.js";
 import { Program } from "../engine/program.js";
-import { parseSignature } from "../engine/signature.js";
 import { findProcessor } from "../processors/registry.js";
+import { argumentValues, statedTypes } from "./arguments.js";
 import { call } from "./call.js";
-import { type ChainConfig, type ChainEntry, readArgument, readRecipe } from "./config.js";
+import { type ChainConfig, type ChainEntry, readArgument, readInitArguments, readRecipe } from "./config.js";
 import { evaluate, gridFrom, nameArguments, type Scope } from "./evaluate.js";
-import type { FunctionContext } from "./functions.js";
+import { type FunctionContext, loadArray } from "./functions.js";
 import { inputVariable } from "./input-columns.js";
 import { Quantity } from "./quantity.js";
 import type { Argument } from "./syntax.js";
@@ -48,21 +47,6 @@ function initValue(value: Value): InitValue {
     throw new HpgeError(`${describe(value)} is neither constant nor a waveform`, { field: "init_args" });
   const timePower = quantity.timePower ?? 1;
   return timePower === 0 ? quantity.magnitude : { value: quantity.inSamples(NANOSECOND), timePower };
-}
-
-/** The entry's own `types`, such as "fi->f", where they fit the processor. */
-function statedTypes(entry: ChainEntry, definition: Definition): DType[][] | undefined {
-  const parameters = parseSignature(definition.signature);
-  const choices = [entry.types ?? entry.kwargs?.types ?? []]
-    .flat()
-    .map((text) => [...text.replace("->", "")].map(dtypeNamed))
-    .filter((types): types is DType[] => types.length === parameters.length && !types.includes(undefined))
-    // A kernel's traces all have one type.
-    .filter(
-      (types) =>
-        !("lanes" in definition) || new Set(types.filter((_, at) => parameters[at].type === "T")).size === 1,
-    );
-  return choices.length > 0 ? choices : undefined;
 }
 
 /** Plans the entries of a chain as their variables are asked for, so that only what is needed is planned. */
@@ -145,37 +129,37 @@ export class Planner implements Scope {
     }
   }
 
+  #create(factory: Factory, args: readonly Argument[]): Definition {
+    const given = nameArguments(this, factory.parameters, args);
+    const init = Object.entries(given).map(([name, value]) => [name, initValue(value ?? null)]);
+    return factory.create(Object.fromEntries(init), (file, path) => loadArray(this, file, path).values);
+  }
+
   #planCall(
     { names, entry }: Keyed,
     found: Definition | Factory,
     args: readonly Argument[],
     label: string,
   ): void {
-    const read = (source: unknown): Argument => readArgument(source, entry, this.options.database);
     const units = Array.isArray(entry.unit) ? entry.unit : names.map(() => entry.unit);
     if (units.length < names.length)
       throw new HpgeError(`${names.length} variables have ${units.length} units`);
     const outputs = names.map((name, index) => new Variable(name, { unit: units[index] }));
     for (const output of outputs) this.#values.set(output.name, output);
-    const init =
-      "create" in found ? nameArguments(this, found.parameters, (entry.init_args ?? []).map(read)) : {};
+    const isSequence = "create" in found && found.takesArgs;
     const definition =
       "create" in found
-        ? found.create(
-            Object.fromEntries(Object.entries(init).map(([name, value]) => [name, initValue(value ?? null)])),
-          )
+        ? this.#create(found, isSequence ? args : readInitArguments(entry, found, this.options.database))
         : found;
-    const parameters = parseSignature(definition.signature).map(({ name }) => name);
-    // NumPy's reductions have a dtype before their output, which chains pass as None.
-    const given = args.filter(({ value }) => value.kind !== "literal" || value.value !== null);
-    const named = nameArguments(this, parameters, given);
-    const values = parameters.map((name) => {
-      if (named[name] !== undefined) return named[name];
-      throw new HpgeError(`${given.length} arguments are too few: it takes ${parameters.join(", ")}`);
-    });
+    const passed = isSequence ? [] : args;
+    const values = argumentValues(this, definition, passed, outputs);
+    if ("length" in definition) outputs[0].settle({ shape: [definition.length as number] });
     const axis = entry.coord_grid ?? entry.kwargs?.coord_grid;
-    const grid = axis === undefined ? undefined : gridFrom(evaluate(this, read(axis).value));
-    call(this.program, definition, values, { label, grid, types: statedTypes(entry, definition) });
+    const grid =
+      axis === undefined
+        ? undefined
+        : gridFrom(evaluate(this, readArgument(axis, entry, this.options.database).value));
+    call(this.program, definition, values, { label, grid, types: statedTypes(entry, definition, passed) });
     const idle = outputs.find((output) => !output.hasValues);
     if (idle) throw new HpgeError(`${idle} is in the key, but receives no output`);
   }

@@ -27,7 +27,11 @@ const UNITS = new Map([
 ]);
 
 const SPELLINGS = new Map(
-  Object.entries({ us: "µs", μs: "µs", nanosecond: "ns", microsecond: "µs", millisecond: "ms", second: "s" }),
+  Object.entries({
+    ...{ nanosecond: "ns", microsecond: "µs", millisecond: "ms", second: "s" },
+    ...{ us: "µs", μs: "µs", nsec: "ns", usec: "µs", msec: "ms", sec: "s" },
+    ...{ hertz: "Hz", kilohertz: "kHz", megahertz: "MHz", gigahertz: "GHz" },
+  }),
 );
 
 function combined(left: Powers, right: Powers, sign: number): Powers {
@@ -53,6 +57,10 @@ export class Quantity {
 
   /** One of the named unit, if that is known. */
   static unit(name: string | null | undefined): Quantity | undefined {
+    if (name?.startsWith("1/")) {
+      const inverse = Quantity.unit(name.slice(2, 20));
+      return inverse && PLAIN.times(inverse, -1);
+    }
     const symbol = SPELLINGS.get(name?.replace(/(?<=second)s$/, "") ?? "") ?? name ?? "";
     return UNITS.has(symbol) ? new Quantity(1, { [symbol]: 1 }, true) : undefined;
   }
@@ -72,6 +80,11 @@ export class Quantity {
   get timePower(): number | undefined {
     const { time = 0, ...others } = this.#dimensions;
     return Object.keys(others).length === 0 ? time : undefined;
+  }
+
+  /** It is a time or a frequency. */
+  get spansAxis(): boolean {
+    return Math.abs(this.timePower ?? 0) === 1;
   }
 
   /** The unit, as Pint writes it. */
@@ -124,7 +137,8 @@ export class Quantity {
       });
     }
     let result: Quantity = this;
-    for (let i = 0; i < Math.abs(power); i++) result = result.times(period, power > 0 ? -1 : 1);
+    for (let i = 0; i < Math.abs(power); i++)
+      result = result.times(period, power * (period.timePower as number) > 0 ? -1 : 1);
     return result.magnitude;
   }
 

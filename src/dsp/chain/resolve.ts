@@ -25,14 +25,14 @@ export function resolveShapes(parameters: readonly Parameter[], args: readonly C
   const dimensions = new Map<string, Extent>();
   let outer: Extent = { shape: [], grid: null };
   let grid: Grid | undefined;
-  for (const [index, { name, dimensions: names, role }] of parameters.entries()) {
+  for (const [index, { name, dimensions: names }] of parameters.entries()) {
     const arg = args[index];
     const refuse = (problem: string): HpgeError => new HpgeError(problem, { field: name });
     if (!(arg instanceof Variable)) {
       if (names.length > 0) throw refuse(`${arg} is not an array`);
       continue;
     }
-    const shape = role === "out" ? arg.shape : arg.layout.shape;
+    const { shape } = arg;
     if (!shape) continue;
     const extra = shape.length - names.length;
     if (extra < 0)
@@ -53,6 +53,12 @@ export function resolveShapes(parameters: readonly Parameter[], args: readonly C
       throw refuse(`${arg} has shape (${shape}), which does not fit the shape (${outer.shape}) before it`);
     }
     if (names.length === 0) outer.grid ??= axis;
+  }
+  for (const [index, arg] of args.entries()) {
+    // A column of vectors takes its greatest length from the other arguments.
+    const [name] = parameters[index].dimensions;
+    const shape = name ? dimensions.get(name)?.shape : outer.shape;
+    if (arg instanceof Variable && arg.hasValues && shape?.length === 1) arg.settle({ shape });
   }
   const firstPoint = args.find((arg) => arg instanceof Variable && arg.isCoord && arg.grid) as
     | Variable

@@ -94,16 +94,18 @@ export class Variable implements Traits {
     });
   }
 
-  /** The unit, if that is one of time. */
+  /** The unit, if it can be that of an axis: one of time, or of frequency for a spectrum. */
   get timeUnit(): Quantity | undefined {
     const unit = Quantity.unit(this.unit);
-    return unit?.timePower === 1 ? unit : undefined;
+    return unit?.spansAxis ? unit : undefined;
   }
 
   toString(): string {
     return `"${this.name}"`;
   }
 }
+
+export const sizeOfShape = (shape: readonly number[]): number => shape.reduce((a, b) => a * b, 1);
 
 /** What an expression comes to. */
 export type Value = Variable | Quantity | Grid | string | null | readonly Value[];

@@ -15,15 +15,21 @@ interface TypeFacts {
 const same = (value: number): number => value;
 const truncate = (value: number): number => (Number.isFinite(value) ? Math.trunc(value) : 0);
 
+/** A NaN becomes the least integer, as in NumPy, so that it cannot pass for the index 0. */
+function signed(bits: number, cast: TypeFacts["cast"]): TypeFacts["cast"] {
+  const least = -(2 ** (bits - 1));
+  return (value) => (Number.isNaN(value) ? least : cast(value));
+}
+
 export const DTYPES: Readonly<Record<DType, TypeFacts>> = {
   "?": { name: "bool", array: Uint8Array, fitsIn: "?bBhHiIlLfd", cast: (value) => (value === 0 ? 0 : 1) },
   b: { name: "int8", array: Int8Array, fitsIn: "bhilfd", cast: (value) => (value << 24) >> 24 },
   B: { name: "uint8", array: Uint8Array, fitsIn: "BhHiIlLfd", cast: (value) => value & 0xff },
   h: { name: "int16", array: Int16Array, fitsIn: "hilfd", cast: (value) => (value << 16) >> 16 },
   H: { name: "uint16", array: Uint16Array, fitsIn: "HiIlLfd", cast: (value) => value & 0xffff },
-  i: { name: "int32", array: Int32Array, fitsIn: "ild", cast: (value) => value | 0 },
+  i: { name: "int32", array: Int32Array, fitsIn: "ild", cast: signed(32, (value) => value | 0) },
   I: { name: "uint32", array: Uint32Array, fitsIn: "IlLd", cast: (value) => value >>> 0 },
-  l: { name: "int64", array: BigInt64Array, fitsIn: "ld", cast: truncate },
+  l: { name: "int64", array: BigInt64Array, fitsIn: "ld", cast: signed(64, truncate) },
   L: { name: "uint64", array: BigUint64Array, fitsIn: "Ld", cast: truncate },
   f: { name: "float32", array: Float32Array, fitsIn: "fd", cast: Math.fround },
   d: { name: "float64", array: Float64Array, fitsIn: "d", cast: same },

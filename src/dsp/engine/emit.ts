@@ -47,8 +47,10 @@ function emitAnew(program: Program, operation: Operation<Definition>): Slot[] {
   const { definition, dimensions } = operation;
   if ("apply" in definition) {
     checkSetup(operation);
-    const inputs = operation.operands.slice(0, -1).map((operand) => asSlot(program, operand));
-    const { type } = operation.operands[inputs.length];
+    const inputs = operation.operands
+      .filter((operand) => !isOutput(operand))
+      .map((operand) => asSlot(program, operand));
+    const [{ type }] = operation.operands.filter(isOutput);
     const apply = (type === "f" && definition.single) || definition.apply;
     return [mapSamples(program, { apply, operation: definition.operation }, inputs, type)];
   }

@@ -11,7 +11,8 @@ interface Described {
    * The arguments in order, such as `"w_in[n], rise: i, mode: 'fvs', out w_out[n]"`.
    *
    * - `out` marks an output and `[n]` or `[n, m]` an array. A `?` after that lets NaNs in.
-   * - `: i` fixes the type by NumPy's code; `: C` is complex; `: 'fvs'` is one of these letters.
+   * - `: i` fixes the type by NumPy's code; `: C` is complex; `: 'fvs'` is one of these letters, and
+   *   `: 'wrap|mirror'` one of these words. A final ` = 4` is the value of an argument that a call leaves out.
    * - `peek` marks an array of which `row` reads few samples: it gets a `Probe` instead of a copy.
    */
   readonly signature: string;
@@ -75,6 +76,8 @@ export interface LaneProcessor extends Described {
 /** A processor whose last argument receives taps; `taps` gets the other arguments and then the length. */
 export interface TapsProcessor extends Described {
   readonly taps: (...args: number[]) => Taps;
+  /** The length, if the processor fixes it. */
+  readonly length?: number;
 }
 
 /** A function of up to three numbers that applies to each sample of arrays. */
@@ -109,7 +112,14 @@ export interface Factory {
   readonly name: string;
   /** The names of the `init_args`, in order. */
   readonly parameters: readonly string[];
-  create(init: Readonly<Record<string, InitValue | undefined>>): Definition;
+  /** Those that are words or paths, and need no quotes. */
+  readonly texts?: readonly string[];
+  /** It is made from the entry's `args` instead, and fills the entry's variable. */
+  readonly takesArgs?: boolean;
+  create(
+    init: Readonly<Record<string, InitValue | undefined>>,
+    load: (file: string, path: string) => Float64Array,
+  ): Definition;
 }
 
 /** Refuses an argument, in `check` or in `row`. */

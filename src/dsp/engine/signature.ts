@@ -10,16 +10,19 @@ export interface Parameter {
   readonly takesNaN: boolean;
   /** A type code; "T" is the type that the call runs in, and "C" its complex kind. */
   readonly type: DType | "T" | "C";
-  /** The choices of a mode letter. */
-  readonly letters?: string;
+  /** The letters or words that it can be. */
+  readonly modes?: readonly string[];
+  /** The expression that stands for it where a call leaves it out. */
+  readonly fallback?: string;
 }
 
-const PARAMETER = /^(?:(out|peek|each|taps) )?(\w+)(?:\[([\w ,]+)\])?(\?)?(?:: (?:'(\w+)'|(\S+)))?$/;
+const PARAMETER =
+  /^(?:(out|peek|each|taps) )?(\w+)(?:\[([\w ,]+)\])?(\?)?(?:: (?:'([\w|]+)'|(\S+)))?(?: = (\S+))?$/;
 
 /** Reads a `signature` of a `Processor`, which describes the syntax. */
 export function parseSignature(signature: string): Parameter[] {
   return signature.split(/,(?![^[]*\])/).map((text) => {
-    const [, role = "in", name, dimensions, takesNaN, letters, code = "T"] =
+    const [, role = "in", name, dimensions, takesNaN, modes, code = "T", fallback] =
       PARAMETER.exec(text.trim()) ?? [];
     const type = code === "T" || code === "C" ? code : dtypeNamed(code);
     if (!name || !type) throw new HpgeError(`cannot read "${text.trim()}" in the signature "${signature}"`);
@@ -28,8 +31,9 @@ export function parseSignature(signature: string): Parameter[] {
       role: role as Parameter["role"],
       dimensions: dimensions?.split(",").map((dimension) => dimension.trim()) ?? [],
       takesNaN: takesNaN !== undefined,
-      type: letters ? "b" : type,
-      letters,
+      type: modes ? "b" : type,
+      modes: modes?.split(modes.includes("|") ? "|" : ""),
+      fallback,
     };
   });
 }

@@ -1,4 +1,5 @@
 import type { Convolver } from "./convolution.js";
+import { twiddlesFor } from "./fourier.js";
 import { spoiltLanes } from "./spoilt.js";
 import { LANES, type Lanes, type Workspace } from "./workspace.js";
 
@@ -13,9 +14,7 @@ interface Transform {
 }
 
 function prepareTransform(workspace: Workspace, taps: Float64Array, size: number): Transform {
-  const angle = (i: number): number => (-2 * Math.PI * (i >> 1)) / size;
-  const table = Float64Array.from({ length: size }, (_, i) => (i % 2 ? Math.sin : Math.cos)(angle(i)));
-  const twiddles = workspace.kernel.copyIn(table);
+  const twiddles = twiddlesFor(workspace, size);
   const segment = workspace.lanes(size, true);
   const response = workspace.lanes(size, true);
   const values = response.values.fill(0);

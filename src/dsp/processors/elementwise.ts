@@ -18,6 +18,12 @@ function group(signature: string, types: string, functions: Functions): Elementw
 const divide = (a: number, b: number): number => a / b;
 const remainder = (a: number, b: number): number =>
   a % b !== 0 && a % b < 0 !== b < 0 ? (a % b) + b : a % b;
+const toDecimals = (name: string): Elementwise => ({
+  name,
+  signature: "a, decimals: l = 0, out out",
+  apply: (a, decimals) => roundEven(a * 10 ** decimals) / 10 ** decimals,
+  single: (a, decimals) => roundEven(Math.fround(a * 10 ** decimals)) / 10 ** decimals,
+});
 const ignoringNaN =
   (pick: (a: number, b: number) => number): Elementwise["apply"] =>
   (a, b) =>
@@ -40,11 +46,13 @@ export const ufuncs: readonly Elementwise[] = [
     mod: remainder,
     fmod: (a, b) => a % b,
     power: (a, b) => a ** b,
+    pow: (a, b) => a ** b,
   }),
   ...group("x1, x2, out out", FLOATS, {
     divide,
     true_divide: divide,
     arctan2: Math.atan2,
+    float_power: (a, b) => a ** b,
     hypot: (a, b) => Math.hypot(a, b),
     copysign: (a, b) => (b < 0 || Object.is(b, -0) ? -Math.abs(a) : Math.abs(a)),
     heaviside: (a, b) => (a === 0 ? b : (Math.sign(a) + 1) / 2),
@@ -65,6 +73,12 @@ export const ufuncs: readonly Elementwise[] = [
     bitwise_or: (a, b) => a | b,
     bitwise_xor: (a, b) => a ^ b,
   }),
+  ...group("x1, x2, out out", "bBhHiIlL", {
+    left_shift: (a, b) => a * 2 ** b,
+    right_shift: (a, b) => Math.floor(a / 2 ** b),
+  }),
+  ...["round", "around"].map(toDecimals),
+  ...group("out dst, src", ALL, { copyto: (a) => a }),
   ...group("x, out out", ALL, {
     absolute: Math.abs,
     abs: Math.abs,
@@ -75,11 +89,14 @@ export const ufuncs: readonly Elementwise[] = [
   ...group("x, out out", NUMBERS, {
     negative: (a) => -a,
     positive: (a) => a,
+    conjugate: (a) => a,
+    conj: (a) => a,
     sign: Math.sign,
     square: (a) => a * a,
   }),
   ...group("x, out out", FLOATS, {
     ...{ fabs: Math.abs, rint: roundEven, reciprocal: (a) => 1 / a, sqrt: Math.sqrt, cbrt: Math.cbrt },
+    ...{ deg2rad: (a) => a * (Math.PI / 180), rad2deg: (a) => a * (180 / Math.PI) },
     ...{ exp: Math.exp, exp2: (a) => 2 ** a, expm1: Math.expm1 },
     ...{ log: Math.log, log2: Math.log2, log10: Math.log10, log1p: Math.log1p },
     ...{

@@ -1,4 +1,4 @@
-import type { Definition, LaneProcessor } from "../engine/processor.js";
+import { type Definition, demand, type LaneProcessor } from "../engine/processor.js";
 import { arithmetic, OPERATIONS } from "../lanes/arithmetic.js";
 import { LANES, type Lanes } from "../lanes/workspace.js";
 
@@ -59,4 +59,21 @@ const timeOverThreshold: LaneProcessor = {
   },
 };
 
-export const extrema: readonly Definition[] = [minMax, minMaxNorm, timeOverThreshold];
+/** `saturation(waveform, 16, n_low, n_high)` counts the samples at 0 and at 2^bits - bits. */
+const saturation: LaneProcessor = {
+  name: "saturation",
+  signature: "w_in[n], bit_depth_in, out n_lo_out, out n_hi_out",
+  check: ({ bit_depth_in: bits }) =>
+    demand(Number.isInteger(bits) && bits > 0, "bit_depth_in", "it must be a whole number above 0"),
+  lanes({ workspace, wide, address, length }: Lanes, bits: number, ...counts: Lanes[]): () => void {
+    const found = workspace.lanes(2, true);
+    return () => {
+      for (const [index, level] of [0, 2 ** bits - bits].entries()) {
+        workspace.run.runsWithin(wide, address, length, level, level, found.address);
+        counts[index].values.set(found.values.subarray(0, LANES));
+      }
+    };
+  },
+};
+
+export const extrema: readonly Definition[] = [minMax, minMaxNorm, timeOverThreshold, saturation];

@@ -1,30 +1,7 @@
 import { demand, type Factory, type LaneProcessor } from "../engine/processor.js";
+import { MOST_DEGREE, polynomialFit, wholeNumbers } from "../filters/least-squares.js";
 import { LANES, type Lanes } from "../lanes/workspace.js";
 import { findExtremes } from "./extrema.js";
-
-const MOST_DEGREE = 20;
-
-/** Row `j` holds the weights of the samples in the least-squares coefficient of index^j. */
-function fitWeights(length: number, degree: number): Float64Array[] {
-  const weights = Array.from({ length: degree + 1 }, () => new Float64Array(length));
-  // Gram's polynomials are orthogonal on the samples, so no ill-conditioned system arises.
-  const centre = (length - 1) / 2;
-  let [values, olderValues] = [new Float64Array(length).fill(1), new Float64Array(length)];
-  let [powers, olderPowers] = [[1], [0]];
-  for (let order = 0; order <= degree; order++) {
-    const norm = values.reduce((sum, value) => sum + value * value, 0);
-    for (const [j, coefficient] of powers.entries()) {
-      for (let i = 0; i < length; i++) weights[j][i] += (coefficient * values[i]) / norm;
-    }
-    const back = (order ** 2 * (length ** 2 - order ** 2)) / (16 * order ** 2 - 4);
-    [values, olderValues] = [values.map((value, i) => (i - centre) * value - back * olderValues[i]), values];
-    const next = [...powers, 0].map(
-      (own, j) => (powers[j - 1] ?? 0) - centre * own - back * (olderPowers[j] ?? 0),
-    );
-    [powers, olderPowers] = [next, powers];
-  }
-  return weights;
-}
 
 /** `linear_slope_fit(wf[0:750], bl_mean, bl_std, bl_slope, bl_intercept)`; the slope is per sample. */
 const linearSlopeFit: LaneProcessor = {
@@ -67,7 +44,7 @@ const polyFit: Factory = {
       );
     },
     lanes({ workspace, wide, address, length }: Lanes, parameters: Lanes): () => void {
-      const rows = fitWeights(length, parameters.length - 1).map((weights) =>
+      const rows = polynomialFit(wholeNumbers(0, length - 1), parameters.length - 1).map((weights) =>
         workspace.kernel.copyIn(weights),
       );
       const places = rows.map((_, j) => parameters.slice(j, j + 1).address);

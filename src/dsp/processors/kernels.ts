@@ -1,5 +1,5 @@
 import { demand, type TapsProcessor } from "../engine/processor.js";
-import { cuspPieces, type Piece, piecewiseTaps } from "../lanes/taps.js";
+import { cuspPieces, type Piece, piecewiseTaps, type Taps } from "../lanes/taps.js";
 import { mended } from "./windows.js";
 
 function line(start: number, end: number, first: number, slope: number = 0): Piece {
@@ -67,22 +67,27 @@ const step: TapsProcessor = {
   },
 };
 
+export const gaussianLength = (sigma: number, truncate: number): number =>
+  2 * Math.trunc(truncate * sigma + 0.5) + 1;
+
+export function gaussianTaps(sigma: number, length: number): Taps {
+  const bell = Float64Array.from({ length }, (_, i) =>
+    Math.exp(-0.5 * ((i - (length - 1) / 2) / sigma) ** 2),
+  );
+  const area = bell.reduce((sum, value) => sum + value);
+  return { values: bell.map((value) => value / area) };
+}
+
 /** `gaussian_filter1d(1, 4, kernel(9))` reaches `truncate` times `sigma` to each side, and sums to 1. */
 const gaussian: TapsProcessor = {
   name: "gaussian_filter1d",
   signature: "sigma, truncate, out weights[n]",
   check({ sigma, truncate, n }) {
     demand(sigma > 0, "sigma", "it must be positive");
-    const needed = 2 * Math.trunc(truncate * sigma + 0.5) + 1;
+    const needed = gaussianLength(sigma, truncate);
     demand(n === needed, "weights", `it has ${n} taps, where ${needed} are needed`);
   },
-  taps(sigma, _, length) {
-    const bell = Float64Array.from({ length }, (_, i) =>
-      Math.exp(-0.5 * ((i - (length - 1) / 2) / sigma) ** 2),
-    );
-    const area = bell.reduce((sum, value) => sum + value);
-    return { values: bell.map((value) => value / area) };
-  },
+  taps: (sigma, _, length) => gaussianTaps(sigma, length),
 };
 
 export const kernels: readonly TapsProcessor[] = [

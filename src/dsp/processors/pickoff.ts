@@ -1,7 +1,7 @@
 import { demand, type Probe, type Processor } from "../engine/processor.js";
 import type { Samples } from "../lanes/workspace.js";
 import { DSPEED_NUMBERS } from "./elementwise.js";
-import { checkTrapezoid } from "./windows.js";
+import { checkTrapezoid, mended } from "./windows.js";
 
 /** A row that can be read by index. */
 type Readable = Pick<Probe, "at" | "length">;
@@ -53,10 +53,11 @@ const fixedTimePickoff: Processor = {
   signature: "peek w_in[n], t_in, mode_in: 'infclhs', out a_out",
   check(setup, { mode_in }) {
     if (mode_in !== "i" || setup.t_in < 0 || setup.t_in > setup.n - 1) return;
-    demand(Number.isInteger(setup.t_in), "t_in", NEEDS_WHOLE);
+    demand(Number.isInteger(mended(setup.t_in)), "t_in", NEEDS_WHOLE);
   },
   checksItself: true,
-  row(wIn: Probe, time: number, mode: string, aOut: Samples): void {
+  row(wIn: Probe, given: number, mode: string, aOut: Samples): void {
+    const time = mode === "i" ? mended(given) : given;
     if (time < 0 || time > wIn.length - 1) return;
     const index = Math.floor(time);
     aOut[0] = index === time ? wIn.at(index) : between(wIn, index, time - index, mode);

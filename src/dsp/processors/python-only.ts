@@ -5,6 +5,7 @@ import type { Factory, Processor } from "../engine/processor.js";
 const svmPredict: Factory = {
   name: "svm_predict",
   parameters: ["svm_file"],
+  texts: ["svm_file"],
   create({ svm_file }): Processor {
     if (svm_file === 0) return { name: "svm_predict", signature: "peek w_in[n]?, out label", row: () => {} };
     throw new HpgeError("its model is a Python pickle, which hpge cannot read", {
@@ -16,6 +17,7 @@ const svmPredict: Factory = {
 const tensorFlowModel: Factory = {
   name: "tf_model",
   parameters: ["filepath"],
+  texts: ["filepath"],
   create(): never {
     throw new HpgeError("it needs TensorFlow, which hpge cannot run", {
       remedy: "Use the dense_layer processors, or leave this output out.",

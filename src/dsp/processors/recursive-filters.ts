@@ -34,16 +34,19 @@ const poleZero: LaneProcessor = {
     filtering(wIn, wOut, { b: [1, -decayPerSample(tau)], a: [-1] }),
 };
 
+export function doublePoleZeroRecursion(tau1: number, tau2: number, fraction: number): Recursion {
+  const [p, q] = [tau1, tau2].map(decayPerSample);
+  const zero = q + fraction * (p - q);
+  return { b: [1, -p - q, p * q], a: [-1 - zero, zero], passed: 2 };
+}
+
 /** `double_pole_zero(wf_blsub, 400*us, 2*us, 0.02, wf_pz)` undoes two decays, the second of weight `frac`. */
 const doublePoleZero: LaneProcessor = {
   name: "double_pole_zero",
   signature: "w_in[n], t_tau1, t_tau2, frac, out w_out[n]",
   check: checkLength,
-  lanes(wIn: Lanes, tau1: number, tau2: number, fraction: number, wOut: Lanes): () => void {
-    const [p, q] = [tau1, tau2].map(decayPerSample);
-    const zero = q + fraction * (p - q);
-    return filtering(wIn, wOut, { b: [1, -p - q, p * q], a: [-1 - zero, zero], passed: 2 });
-  },
+  lanes: (wIn: Lanes, tau1: number, tau2: number, fraction: number, wOut: Lanes) =>
+    filtering(wIn, wOut, doublePoleZeroRecursion(tau1, tau2, fraction)),
 };
 
 /** `rc_cr2(wf_blsub, 300*ns, wf_bipolar)` integrates once and differentiates twice. */

@@ -8,9 +8,10 @@ import {
 } from "../engine/processor.js";
 import { LANES, type Lanes, type Samples } from "../lanes/workspace.js";
 import { findExtremes } from "./extrema.js";
+import { mended } from "./windows.js";
 
 /** The first sample, from `start` toward `end`, that is at or short of the level while the next is beyond it. */
-function lastBeforeCrossing(
+export function lastBeforeCrossing(
   { values, lane }: Probe,
   level: number,
   start: number,
@@ -31,7 +32,7 @@ function lastBeforeCrossing(
   return at === stop ? Number.NaN : (at - lane) / LANES - step;
 }
 
-function checkStart(start: number, length: number, argument: string): void {
+export function checkStart(start: number, length: number, argument: string): void {
   demand(Number.isInteger(start), argument, "the start must be a whole number of samples");
   demand(start >= 0 && start < length, argument, "the start lies outside the waveform");
 }
@@ -42,10 +43,11 @@ const timePointThresh: Processor = {
   signature: "peek w_in[n], a_threshold, t_start, walk_forward, out t_out",
   check(setup) {
     demand(Number.isInteger(setup.walk_forward), "walk_forward", "it must be 1 or 0");
-    checkStart(setup.t_start, setup.n, "t_start");
+    checkStart(mended(setup.t_start), setup.n, "t_start");
   },
   checksItself: true,
-  row(wIn: Probe, level: number, start: number, forward: number, tOut: Samples): void {
+  row(wIn: Probe, level: number, time: number, forward: number, tOut: Samples): void {
+    const start = mended(time);
     checkStart(start, wIn.length, "t_start");
     tOut[0] =
       forward === 1

@@ -41,13 +41,23 @@ const asymTrapFilter: LaneProcessor = {
     trapezoid(wIn, wOut, rise, flat, fall),
 };
 
-/** A length in samples that a conversion of units has left a rounding error short of a whole number. */
+/** A length or index that a conversion of units has left a rounding error short of a whole number. */
 export function mended(length: number): number {
   return Math.abs(length - Math.round(length)) < 1e-9 ? Math.round(length) : length;
 }
 
-export function checkWindow({ n, length }: Setup): void {
+function checkWindow({ n, length }: Setup): void {
   demand(mended(length) >= 1 && length < n, "length", `${length} samples are not from 1 to ${n - 1}`);
+}
+
+/** `moving_window_left(wf, 96*ns, wf_smooth)` averages the samples up to each; `moving_window_right` those from it on. */
+function movingWindow(name: string, backward: boolean): LaneProcessor {
+  return {
+    name,
+    signature: "w_in[n], length, out w_out[n]",
+    check: checkWindow,
+    lanes: (wIn: Lanes, length: number, wOut: Lanes) => () => movingMean(wIn, wOut, mended(length), backward),
+  };
 }
 
 /** `moving_window_multi(curr, 48*ns, 3, 0, curr_av)` averages to and fro (type 0), forward (1) or backward (2). */
@@ -100,6 +110,8 @@ export const windows: readonly Definition[] = [
   trapFilter,
   trapNorm,
   asymTrapFilter,
+  movingWindow("moving_window_left", false),
+  movingWindow("moving_window_right", true),
   movingWindowMulti,
   avgCurrent,
 ];

@@ -1,13 +1,28 @@
 import { HpgeError } from "../../core/errors.js";
-import { readStructured } from "../../core/node/read-structured.js";
+import { readText } from "../../core/node/read-text.js";
 import { checkFormatVersion, PROVENANCE_KEY } from "../../core/provenance.js";
-import { isRecord } from "../../core/structured.js";
+import { isRecord, parseStructured } from "../../core/structured.js";
 import { type ChainConfig, checkChainConfig } from "../../dsp/chain/config.js";
 
 /** A chain, a JSON or YAML file with one, or several files of which later ones amend earlier ones. */
 export type ChainSource = ChainConfig | string | readonly string[];
 
 export type Database = Readonly<Record<string, unknown>>;
+
+// Text in quotes, which stays, or what dspeed reads although JSON forbids it.
+const LOOSE_JSON = /"[^"\\]*(?:\\.[^"\\]*)*"?|NaN|-?Infinity|,(?=\s*[}\]])/gs;
+const STRICT_JSON = new Map(
+  Object.entries({ NaN: '"np.nan"', Infinity: '"np.inf"', "-Infinity": '"-np.inf"', ",": " " }),
+);
+
+/** Published chains repeat keys, of which the last wins, and Python writes NaN and Infinity into JSON. */
+function readAsPython(file: string): unknown {
+  const text = readText(file);
+  const strict = /\.json$/i.test(file)
+    ? text.replace(LOOSE_JSON, (token) => STRICT_JSON.get(token) ?? token)
+    : text;
+  return parseStructured(strict, file, { allowRepeatedKeys: true });
+}
 
 function merged(earlier: unknown, later: unknown): unknown {
   if (!isRecord(earlier) || !isRecord(later)) return later;
@@ -24,21 +39,17 @@ export function chainFiles(source: ChainSource | undefined): string[] {
 
 export function loadChain(source: ChainSource): ChainConfig {
   const files = chainFiles(source);
-  // Published chains repeat keys, and Python lets the last one win.
-  const config =
-    files.length > 0
-      ? files.map((file) => readStructured(file, { allowRepeatedKeys: true })).reduce(merged)
-      : source;
+  const config = files.length > 0 ? files.map((file) => readAsPython(file)).reduce(merged) : source;
   checkChainConfig(config, files.join(", ") || undefined);
   return config;
 }
 
 export function loadDatabase(source: Database | string): Database {
   const file = typeof source === "string" ? source : undefined;
-  const database = file === undefined ? source : readStructured(file);
+  const database = file === undefined ? source : readAsPython(file);
   if (isRecord(database)) {
     const origin = database[PROVENANCE_KEY];
-    if (isRecord(origin)) checkFormatVersion(Number(origin.format_version), file);
+    if (isRecord(origin)) checkFormatVersion(Number(origin.format_version ?? 0), file);
     return database;
   }
   throw new HpgeError("a database must map each channel to its parameters", { file });

@@ -28,16 +28,18 @@ function waveformsOf({ values, t0, dt, units }: WaveformTable): Column | undefin
   };
 }
 
-/** A container's numbers, not copied; absent for text, tables and arrays of more dimensions. */
+/** A container's numbers, not copied; absent for text, tables and nested vectors. */
 export function columnOf(container: Container): Column | undefined {
   if (container instanceof WaveformTable) return waveformsOf(container);
   const ends = container instanceof VectorOfVectors ? container.cumulativeLength.data : undefined;
   const array = container instanceof VectorOfVectors ? container.flattened : container;
-  if (!(array instanceof NdArray) || array.dtype === "string" || array.rowShape.length > (ends ? 0 : 1))
+  if (!(array instanceof NdArray) || array.dtype === "string" || (ends && array.rowShape.length > 0))
     return undefined;
   const { units: _, ...attributes } = container.attrs;
   const labels = { unit: container.units, boolean: array.element === "bool", attributes };
-  return { values: array.data as Numbers, width: array.rowShape[0], ends, ...labels };
+  const shape = array.rowShape;
+  const width = shape.length > 0 ? shape.reduce((size, length) => size * length) : undefined;
+  return { values: array.data as Numbers, width, ...(shape.length > 1 && { shape }), ends, ...labels };
 }
 
 function attributesOf({ unit, attributes = {} }: Column): Attributes {
@@ -61,7 +63,7 @@ function containerOf(column: Column, rows: number): Container {
   const element = column.boolean ? "bool" : "real";
   if (ends) return new VectorOfVectors(new NdArray(values, { element }), ends, { attrs });
   if (width === undefined) return new NdArray(values, { element, attrs });
-  return new ArrayOfEqualSizedArrays(values, { shape: [rows, width], element, attrs });
+  return new ArrayOfEqualSizedArrays(values, { shape: [rows, ...(column.shape ?? [width])], element, attrs });
 }
 
 export function tableOf({ rows, columns }: Block): Table {

@@ -1,7 +1,8 @@
 import { HpgeError, locate } from "../../core/errors.js";
+import { isRecord } from "../../core/structured.js";
 import type { Block, BlockProcessor } from "../../dsp/block.js";
 import { planChain } from "../../dsp/chain/chain.js";
-import { type ChainConfig, fromDatabase } from "../../dsp/chain/config.js";
+import { type ChainConfig, fromDatabase, readsFrom } from "../../dsp/chain/config.js";
 import type { StoredArray } from "../../dsp/chain/functions.js";
 import { copiedColumn } from "../../dsp/chain/output-columns.js";
 import type { Processor } from "../../dsp/engine/processor.js";
@@ -34,6 +35,7 @@ export interface TablePlan {
 }
 
 const SAMPLE_BYTES = 2 ** 25;
+const MOST_NAMES_LISTED = 5;
 
 function firstRows(reader: BlockReader): Block {
   const names = Object.keys(reader.layout().columns);
@@ -119,6 +121,10 @@ async function chainPlan(reader: BlockReader, method: Method, files: OpenFiles):
   const chain =
     method.chain ??
     (await import("../../dsp/chain/default-chain.js")).defaultChain(firstRows(reader), method);
+  if (isRecord(database) && Object.keys(database).length > 0 && !readsFrom(chain, database)) {
+    const names = Object.keys(database).slice(0, MOST_NAMES_LISTED).join(", ");
+    onWarning(`the chain reads none of the database's parameters (${names}), so defaults apply`);
+  }
   await joinInputs(reader, chain, database, files);
   const arrays = new Map<string, StoredArray>();
   const task = { chain, sample: reader.layout(), database, outputs, processors, arrays };

@@ -4,6 +4,7 @@ import { checkOutput, type OutputOptions } from "../../core/node/output.js";
 import { Pool, type ThreadOptions } from "../../core/node/pool.js";
 import type { Observer } from "../../core/observer.js";
 import { provenance } from "../../core/provenance.js";
+import { isRecord } from "../../core/structured.js";
 import type { Block } from "../../dsp/block.js";
 import { LANES } from "../../dsp/lanes/workspace.js";
 import { saveStore } from "../../lh5/node/save.js";
@@ -140,6 +141,13 @@ async function writeResults(
   }
 }
 
+/** The records of the runs that wrote a file, oldest first. A list, since nested ones would grow ever deeper. */
+function historyOf({ provenance: last }: Store): unknown[] {
+  if (!last) return [];
+  const { earlier, ...settings } = isRecord(last.settings) ? last.settings : { earlier: [] };
+  return [...(Array.isArray(earlier) ? earlier : []), { ...last, settings }];
+}
+
 function threadsFor(raw: string, { threads, processors, maxRows = Infinity }: ProcessOptions): ThreadOptions {
   const bytes = fs.existsSync(raw) ? fs.statSync(raw).size : 0;
   return { threads: processors || bytes < BYTES_WORTH_WORKERS || maxRows < ROWS_WORTH_WORKERS ? 1 : threads };
@@ -169,7 +177,12 @@ export async function processFile(
     const tables = Object.fromEntries(
       work.map(({ output, path, rows, record }) => [output, { source: path, rows, ...record }]),
     );
-    const settings = { ...methods.record, tables, mode: options.mode, earlier: earlier?.provenance };
+    const settings = {
+      ...methods.record,
+      tables,
+      mode: options.mode,
+      earlier: earlier && historyOf(earlier),
+    };
     const saving = {
       overwrite: options.overwrite,
       update: earlier !== undefined,

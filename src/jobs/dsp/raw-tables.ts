@@ -21,7 +21,8 @@ function rawTable(path: string): RawTable {
 
 /**
  * The tables to process, as dspeed finds them: the members of a root group `raw` if there is one, else the
- * root's, each standing for its own member `raw` if it has one. `groups` picks among them by wildcards.
+ * root's, each standing for its own member `raw` if it has one. Beside tables named `raw`, others (such as a
+ * digitiser's settings) count only if `groups`, which picks by wildcards, asks for them.
  */
 export function findRawTables(store: Store, groups?: readonly string[]): RawTable[] {
   const isTable = (path: string): boolean => store.has(path) && store.get(path) instanceof StoredTable;
@@ -32,7 +33,11 @@ export function findRawTables(store: Store, groups?: readonly string[]): RawTabl
         (path) => [`${path}/raw`, path].filter((each) => each === path || !isTable(path)).find(isTable) ?? [],
       );
   const base = store.has("raw") && !isTable("raw") ? "raw/" : "";
-  const all = (): string[] => tablesAt(`${base}*`);
+  const all = (): string[] => {
+    const paths = tablesAt(`${base}*`);
+    const named = paths.filter((path) => path.split("/").includes("raw"));
+    return named.length > 0 ? named : paths;
+  };
   const picked = groups?.flatMap((pattern) => {
     const found = [base + pattern, pattern].map(tablesAt).find((paths) => paths.length > 0);
     if (found) return found;

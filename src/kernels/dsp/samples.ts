@@ -134,7 +134,11 @@ export function rebase(
       v128.load(after + (p & 16)),
       f64x2.splat(-to),
     );
-    if (rounding === 1) x = f64x2.nearest(x);
+    const nearest = f64x2.nearest(x);
+    // A time on the grid must not lose or gain a whole step by a rounding error.
+    const isOnGrid = f64x2.lt(f64x2.abs(f64x2.sub(x, nearest)), f64x2.splat(1e-9));
+    if (rounding > 1) x = v128.bitselect(nearest, x, isOnGrid);
+    if (rounding === 1) x = nearest;
     else if (rounding === 2) x = f64x2.floor(x);
     else if (rounding === 3) x = f64x2.ceil(x);
     else if (rounding === 4) x = f64x2.trunc(x);

@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { defaultChain } from "../../../src/dsp/chain/default-chain.js";
 import {
@@ -9,6 +11,8 @@ import {
   runChain,
   type Samples,
 } from "../../../src/dsp/index.js";
+import { MODULES } from "../../../src/dsp/processors/registry.js";
+import { root } from "../../support/environment.js";
 import { pulses } from "./pulses.js";
 
 const block = pulses([100, 200, 300, 400, 500], { t0: 42000 });
@@ -81,6 +85,18 @@ describe("times", () => {
       60,
       2,
     );
+  });
+
+  it("a start that a conversion leaves a rounding error short of a sample is that sample", () => {
+    expect(result("time_point_thresh(pz, 52, 4*us + waveform.offset, 1, out)").values[0]).toBe(710);
+    expect(result("fixed_time_pickoff(waveform, 4*us + waveform.offset, 'i', out)").values[0]).toBe(1000);
+  });
+
+  it.each(["floor", "ceil", "trunc"])("%s keeps a time point that is a multiple", (mode) => {
+    for (let index = 125; index < 2048; index += 125) {
+      const point = { point: `numpy.add(waveform.offset, ${16 * index}*ns, point(unit=ns))` };
+      expect(result(`${mode}(point, 1*us)`, point).values[0]).toBeCloseTo(42000 + 16 * index, 1);
+    }
   });
 
   it("ties fall as they do with Pint's conversion factors", () => {
@@ -195,6 +211,8 @@ describe("a wrong set-up is refused when the chain is planned", () => {
     ["scipy.signal.lfilter(pz, out)", /scipy.signal.lfilter is Python code/],
     ["__import__('os').system('id')", /cannot be called inside an expression/],
     ["pz.constructor", /has no attribute "constructor"/],
+    ["fft(pz, out(1025))", /outputs.out: complex numbers cannot be written/],
+    ["numpy.ones(2.5)", /ones: args: they must give 1 to/],
     ["tf_model(pz, out)", /tf_model: it needs TensorFlow/],
     ["svm_predict(pz, out)", /svm_predict: its model is a Python pickle/],
     [`${"(".repeat(1000)}1${")".repeat(1000)}`, /nests more than/],
@@ -207,6 +225,58 @@ describe("a wrong set-up is refused when the chain is planned", () => {
     const processors = { v0: "baseline", ...Object.fromEntries(links) };
     expect(() => planChain({ outputs: ["v4000"], processors }, layout)).toThrow(/exceed the limit of 500/);
     expect(runChain({ outputs: ["v400"], processors }, block).columns.v400.values[0]).toBe(1400);
+  });
+});
+
+describe("calls", () => {
+  it("fill the key's variables if they name none", () => {
+    const { values } = result("high - low", { "t_low, t_high, low, high": "min_max(pz)" });
+    expect(values[1]).toBeCloseTo(200, 2);
+  });
+
+  it("are all in the manual", () => {
+    const manual = readFileSync(join(root, "docs", "processors.md"), "utf8");
+    const names = Object.values(MODULES).flatMap((table) => [...table.keys()]);
+    expect(names.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
+  });
+});
+
+describe("where dspeed is no reference", () => {
+  const made = (call: string, ...init_args: unknown[]) => ({ made: { function: call, init_args } });
+  const sine = (megahertz: number): Block => {
+    const values = Float64Array.from({ length: 4000 }, (_, i) =>
+      Math.sin(2 * Math.PI * megahertz * 0.016 * i),
+    );
+    return {
+      rows: 1,
+      columns: { waveform: { values, width: 4000, axis: { t0: Float64Array.of(0), dt: 16 } } },
+    };
+  };
+
+  it.each([0.125, 0.25, 0.5])(
+    "a Butterworth filter of high order and low edge has its gain at %s MHz",
+    (frequency) => {
+      const filter = made("iir_filter(waveform, made)", "0.25*MHz", 8, "f_samp=waveform", "btype=highpass");
+      const [gain] = result("numpy.amax(made[3400:], 1, out)", filter, sine(frequency)).values;
+      const warped = (megahertz: number) => Math.tan(Math.PI * megahertz * 0.016);
+      expect(gain * Math.hypot(1, (warped(0.25) / warped(frequency)) ** 8)).toBeCloseTo(1, 1);
+    },
+  );
+
+  it("a falling edge is crossed between its samples", () => {
+    const { values } = result("multi_time_point_thresh(-pz, [-12, -52], 715, -1, 'l', out)");
+    expect(values.slice(0, 2)).toEqual([expect.closeTo(702.4, 2), expect.closeTo(710.4, 2)]);
+  });
+
+  it("a spline passes through the samples, the first too", () => {
+    const { values } = result("fine[::4] - waveform", {
+      fine: "interpolating_upsampler(waveform, 's', fine(8192))",
+    });
+    expect(Math.max(...values.map(Math.abs))).toBe(0);
+  });
+
+  it("the decay time that flattens a tail is the true one", () => {
+    expect(result("optimize_1pz(waveform, baseline, 800, 2048, 1, out)").values[4] / 20000).toBeCloseTo(1, 4);
   });
 });
 

@@ -7,12 +7,17 @@ import { MODULES } from "../../../src/dsp/processors/registry.js";
 import { pulses } from "./pulses.js";
 
 const RUNS = Number(process.env.HPGE_FUZZ_RUNS ?? 1500);
-const block = pulses([100, Number.NaN, 0, 3000, 50], { samples: 64, edge: 20, t0: 160 });
+const { rows, columns } = pulses([100, Number.NaN, 0, 3000, 50], { samples: 64, edge: 20, t0: 160 });
+const hits = { values: Float32Array.of(1, 2, 3, 4, 5), ends: Uint32Array.of(0, 3, 3, 4, 5), unit: "ns" };
+const block = { rows, columns: { ...columns, hits } };
 const helpers = {
   "lo_at, hi_at, lo, hi": {
     function: "min_max(waveform, lo_at, hi_at, lo, hi)",
     unit: ["ns", "us", "ADC", "ADC"],
   },
+  dft: "fft(waveform, dft(33))",
+  power: "psd(waveform, power(33, period=1/waveform.period/64))",
+  line: "time_point_thresh(power, 1000, 0, 1, line(unit=MHz))",
 };
 const NUMBERS = [
   "0",
@@ -31,6 +36,7 @@ const NUMBERS = [
   "hi",
   "hi_at",
   "baseline",
+  "5*MHz",
 ];
 const ATOMS = [
   ...NUMBERS,
@@ -46,6 +52,11 @@ const ATOMS = [
   "[]",
   "db.x",
   "out",
+  "dft",
+  "power",
+  "line",
+  "hits",
+  "hits(3)",
 ];
 const FORMS = [
   ...["_ + _", "_ - _", "_ * _", "_ / _", "_ // _", "_ < _", "_ == _", "-_", "(_)", "_ if _ else _"],
@@ -102,6 +113,34 @@ it("expressions, whole or mangled, run or are refused", () => {
   expect(ran).toBeGreaterThan(RUNS / 10);
 }, 3_600_000);
 
+it("processors that are made from arguments run or refuse", () => {
+  const random = new Random(3);
+  const factories = Object.values(MODULES).flatMap((table) =>
+    [...table.values()].flatMap((entry) => ("create" in entry ? entry : [])),
+  );
+  const choices = [
+    ...NUMBERS,
+    "0.2",
+    "4",
+    "waveform",
+    "[0.2, 0.4]",
+    "None",
+    "'ellip'",
+    "'bessel'",
+    "'bandstop'",
+  ];
+  let ran = 0;
+  for (let run = 0; run < RUNS; run++) {
+    const { name, parameters, takesArgs } = factories[run % factories.length];
+    const init_args = parameters
+      .slice(0, 1 + random.integer(parameters.length))
+      .map(() => pick(random, choices));
+    const out = takesArgs ? `${name}(${init_args})` : { function: `${name}(waveform, out(64))`, init_args };
+    ran += Number(runs({ out }, ["out"]));
+  }
+  expect(ran).toBeGreaterThan(RUNS / 20);
+}, 3_600_000);
+
 it("every processor runs or refuses, whatever its arguments", () => {
   const random = new Random(2);
   const all = Object.values(MODULES).flatMap((table) =>
@@ -114,15 +153,19 @@ it("every processor runs or refuses, whatever its arguments", () => {
     "waveform[3:6]",
     "astype(waveform, 'd')",
     "[1, 2, 3]",
+    "dft",
+    "power",
+    "hits",
     "[[1, 2], [3, 4]]",
   ];
   let ran = 0;
   for (let run = 0; run < RUNS; run++) {
     const { name, signature } = all[run % all.length];
     const outputs: string[] = [];
-    const args = parseSignature(signature).map(({ role, dimensions, letters }) => {
-      if (letters) return `'${pick(random, [...letters])}'`;
-      if (role !== "out") return pick(random, dimensions.length > 0 ? arrays : NUMBERS);
+    const args = parseSignature(signature).map(({ role, dimensions, modes }) => {
+      if (modes) return `'${pick(random, modes)}'`;
+      if (role !== "out")
+        return pick(random, dimensions.length > 0 || random.uniform() < 0.1 ? arrays : NUMBERS);
       outputs.push(`out${outputs.length}`);
       return (
         outputs.at(-1) +

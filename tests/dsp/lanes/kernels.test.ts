@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { Random } from "../../../src/core/random.js";
 import { convolver } from "../../../src/dsp/lanes/convolution.js";
+import { fourier } from "../../../src/dsp/lanes/fourier.js";
 import { movingMean, recursive, trapezoid } from "../../../src/dsp/lanes/running.js";
 import { cuspTaps, piecewiseTaps, type Taps } from "../../../src/dsp/lanes/taps.js";
 import { type Lanes, Workspace } from "../../../src/dsp/lanes/workspace.js";
@@ -107,3 +108,21 @@ it("CUSP taps are the differences of the sinh shape, and ZAC's shape has no area
   const zac = cuspTaps({ ...shape, zeroArea: true }, 0, 1).values;
   expect(sumOver(zac.length, (j) => zac[j])).toBeCloseTo(0, 10);
 });
+
+it.each([1, 2, 3, 64, 100, 127])(
+  "the Fourier transform of %i complex samples is its defining sum",
+  (length) => {
+    const signal = Float64Array.from({ length: 2 * length }, () => random.normal(0, 1));
+    const found = signal.slice();
+    fourier(found);
+    for (let k = 0; k < length; k++) {
+      const turned = (shift: number) =>
+        sumOver(length, (j) => {
+          const angle = (2 * Math.PI * j * k) / length + shift;
+          return signal[2 * j] * Math.cos(angle) + signal[2 * j + 1] * Math.sin(angle);
+        });
+      expect(found[2 * k]).toBeCloseTo(turned(0), 10);
+      expect(found[2 * k + 1]).toBeCloseTo(turned(Math.PI / 2), 10);
+    }
+  },
+);

@@ -6,21 +6,28 @@ import { KINDS } from "./traces.js";
 const peak = {
   "tp_lo, tp_hi, lo, hi": { function: "min_max(wf, tp_lo, tp_hi, lo, hi)", unit: ["ns", "us", "ADC", "ADC"] },
 };
-const after = (processors: Case["processors"], more: Partial<Case> = {}): Case => ({
+export const after = (processors: Case["processors"], more: Partial<Case> = {}): Case => ({
   processors: { ...peak, ...processors },
   ...more,
 });
-const times = (name: string, array: string, unit = "ns") => ({
+export const times = (name: string, array: string, unit = "ns") => ({
   [`${name}_0, ${name}, ${name}_2, ${name}_3`]: {
     function: `min_max(${array}, ${name}_0, ${name}, ${name}_2, ${name}_3)`,
     unit: [unit, unit, "ADC", "ADC"],
   },
 });
-const numpy = (call: string, types: string, signature = "(n),()->()") => ({
+export const numpy = (call: string, types: string, signature = "(n),()->()") => ({
   function: `numpy.${call}`,
   signature,
   types: [types],
 });
+
+export const ragged = {
+  values: Float32Array.from(
+    KINDS.flatMap((_, row) => [1, 2, 3, 4].slice(0, row % 5).map((value) => value * row)),
+  ),
+  ends: Uint32Array.from(KINDS, (_, row) => 10 * Math.floor(row / 5) + ((row % 5) * ((row % 5) + 1)) / 2),
+};
 
 export const CHAIN_CASES: Record<string, Case> = {
   "spellings of a call": {
@@ -131,15 +138,7 @@ export const CHAIN_CASES: Record<string, Case> = {
   },
   "vectors in and out": {
     columns: {
-      hits: {
-        values: Float32Array.from(
-          KINDS.flatMap((_, row) => [1, 2, 3, 4].slice(0, row % 5).map((value) => value * row)),
-        ),
-        ends: Uint32Array.from(
-          KINDS,
-          (_, row) => 10 * Math.floor(row / 5) + ((row % 5) * ((row % 5) + 1)) / 2,
-        ),
-      },
+      hits: ragged,
     },
     processors: {
       doubled: "numpy.multiply(hits(shape=6), 2, doubled(vector_len=len(hits)))",

@@ -14,6 +14,8 @@ export interface Case {
   readonly outputs?: string[];
   readonly columns?: Record<string, Column>;
   readonly database?: unknown;
+  /** What any file that the chain names holds, by path. */
+  readonly arrays?: Record<string, number[]>;
   /** The values must agree within this share of the larger of `scale` and the row's largest magnitude. */
   readonly tolerance?: number;
   /** The size of the numbers that a result is a small difference of. Default: that of the row of `wf`. */
@@ -31,14 +33,14 @@ const decoded = (text: string) => [...new Float64Array(new Uint8Array(Buffer.fro
 function encoded(columns: Record<string, Column>) {
   return Object.fromEntries(
     Object.entries(columns).map(([name, column]) => {
-      const { values, width, ends, axis, unit } = column;
+      const { values, width, shape, ends, axis, unit } = column;
       const times = axis && { t0: base64(axis.t0), dt: axis.dt };
       return [
         name,
         {
           values: base64(values),
           dtype: DTYPES[dtypeOf(column)].name,
-          width,
+          shape: shape ?? (width && [width]),
           ends: ends && [...ends],
           unit,
           ...times,
@@ -66,6 +68,8 @@ function withModules(processors: Case["processors"]) {
   );
 }
 
+const storedArray = (values: number[]) =>
+  ({ values: Float64Array.from(values), shape: [values.length], dtype: "d" }) as const;
 const largest = (values: number[]) => Math.max(0, ...values.filter(Number.isFinite).map(Math.abs));
 
 // biome-ignore lint/suspicious/noExplicitAny: it is JSON from Python
@@ -76,13 +80,17 @@ function expectColumn(name: string, ours: Column, theirs: any, { tolerance = 2e-
     kind,
     dtype: DTYPES[dtypeOf(ours)].name,
     unit: ours.unit ?? null,
-    dt: ours.axis?.dt,
+    dt: ours.axis && Math.fround(ours.axis.dt),
+    dtUnit: ours.axis?.unit,
+    shape: ours.shape,
   }).toEqual({
     name,
     kind: theirs.kind,
     dtype: theirs.dtype,
     unit: theirs.unit,
     dt: theirs.dt,
+    dtUnit: theirs.dt_unit,
+    shape: theirs.shape,
   });
   for (const [row, rowKind] of KINDS.entries()) {
     // A row at which dspeed stops has no reference.
@@ -124,7 +132,7 @@ export function compareWithDspeed(title: string, cases: Record<string, Case>): v
       const { columns } = runChain(
         run,
         { rows: ROWS, columns: { ...TABLE, ...run.columns } },
-        { database: run.database },
+        { database: run.database, loadArray: (_, path) => storedArray(run.arrays?.[path] ?? []) },
       );
       expect(Object.keys(columns)).toEqual(Object.keys(results[index].columns));
       for (const [name, column] of Object.entries(columns))

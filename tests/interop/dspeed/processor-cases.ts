@@ -1,10 +1,10 @@
 import type { Case } from "./harness.js";
 
-const each = (letters: string, entry: (letter: string) => string): Case["processors"] =>
+export const each = (letters: string, entry: (letter: string) => string): Case["processors"] =>
   Object.fromEntries(
     [...letters].map((letter) => [`by_${letter}`, entry(letter).replace("OUT", `by_${letter}`)]),
   );
-const out = (call: string, more: Partial<Case> = {}): Case => ({ processors: { out: call }, ...more });
+export const out = (call: string, more: Partial<Case> = {}): Case => ({ processors: { out: call }, ...more });
 const convolved = (kernel: string): Case => ({
   processors: {
     kernel,
@@ -15,7 +15,7 @@ const convolved = (kernel: string): Case => ({
   },
   outputs: ["full", "same", "valid", "tap"],
 });
-const peaks = (direction: number): Case["processors"] => ({
+export const peaks = (direction: number): Case["processors"] => ({
   "tops, dips, n_tops, n_dips": {
     function: `get_multi_local_extrema(wf, 12, 10, ${direction}, -5, 5000, tops(9, vector_len=n_tops), dips(9), n_tops, n_dips)`,
     unit: ["ns", "ns", "none", "none"],

@@ -4,13 +4,17 @@ import base64
 import json
 import sys
 import warnings
+from types import SimpleNamespace
+from unittest.mock import patch
 
 import lgdo
 import numpy as np
 from dspeed.errors import DSPFatal
 from dspeed.processing_chain import build_processing_chain
+from uncompiled import import_uncompiled
 
 warnings.simplefilter("ignore")
+import_uncompiled()
 
 
 def floats(text):
@@ -25,9 +29,9 @@ def column_from(spec, rows):
         flat = np.concatenate([parts[row] for row in rows])
         ends = np.cumsum([len(parts[row]) for row in rows], dtype="uint32")
         return lgdo.VectorOfVectors(flattened_data=flat, cumulative_length=ends, attrs=attrs)
-    if "width" not in spec:
+    if "shape" not in spec:
         return lgdo.Array(values[rows], attrs=attrs)
-    array = lgdo.ArrayOfEqualSizedArrays(nda=values.reshape(-1, spec["width"])[rows], attrs=attrs)
+    array = lgdo.ArrayOfEqualSizedArrays(nda=values.reshape(-1, *spec["shape"])[rows], attrs=attrs)
     if "dt" not in spec:
         return array
     t0 = floats(spec["t0"])[rows]
@@ -39,10 +43,13 @@ def rows_of(column):
     about = {"unit": column.attrs.get("units")}
     if isinstance(column, lgdo.WaveformTable):
         about |= {"t0": [None if np.isnan(t0) else float(t0) for t0 in column.t0.nda], "dt": float(column.dt.nda[0])}
+        about["dt_unit"] = column.dt_units
         column = column.values
     ragged = isinstance(column, lgdo.VectorOfVectors)
     rows = [np.asarray(row, "f8").tobytes() for row in (column if ragged else column.nda)]
     about["kind"] = "vectors" if ragged else "arrays" if column.nda.ndim > 1 else "scalars"
+    if not ragged and column.nda.ndim > 2:
+        about["shape"] = column.nda.shape[1:]
     return about | {"dtype": column.dtype.name, "rows": [base64.b64encode(row).decode() for row in rows]}
 
 
@@ -79,9 +86,15 @@ def run_surviving(case, columns, count):
     }
 
 
+def store_holding(arrays):
+    """wiener_filter expects an older LH5Store, whose read also gave the number of rows."""
+    return SimpleNamespace(gimme_file=lambda *_: arrays, read=lambda path, _: (lgdo.Array(np.array(arrays[path])), 0))
+
+
 def outcome(case, request):
     try:
-        return {"columns": run_surviving(case, request["table"] | case["columns"], request["rows"])}
+        with patch("lh5.LH5Store", lambda: store_holding(case["arrays"])):
+            return {"columns": run_surviving(case, request["table"] | case["columns"], request["rows"])}
     except Exception as error:
         while error.__cause__:
             error = error.__cause__

@@ -1,9 +1,11 @@
 import * as fs from "node:fs";
+import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { processFile } from "../../../src/index.js";
 import { tableOf } from "../../../src/jobs/dsp/columns.js";
 import { NdArray, Table, WaveformTable, withStore } from "../../../src/lh5/node/index.js";
 import { pulses } from "../../dsp/chain/pulses.js";
+import { root } from "../../support/environment.js";
 import { hpge, hpgeOk } from "../../support/processes.js";
 import { scratchFolder } from "../../support/scratch.js";
 
@@ -22,6 +24,7 @@ const chain = {
     half: "top / 2",
   },
 };
+const fixture = (name: string) => join(root, "tests", "fixtures", name);
 const read = (file: string, path: string) => withStore(file, "r", (store) => store.table(path).read());
 const rounded = async (file: string, path: string, name: string) =>
   [...(await read(file, path)).numbers(name)].map(Math.round);
@@ -31,6 +34,7 @@ beforeAll(async () => {
   await withStore(raw, "w", (store) => {
     store.write("ch1/raw", tableOf(pulses([100, 200, 300, 400, 500])));
     store.write("ch1/truth", new Table({ energy: new Float32Array(5) }));
+    store.write("settings", new Table({ gain: new Float32Array(1) }));
     store.write("ch2/raw", tableOf(pulses([70])));
     store.write("ch3/raw", tableOf(pulses([])));
   });
@@ -102,6 +106,61 @@ describe("processFile", () => {
     expect([...three.numbers("trapEmax")].map(Math.round)).toEqual(heights);
   });
 
+  it("reads JSON as Python writes it, and warns of a database that the chain ignores", async () => {
+    const [database, output, warnings] = [scratch("python.json"), scratch("loose.lh5"), [] as string[]];
+    fs.writeFileSync(
+      database,
+      '{"ch1": {"gain": NaN, "note": "NaN,]", "cuts": [-Infinity,],}, "ch2": {"gian": 2}}',
+    );
+    await processFile(raw, output, { chain, database, onWarning: (text) => warnings.push(text) });
+    expect((await rounded(output, "ch1/dsp", "top"))[0]).toBeNaN();
+    expect(await withStore(output, "r", (store) => store.provenance?.settings)).toMatchObject({
+      tables: { "ch1/dsp": { database: { note: "NaN,]", cuts: ["-np.inf"] } } },
+    });
+    expect(warnings[0]).toBe(
+      "ch2/raw: the chain reads none of the database's parameters (gian), so defaults apply",
+    );
+  });
+
+  it("takes the durations of a parameter file, unless a later release wrote it", async () => {
+    const { V80020A, hpge_provenance } = JSON.parse(
+      fs.readFileSync(fixture("dsp-parameters-v1.json"), "utf8"),
+    );
+    const [database, output] = [scratch("parameters.json"), scratch("tuned.lh5")];
+    const tuned = { outputs: ["rise"], processors: { rise: "db.trap.rt / waveform.period" } };
+    const run = (format_version: number) => {
+      fs.writeFileSync(
+        database,
+        JSON.stringify({ ch2: V80020A, hpge_provenance: { ...hpge_provenance, format_version } }),
+      );
+      return processFile(raw, output, { chain: tuned, database, groups: ["ch2"] });
+    };
+    await expect(run(2)).rejects.toThrow(/parameters.json: format_version: format version 2 is newer/);
+    await run(1);
+    expect(await rounded(output, "ch2/dsp", "rise")).toEqual([1000]);
+  });
+
+  it("lists earlier runs side by side, however many append", async () => {
+    const output = scratch("appended.lh5");
+    for (const maxRows of [1, 2, 3])
+      await processFile(raw, output, { chain, groups: ["ch1"], maxRows, mode: "append" });
+    const run = (rows: number) => ({
+      settings: { chain, mode: "append", tables: { "ch1/dsp": { source: "ch1/raw", rows } } },
+    });
+    const { earlier } = Object(await withStore(output, "r", (store) => store.provenance?.settings));
+    expect(earlier.map(({ settings }: { settings: unknown }) => ({ settings }))).toEqual([run(1), run(2)]);
+  });
+
+  it("keeps rows of two dimensions", async () => {
+    const [first, second] = [scratch("square.lh5"), scratch("sums.lh5")];
+    const square = { outputs: ["square"], processors: { square: "[[1, 2, 3], [4, 5, 6]] * baseline" } };
+    await processFile(raw, first, { chain: square, groups: ["ch2"] });
+    expect((await read(first, "ch2/dsp")).get("square", NdArray).shape).toEqual([1, 2, 3]);
+    const sums = { outputs: ["sums"], processors: { sums: "numpy.sum(square, -1)" } };
+    await processFile(first, second, { chain: sums, groups: ["ch2/dsp"] });
+    expect(await rounded(second, "ch2/dsp", "sums")).toEqual([6000, 15000]);
+  });
+
   it("refuses a sampling period that changes", async () => {
     const mixed = scratch("mixed.lh5");
     const table = tableOf(pulses([1, 2, 3]));
@@ -121,7 +180,7 @@ describe("hpge dsp", () => {
     fs.writeFileSync(scratch("amend.yaml"), "processors:\n  top:\n    defaults: {db.gain: 2}\n");
     const flags = ["-c", "chain.json", "amend.yaml", "-g", "ch1*", "-n", "2", "-b", "8", "-k", "3200"];
     expect(hpgeOk(["dsp", raw, ...flags], inScratch)).toBe("run_dsp.lh5: 2 rows in ch1/dsp\n");
-    hpgeOk(["dsp", raw, ...flags, "--append"], inScratch);
+    hpgeOk(["dsp", "--append", ...flags.slice(3), ...flags.slice(0, 3), raw], inScratch);
     hpgeOk(["dsp", raw, "-c", "chain.json", "-g", "ch1", "-n", "4", "-p", "half", "--update"], inScratch);
     expect(await rounded(output, "ch1/dsp", "top")).toEqual([200, 400, 200, 400]);
     expect(await rounded(output, "ch1/dsp", "half")).toEqual([50, 100, 150, 200]);
