@@ -105,6 +105,7 @@ describe("reading a velocity table", () => {
   it.each([
     [TEXT.replace("0.074", "0,074"), /v.tab: line 3: "0,074" is not a number/],
     [TEXT.replace("2000", "400"), /line 4: the fields must rise/],
+    [TEXT.replace("2000", "20001e300"), /line 4: the fields must be in V\/cm/],
     [TEXT.replace("0.074", "7.4e6"), /mm\/ns/],
     [TEXT.replace(" 0.082", ""), /line 4: 6 numbers, not 7/],
     [TEXT.replace(LAWS, ""), /temperature law is missing/],

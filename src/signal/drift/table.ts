@@ -15,10 +15,15 @@ export interface DriftTable {
 
 /** Germanium's carriers saturate near 0.13 mm/ns, so a speed above this is in another unit. */
 const FASTEST_MM_PER_NS = 1;
+/** Germanium breaks down near here, so a field above this is in another unit. */
+const STRONGEST_V_PER_CM = 1e5;
+const WEAKEST_V_PER_CM = 1e-3;
 
 function checkRow(row: number[], previous: readonly number[] | undefined): string | undefined {
   if (previous && row[0] <= previous[0]) return "the fields must rise from row to row";
   if (row.some((value) => value < 0)) return "fields and speeds cannot be negative";
+  if (row[0] > STRONGEST_V_PER_CM || (row[0] > 0 && row[0] < WEAKEST_V_PER_CM))
+    return "the fields must be in V/cm";
   if (row.slice(1).some((speed) => speed > FASTEST_MM_PER_NS)) return "the speeds must be in mm/ns";
   if (row.slice(1).some((speed) => (speed === 0) !== (row[0] === 0)))
     return "speeds are 0 at no field, and only there";
