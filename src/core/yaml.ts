@@ -4,10 +4,13 @@ import { LIMITS } from "./limits.js";
 import { SyntaxFaults } from "./syntax-faults.js";
 
 const INDENT_WITH_TAB = /^ *\t[ \t]*/gm;
+// Text pasted from a web page has no-break spaces, which YAML would take as part of a key or value.
+const PASTED_SPACES = /(?:^|[:,-])[ \t\u00a0]+/gm;
 const TAB_WIDTHS = [2, 4, 8];
 
 /** YAML 1.2 with merge keys. Tabs, which YAML forbids, may indent wherever their width does not matter. */
-export function parseYaml(text: string, file: string, allowRepeatedKeys: boolean): unknown {
+export function parseYaml(pasted: string, file: string, allowRepeatedKeys: boolean): unknown {
+  const text = pasted.replace(PASTED_SPACES, (spaces) => spaces.replaceAll("\u00a0", " "));
   const firstTab = text.search(INDENT_WITH_TAB);
   if (firstTab < 0) return parseDocument(text, file, allowRepeatedKeys);
   const readings = new Map<string, unknown>();

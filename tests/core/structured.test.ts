@@ -85,3 +85,8 @@ describe("parseStructured", () => {
     fc.assert(check, { seed: 1, numRuns });
   });
 });
+
+it("takes no-break spaces in YAML's layout as spaces", () => {
+  const pasted = "a:_1\nb:\n__c:_[2,_3]\n__d:\n__-_x_y\n".replaceAll("_", "\u00a0");
+  expect(parseStructured(pasted, "a.yaml")).toEqual({ a: 1, b: { c: [2, 3], d: ["x\u00a0y"] } });
+});

@@ -77,7 +77,7 @@ export async function runDetector(
 
   return writeOutputs(files, options, async ([gdml, glb, fields, raw, dsp, report]) => {
     const { toGdml } = await import("../../export/gdml.js");
-    await saveFile(gdml, toGdml(detector), {});
+    await saveFile(gdml, toGdml(detector, { onWarning }), {});
     await saveFile(glb, await encodeMesh(await toMesh(detector), "glb"), {});
     await saveField(field, fields);
 
