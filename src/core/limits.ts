@@ -51,6 +51,8 @@ export const LIMITS = {
   histogramBins: 2 ** 27,
   chainProcessors: 5000,
   chainDepth: 500,
+  chainSteps: 50_000,
+  chainNumbers: 2 ** 24,
 } as const;
 
 /** Refuses a count above its limit, before anything of that size is allocated. */

@@ -143,6 +143,7 @@ function compute(
 ): void {
   const { definition, operands, dimensions } = operation;
   const isConstant = !operands.some(({ slot }) => slot);
+  if (isConstant) for (const { layout } of outputs) program.reserve(sizeOfShape(layout.shape));
   if (isConstant && "taps" in definition && repeats === 1) {
     checkSetup(operation);
     const numbers = operands.map((operand) => (operand.constant as number) ?? sizeOf(operand, dimensions));

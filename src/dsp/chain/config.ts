@@ -94,7 +94,13 @@ function asText(value: unknown): string {
 function argumentText(source: unknown, entry: ChainEntry, database: unknown): string {
   let length = 0;
   return asText(source).replace(DATABASE_NAME, (name) => {
-    const value = fromDatabase(name, database) ?? entry.defaults?.[name];
+    const stored = fromDatabase(name, database);
+    if (stored === null) {
+      throw new HpgeError(`${name} is empty in the database`, {
+        remedy: "Give it a value, or remove it to get the default.",
+      });
+    }
+    const value = stored ?? entry.defaults?.[name];
     if (value === undefined) {
       throw new HpgeError(`${name} is not in the database, and has no default`, {
         remedy: "Give a database (-D) that has it for this channel, or add it under defaults.",

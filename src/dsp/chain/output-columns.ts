@@ -30,6 +30,7 @@ export class Collector {
   constructor(readonly program: Program) {}
 
   add(slot: Slot, dtype: DType): Harvest {
+    this.program.reserve(slot.length);
     if (slot.length === 1) {
       const index = this.#scalars.push(slot) - 1;
       return () => typed(this.#table.subarray(index * this.#rows, (index + 1) * this.#rows), dtype);

@@ -1,4 +1,5 @@
 import type { HpgeError } from "../../core/errors.js";
+import { checkLimit, LIMITS } from "../../core/limits.js";
 import type { Block } from "../block.js";
 import { LANES, Lanes, sampleBytes, Workspace } from "../lanes/workspace.js";
 
@@ -32,6 +33,7 @@ export class Program {
   readonly #steps: Step[] = [];
   readonly #known = new Map<string, unknown>();
   #slots = 0;
+  #reserved = 0;
 
   slot(length: number, wide: boolean, nan: Slot["nan"] = "anywhere"): Slot {
     return { id: this.#slots++, length, wide, nan };
@@ -49,7 +51,13 @@ export class Program {
   }
 
   add(step: Step): void {
-    this.#steps.push(step);
+    checkLimit(this.#steps.push(step), LIMITS.chainSteps, "steps");
+  }
+
+  /** Counts numbers that are kept outside the slots, whose memory has a limit of its own. */
+  reserve(numbers: number): void {
+    this.#reserved += numbers;
+    checkLimit(this.#reserved, LIMITS.chainNumbers, "numbers in constants and in a row of outputs");
   }
 
   /** Plans a calculation once, however often a chain asks for it. */

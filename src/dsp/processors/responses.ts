@@ -3,6 +3,8 @@ import type { Samples } from "../lanes/workspace.js";
 
 // Recursions of any order, whose coefficients and history can differ by row.
 
+const MOST_WEIGHTS = 4096;
+
 function recur(
   wIn: Samples,
   forward: ArrayLike<number>,
@@ -26,6 +28,8 @@ function recur(
 const recursiveFilter: Processor = {
   name: "recursive_filter",
   signature: "w_in[n], a[p]: d, b[q]: d, init_in, init_out, out w_out[n]",
+  check: ({ p, q }) =>
+    demand(p + q <= MOST_WEIGHTS, "a", `with b it has more than ${MOST_WEIGHTS} weights; use convolve_wf`),
   row: recur,
 };
 

@@ -220,6 +220,23 @@ describe("a wrong set-up is refused when the chain is planned", () => {
     expect(() => planChain({ outputs: ["out"], processors: { ...edge, out } }, layout)).toThrow(message);
   });
 
+  it("an empty value in the database, which must not pass for the default", () => {
+    const processors = { out: { function: "db.gain * baseline", defaults: { "db.gain": 1 } } };
+    expect(() => planChain({ outputs: ["out"], processors }, layout, { database: { gain: null } })).toThrow(
+      /db.gain is empty/,
+    );
+  });
+
+  it.each([
+    ["numpy.full(1e6, N)", /numbers in constants and in a row of outputs exceed/],
+    ["upsampler(waveform, N, vN(1e6))", /numbers in constants and in a row of outputs exceed/],
+    ["time_point_thresh(waveform, levels, N, 1)", /steps exceed/],
+  ])("too many entries like %s", (call, message) => {
+    const entries = Array.from({ length: 20 }, (_, i) => [`v${i + 1}`, call.replaceAll("N", `${i + 1}`)]);
+    const processors = { levels: "numpy.arange(5000)", ...Object.fromEntries(entries) };
+    expect(() => planChain({ outputs: entries.map(([name]) => name), processors }, layout)).toThrow(message);
+  });
+
   it("a chain too deep for the stack", () => {
     const links = Array.from({ length: 4000 }, (_, i) => [`v${i + 1}`, `numpy.add(v${i}, 1, v${i + 1})`]);
     const processors = { v0: "baseline", ...Object.fromEntries(links) };
