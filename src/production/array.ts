@@ -35,7 +35,7 @@ export function neededArray(
   });
 }
 
-export function placementCalled({ placements, file }: DetectorArray, name: string): Placement {
+function placementCalled({ placements, file }: DetectorArray, name: string): Placement {
   const found = placements.find(({ detector }) => detector.name === name);
   if (found) return found;
   const remedy = suggestFrom(

@@ -84,7 +84,7 @@ function listSimulations(production: Production, tier: SimulationTier): Listed[]
 }
 
 /** Shares of a total that differ by at most one, and lose nothing. */
-export function splitEvenly(total: number, parts: number): number[] {
+function splitEvenly(total: number, parts: number): number[] {
   return Array.from(
     { length: parts },
     (_, part) => Math.floor(total / parts) + (part < total % parts ? 1 : 0),

@@ -17,7 +17,7 @@ export function hasMacro({ tier, entry }: Simulation): boolean {
 }
 
 /** The variables that the simconfig gives a simulation, as text. */
-export function configuredVariables(simulation: Simulation): Map<string, string> {
+function configuredVariables(simulation: Simulation): Map<string, string> {
   const { entry } = simulation;
   const own = ownVariables(simulation).map(([key, value]) => [key.toUpperCase(), value] as const);
   const variables = new Map(
