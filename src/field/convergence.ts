@@ -1,6 +1,8 @@
 import { HpgeError } from "../core/errors.js";
 import { estimateErrors } from "./error-estimate.js";
 import type { FieldErrors } from "./field.js";
+import { meshPoints } from "./mesh/points.js";
+import { sizingOf } from "./mesh/sizing.js";
 import type { Problem } from "./problem.js";
 import type { Accuracy, FieldSettings } from "./settings.js";
 import { type Stage, solveStage } from "./stage.js";
@@ -18,6 +20,7 @@ const ROUGHEST_CAPACITANCE = 0.04;
 const MOST_REFINEMENTS = 3;
 /** Two meshes in a row that miss a tolerance by this factor show that finer ones will not meet it. */
 const HOPELESS = 20;
+const MANY_CORNERS = 150;
 
 function tolerances(
   { partial, capacitance, depletionVoltage }: Stage,
@@ -56,6 +59,9 @@ function refusal(name: keyof FieldErrors, { bias, surfaceCharge }: Problem, { pa
 /** Solves on ever finer meshes until the estimated errors are within the accuracy's tolerances. */
 export function converge(problem: Problem, settings: FieldSettings): [Stage, FieldErrors] {
   const { coarseness, slack } = LEVELS[settings.accuracy];
+  // Placing the points refuses too large a mesh, before time goes into a coarser one.
+  if (problem.domain.corners.length > MANY_CORNERS)
+    meshPoints(problem.domain, sizingOf(problem.domain, coarseness, []));
   let coarse = solveStage(problem, settings, 2 * coarseness);
   // A mesh that knew nothing of the undepleted boundary is too poor to compare with.
   if (coarse.partial && settings.accuracy !== "draft")

@@ -1,6 +1,8 @@
 import { Random } from "../../src/core/random.js";
 import { type Field, type FieldOptions, fieldAt, solveField } from "../../src/field/index.js";
+import { activeRegion } from "../../src/geometry/active-region.js";
 import { createDetector, type Detector } from "../../src/geometry/index.js";
+import { distanceTo, edgesOf } from "../../src/geometry/plane.js";
 import { exampleDescription } from "../../src/metadata/examples.js";
 import type { ImpurityProfile } from "../../src/metadata/impurity.js";
 import { describeLegend } from "../../src/metadata/index.js";
@@ -63,17 +65,14 @@ export async function missesOf(seed: number): Promise<{ field: Field; misses: Re
     weightingPotential: 0,
     field: 0,
   };
+  const edges = edgesOf(activeRegion(detector, field.settings.deadLayer).profile);
   const random = new Random(6, seed);
   for (let trial = 0; trial < 400; trial++) {
     const [r, z] = [random.uniform(0, detector.radius), random.uniform(0, detector.height)];
-    const around = [
-      fieldAt(best, r + 1, z),
-      fieldAt(best, Math.abs(r - 1), z),
-      fieldAt(best, r, z + 1),
-      fieldAt(best, r, z - 1),
-    ];
+    // Nearer to a contact's edge the field has no bound.
+    if (edges.some((edge) => distanceTo(edge, { r, z }) < 1)) continue;
     const [ours, theirs] = [fieldAt(field, r, z), fieldAt(best, r, z)];
-    if (!ours || !theirs || around.includes(undefined)) continue;
+    if (!ours || !theirs) continue;
     const allowed = 5e-3 * Math.max(40, Math.hypot(theirs.fieldR, theirs.fieldZ));
     misses.field = Math.max(
       misses.field,

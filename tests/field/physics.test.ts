@@ -174,3 +174,16 @@ it("refuses contacts that touch or are missing", async () => {
   await expect(solve(["pplus", "nplus", "nplus"])).rejects.toThrow(/touch at r = 9/);
   await expect(solve(["pplus", "passive", "passive"])).rejects.toThrow(/no nplus/);
 });
+
+it("refuses a profile whose mesh would pass the limit", async () => {
+  const teeth = Array.from({ length: 1990 }, (_, i) => [30 + (i % 2), 0.2 * i]);
+  const points = [[0, 0], [3, 0], [12, 0], ...teeth, [0, 0.2 * 1989]];
+  const saw = custom(
+    points.map(([r]) => r),
+    points.map(([, z]) => z),
+    ["pplus", "passive", ...Array(1991).fill("nplus")],
+  );
+  await expect(solveField(doped(saw, uniform(0.1)), { deadLayer: 0, accuracy: "high" })).rejects.toThrow(
+    /limit of 1000000 nodes/,
+  );
+});

@@ -1,8 +1,9 @@
 import { expect, it } from "vitest";
-import { missesOf } from "./detectors.js";
+import { solveField } from "../../src/field/index.js";
+import { missesOf, randomCase } from "./detectors.js";
 
-// The full sweep is HPGE_FIELD_SWEEP=300.
-const count = Number(process.env.HPGE_FIELD_SWEEP ?? 0);
+// The full sweep is HPGE_FUZZ_RUNS=300; a detector takes a second or more, so larger counts stop there.
+const count = Math.min(300, Number(process.env.HPGE_FUZZ_RUNS ?? 0));
 const seeds = count > 0 ? Array.from({ length: count }, (_, seed) => seed) : [2, 6, 7, 10, 16, 22, 32, 47];
 
 it.each(seeds)(
@@ -26,3 +27,14 @@ it.each(seeds)(
     expect(misses.field * 5e-3).toBeLessThan(Math.max(5e-3, 2 * field.errors.field));
   },
 );
+
+it("two hundred random detectors mesh and solve, and deplete where they were scaled to", async () => {
+  for (let seed = 0; seed < 200; seed++) {
+    const [detector, options] = randomCase(seed);
+    const wanted = Number(options.matchDepletionVoltage);
+    const field = await solveField(detector, { ...options, accuracy: "draft" });
+    expect(field.depletionVoltage / wanted, `seed ${seed}`).toBeCloseTo(1, 6);
+    expect(field.depleted, `seed ${seed}`).toBe(wanted / field.bias < 1);
+    expect(field.errors.capacitance / field.capacitance, `seed ${seed}`).toBeLessThan(0.04);
+  }
+});

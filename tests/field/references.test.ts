@@ -55,6 +55,16 @@ describeNeeding(["data"], "converged references", () => {
     expect(Math.abs(found.minimum_field.e_in_V_cm / 225 - 1)).toBeLessThan(0.02);
   });
 
+  // mjd_fieldgen at 0.1 mm: its figure at 1200 V, plus what its groove lacks in the depleted detector.
+  it.each([
+    ["bege.config", 19.063 + (4.046 - 3.791)],
+    ["icpc.config", 101.376 + (6.029 - 5.704)],
+  ])("%s, partly depleted, has siggen's capacitance", (config, capacitance) => {
+    const found = JSON.parse(hpgeOk(["field", sharedData("siggen", config), "--bias", "1200", "--json"]));
+    expect(found.depleted).toBe(false);
+    expect(Math.abs(found.capacitance_in_pF / capacitance - 1)).toBeLessThan(5e-3);
+  });
+
   it("a cracked detector says that its crack is left out", () => {
     const { stdout, stderr } = hpge(["field", sharedData("metadata", "special", "V02160A.json"), "--json"]);
     expect(JSON.parse(stdout).crack_ignored).toBe(true);
