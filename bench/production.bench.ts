@@ -160,10 +160,10 @@ function startWithPulses(fields: string): number {
   return simulateInArray(1000, true).hit.cpuSeconds;
 }
 
-/** The cost of 1e8 events as a hundred jobs of a million, with its parts. */
+/** The cost of 1e8 events as a hundred jobs of a million, which one job of `pdf` joins. */
 function productionCost(name: string, tiers: Record<string, Cost>, perDetector = 0): Figure {
   const parts = Object.entries(tiers).map(
-    ([tier, { each, start }]) => [tier, 1e8 * each + 100 * start] as const,
+    ([tier, { each, start }]) => [tier, 1e8 * each + (tier === "pdf" ? 1 : 100) * start] as const,
   );
   if (perDetector > 0) parts.push(["fields and maps", 100 * perDetector]);
   const listed = parts.map(([part, seconds]) => `${part} ${seconds.toFixed(0)} s`).join(", ");
