@@ -79,7 +79,10 @@ export function rebased(program: Program, variable: Variable, to: TimeBase, roun
 
 /** A variable as an argument of a processor that counts in `grid`. */
 export function onGrid(program: Program, variable: Variable, grid: Grid, round?: Rounding): Variable {
-  return rebased(program, variable, { grid, offsets: variable.time?.offsets === 0 ? 0 : 1 }, round);
+  const { time } = variable;
+  const offsets = time?.offsets === 0 ? 0 : 1;
+  const source = time?.isIndex ? variable.alias({ time: { grid: time.grid, offsets } }) : variable;
+  return rebased(program, source, { grid, offsets }, round);
 }
 
 /** A timed variable as plain numbers in a unit of time, by default its own. */

@@ -88,13 +88,15 @@ function onTwoTimes(
     untimed(rebased(program, side, { grid: common, offsets: bases[index].offsets })),
   );
   if (!isSum(operator)) return calculate(program, definition, operands, new Variable(NAME));
-  const offsets = definition.apply(bases[0].offsets, bases[1].offsets, 0);
+  const [first, second] = bases.map(({ share, offsets }) => share ?? offsets);
+  const offsets = definition.apply(first, second, 0);
+  const isIndex = [left, right].every(({ isCoord, time }) => isCoord || time?.isIndex);
   const isPoint = offsets === 1 && Boolean(left.isCoord || right.isCoord);
   return calculate(
     program,
     definition,
     operands,
-    timedResult(unitOf(operator, left, right), { grid, offsets }, isPoint),
+    timedResult(unitOf(operator, left, right), { grid, offsets, isIndex }, isPoint),
   );
 }
 
@@ -119,12 +121,7 @@ function onOneTime(
     const operands = sides.map((side) =>
       side instanceof Variable ? untimed(side) : new Quantity(side.inSamples(time.grid.period)),
     );
-    return calculate(
-      program,
-      definition,
-      operands,
-      timedResult(timed.unit, { grid: time.grid, offsets }, false),
-    );
+    return calculate(program, definition, operands, timedResult(timed.unit, { ...time, offsets }, false));
   }
   const plain = inUnit(program, timed);
   if (other instanceof Variable || other.isPlain) {
@@ -151,6 +148,14 @@ function inCommonUnit(program: Program, left: Variable, right: Variable): Variab
   );
 }
 
+/** How many times a time point counts in its result with a constant. */
+function shareAfter(operator: string, left: Operand, right: Operand, { share = 1 }: TimeBase): number {
+  const constant = (left instanceof Quantity ? left : right) as Quantity;
+  if (isSum(operator)) return operator === "-" && constant === left ? -share : share;
+  if (!constant.isPlain || (operator !== "*" && constant === left)) return share;
+  return operator === "*" ? share * constant.magnitude : share / constant.magnitude;
+}
+
 export function binary(program: Program, operator: string, left: Operand, right: Operand): Operand {
   if (left instanceof Quantity && right instanceof Quantity) return onConstants(operator, left, right);
   const variables = [left, right].filter((side) => side instanceof Variable);
@@ -161,13 +166,16 @@ export function binary(program: Program, operator: string, left: Operand, right:
   const definition = definitionOf(operator);
   const compares = !isSum(operator) && !isProduct(operator);
   if (variables.length === 1) {
-    const [{ unit, isCoord }] = variables;
-    return calculate(
+    const [{ unit, isCoord, time }] = variables;
+    const result = calculate(
       program,
       definition,
       [left, right],
       new Variable(NAME, compares ? {} : { unit, isCoord }),
     );
+    return time && result.time
+      ? result.alias({ time: { ...result.time, share: shareAfter(operator, left, right, time) } })
+      : result;
   }
   const [first, given] = variables;
   const second = operator === "*" ? given : inCommonUnit(program, first, given);
@@ -177,7 +185,7 @@ export function binary(program: Program, operator: string, left: Operand, right:
 
 export function negate(program: Program, operand: Operand): Operand {
   if (operand instanceof Quantity) return operand.withMagnitude(-operand.magnitude, operand.whole);
-  if (operand.time && !operand.isCoord) return binary(program, "*", operand, new Quantity(-1));
+  if (operand.time) return binary(program, "*", operand, new Quantity(-1));
   if (operand.dtype === "?") throw new HpgeError(`${operand} is boolean and cannot be negated`);
   const { dtype, grid, unit, isCoord } = operand;
   return calculate(program, ufunc("negative"), [operand], new Variable(NAME, { dtype, grid, unit, isCoord }));

@@ -23,6 +23,10 @@ export interface TimeBase {
   readonly grid: Grid;
   /** 1 for a time point, 0 for a difference of two, 2 for their sum. */
   readonly offsets: number;
+  /** The factor by which a time point was scaled. Alone it stays a point, as in dspeed; a sum counts it so many times. */
+  readonly share?: number;
+  /** It is made of time points alone, so a processor takes it as an index whatever `offsets` is, as in dspeed. */
+  readonly isIndex?: boolean;
 }
 
 /** What a chain can declare about a variable. Absent means not yet known, and null means none. */

@@ -43,13 +43,16 @@ describe("times", () => {
     ["t10", start + 32, "ns"],
     ["t90", (start + 288) / 1000, "µs"],
     ["t10 + 1*us", start + 1032, "ns"],
-    // dspeed writes the next six in samples, under a unit of time.
+    // dspeed writes these in samples, under a unit of time.
     ["t10 - t90", -256, "ns"],
     ["t90 - t10", 0.256, "µs"],
     ["(t10 + t90) / 2", start + 160, "ns"],
     ["2*(t10 - t90) + 0.012*us", -500, "ns"],
     ["round(t10, 1*us)", 53000, "ns"],
     ["top / (t10 - t90)", -100 / 256, "1/ns"],
+    ["0.75*t10 + t90/4", start + 96, "ns"],
+    ["2*t10 - t90", start - 224, "ns"],
+    ["-t10 + t90", 256, "ns"],
     ["t10 + (t90 - t10)/4", start + 96, "ns"],
     ["(t90 - t10) / waveform.period", 16, undefined],
     ["t90 - t10 > 250*ns", 1, undefined],

@@ -129,6 +129,19 @@ export const IDIOM_CASES: Record<string, Case> = {
     picked: "fixed_time_pickoff(wf, tp_hi - 0.1*us, 'h', picked)",
     sample1: { function: "wf[astype(tp_lo, 'int32')]", prereqs: ["wf", "tp_lo"] },
   }),
+  "sums of time points as arguments": after({
+    over: { function: "time_over_threshold(wf, 2000, over)", unit: "ns" },
+    ...Object.fromEntries(
+      [
+        "0.5*tp_lo + 0.5*tp_hi",
+        "(tp_lo + tp_hi)/2",
+        "tp_lo + over",
+        "tp_hi - tp_lo",
+        "2*tp_hi - tp_lo",
+        "-tp_lo + 6*us",
+      ].map((time, i) => [`at${i}`, `fixed_time_pickoff(wf, ${time}, 'l', at${i})`]),
+    ),
+  }),
   "an energy chain in mixed spellings": {
     processors: {
       "bl, bl_sig, bl_slope , bl_at0": {
