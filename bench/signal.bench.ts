@@ -98,7 +98,11 @@ async function waveformFigures(): Promise<Figure[]> {
     return seconds;
   };
   await timeWith(1, 5000);
-  const [one, two] = [await timeWith(1), await timeWith(2)];
+  let [one, two] = [Infinity, Infinity];
+  for (let round = 0; round < 2; round++) {
+    one = Math.min(one, await timeWith(1));
+    two = Math.min(two, await timeWith(2));
+  }
   const block = generateEvents(field.detector, 1000);
   const microseconds = async (options: Parameters<typeof waveformSimulator>[1]): Promise<number> => {
     const simulator = waveformSimulator(field, options);
