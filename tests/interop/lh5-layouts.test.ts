@@ -144,12 +144,14 @@ describeNeeding(["python"], "files built with h5py", () => {
     return readLh5(scratch("damaged.h5"), "/");
   };
 
-  it("a text without size, and chunks out of order, are refused", async () => {
+  it("a text without size, chunks out of order and a wrong shuffle are refused", async () => {
     const emptyText = (bytes: Buffer) =>
       bytes.fill(0, bytes.indexOf("GCOL") + 16, bytes.indexOf("GCOL") + 32);
     expect(await refusal(() => readDamaged(emptyText))).toContain("its texts are garbled");
     const movedChunk = (bytes: Buffer) => bytes.writeUInt8(20, bytes.indexOf("TREE\x01") + 32);
     expect(await refusal(() => readDamaged(movedChunk))).toContain("listed out of order");
+    const otherSize = (bytes: Buffer) => bytes.writeUInt8(4, bytes.indexOf("shuffle") + 8);
+    expect(await refusal(() => readDamaged(otherSize))).toContain("values of another size");
   });
 
   it("a damaged file without checksums is read or refused, and later damage is still noticed", async () => {

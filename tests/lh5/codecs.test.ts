@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { HpgeError } from "../../src/core/errors.js";
 import { CODECS } from "../../src/lh5/codecs/codec.js";
+import { joinTiles } from "../../src/lh5/hdf5/direct/tiles.js";
 import { reorderBytes } from "../../src/lh5/hdf5/shuffle.js";
 import {
   ArrayOfEqualSizedArrays,
@@ -80,6 +81,31 @@ describe("the kernels", () => {
       }),
       { seed: 5, numRuns: fuzzRuns(200) },
     );
+  });
+
+  it.each([
+    [3, 7, 2],
+    [2, 5, 40],
+    [5, 100, 33],
+    [3, 2 ** 22 + 5, 2 ** 21],
+  ])("join %i rows of %i bytes from tiles %i wide", (count, rowBytes, width) => {
+    const whole = Buffer.alloc(
+      count * rowBytes,
+      Uint8Array.from({ length: 251 }, (_, i) => i),
+    );
+    const rows = Buffer.alloc(whole.length);
+    joinTiles(rows, rowBytes, width, (place) => {
+      const tile = Buffer.alloc(count * width);
+      for (let row = 0; row < count; row++)
+        whole.copy(
+          tile,
+          row * width,
+          row * rowBytes + place * width,
+          row * rowBytes + Math.min((place + 1) * width, rowBytes),
+        );
+      return tile;
+    });
+    expect(rows.equals(whole)).toBe(true);
   });
 
   it("shuffle bytes as HDF5 defines it", () => {

@@ -148,14 +148,12 @@ export function objects(depth = 2): fc.Arbitrary<Lgdo> {
     fc.oneof(text, fc.boolean()).map((value) => new Scalar(value)),
     fc.nat(5).chain((rows) => columns(rows)),
     fc.nat(5).chain((rows) => tables(rows)),
-    fc
-      .float64Array({ minLength: 6, maxLength: 6, noNaN: true })
-      .map(
-        (weights) =>
-          new Histogram([{ first: 0, last: 1, step: 0.5, units: "keV" }, { edges: [0, 1, 3, 9] }], {
-            weights,
-          }),
-      ),
+    fc.float64Array({ minLength: 6, maxLength: 6, noNaN: true }).map(
+      (weights) =>
+        new Histogram([{ first: 0, last: 1, step: 0.5, units: "keV" }, { edges: [0, 1, 3, 9] }], {
+          weights,
+        }),
+    ),
   ];
   if (depth === 0) return fc.oneof(...kinds);
   const structs = fc.dictionary(name, objects(depth - 1), { maxKeys: 3 }).map((fields) => new Struct(fields));

@@ -84,11 +84,7 @@ function withTransferOptions(command: Command): Command {
     .addOption(
       new Option("--compression <name>", "for all arrays (default: as in the input)").choices(COMPRESSIONS),
     )
-    .option(
-      "--level <n>",
-      "of the compression (default: 1 for gzip, 3 for zstd)",
-      numberIn({ min: 1, whole: true }),
-    )
+    .option("--level <n>", "of the compression (default: 1)", numberIn({ min: 1, whole: true }))
     .addOption(
       new Option("--codec <name>", "for integer waveforms (default: as in the input)").choices([
         ...CODECS,

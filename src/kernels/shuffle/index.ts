@@ -77,3 +77,12 @@ export function shuffle(elements: usize, spare: usize, count: i32, size: i32): u
   }
   return from;
 }
+
+/** Joins `count` pieces of `width` bytes that lie `stride` apart. May read and write 15 bytes too far. */
+export function joinPieces(first: usize, stride: i32, count: i32, width: i32, out: usize): void {
+  for (let piece = 0; piece < count; piece++) {
+    const from = first + piece * stride;
+    const to = out + piece * width;
+    for (let at = 0; at < width; at += 16) v128.store(to + at, v128.load(from + at));
+  }
+}

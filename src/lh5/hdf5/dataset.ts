@@ -14,7 +14,7 @@ import { type Cell, cellOf, pack, unpack, withPacked } from "./cells.js";
 import { type DirectReader, directReader } from "./direct/reader.js";
 import { unpackersFor } from "./direct/unpack.js";
 import type { Hdf5File } from "./file.js";
-import { checkReadable, type Filter } from "./filters.js";
+import { checkReadable, type Filter, SHUFFLE } from "./filters.js";
 import { reorderBytes } from "./shuffle.js";
 import type { Window } from "./windows.js";
 
@@ -79,6 +79,9 @@ export class Dataset {
     if (this.#filtersReady || this.#file.undeclaredShuffles.has(this)) return;
     for (const filter of this.filters) {
       checkReadable(filter);
+      if (filter.id === SHUFFLE && !this.cell.variable && filter.cd_values[0] !== this.cell.bytes) {
+        throw new HpgeError("the file is damaged: the shuffle filter is set for values of another size");
+      }
       this.#file.library.provideFilter(filter.id);
     }
     this.#filtersReady = true;

@@ -21,9 +21,9 @@ export const COMPRESSIONS = ["none", "gzip", "zstd"] as const;
 export type Compression = (typeof COMPRESSIONS)[number];
 
 const WRITABLE = {
-  // On noisy samples the higher levels of gzip gain nothing.
+  // On noisy samples the higher levels gain next to nothing.
   gzip: { id: GZIP, level: 1, most: 9 },
-  zstd: { id: FILTER_PLUGINS.zstd, level: 3, most: 22 },
+  zstd: { id: FILTER_PLUGINS.zstd, level: 1, most: 22 },
 };
 
 export interface Filter {

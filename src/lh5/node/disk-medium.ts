@@ -15,6 +15,11 @@ const FLAGS = { r: O_RDONLY | O_NONBLOCK, w: O_RDWR | O_CREAT, a: O_RDWR | O_CRE
 
 const beingWritten = new Set<string>();
 
+function setSize(descriptor: number, size: number): void {
+  // Emptying a file, even an empty one, makes ext4 start writing it out when it is closed.
+  if (fs.fstatSync(descriptor).size !== size) fs.ftruncateSync(descriptor, size);
+}
+
 /**
  * A file on disk. New bytes go straight to its end; changes to committed bytes wait in memory until
  * `commit`. Until then, whatever happens, the file still reads as it did.
@@ -56,7 +61,7 @@ export class DiskMedium implements Medium {
         remedy: "Close it first.",
       });
     }
-    if (mode === "w") fs.ftruncateSync(descriptor, 0);
+    if (mode === "w") setSize(descriptor, 0);
     beingWritten.add(identity);
     this.#identity = identity;
     return mode === "w" ? 0 : Number(status.size);
@@ -116,7 +121,7 @@ export class DiskMedium implements Medium {
   }
 
   truncate(size: number): void {
-    this.#onDisk((descriptor) => fs.ftruncateSync(descriptor, Math.max(size, this.#committedSize)));
+    this.#onDisk((descriptor) => setSize(descriptor, Math.max(size, this.#committedSize)));
     this.size = size;
   }
 
@@ -138,7 +143,7 @@ export class DiskMedium implements Medium {
     this.#onDisk((descriptor) => {
       this.#descriptor = undefined;
       try {
-        if (this.writable) fs.ftruncateSync(descriptor, this.#committedSize);
+        if (this.writable) setSize(descriptor, this.#committedSize);
       } finally {
         fs.closeSync(descriptor);
       }

@@ -23,7 +23,7 @@ import { joinPath } from "../hdf5/paths.js";
 export interface StorageOptions {
   /** Default: `none`. */
   readonly compression?: Compression;
-  /** Default: 1 for gzip, 3 for Zstandard. */
+  /** From 1 (the default) to 9 for gzip, or to 22 for Zstandard. */
   readonly level?: number;
   /** Encodes the `values` of waveform tables. */
   readonly codec?: Codec;

@@ -6,6 +6,7 @@ import { liesWithin, numberAt } from "../format/fields.js";
 import { findMessage, MESSAGE_TYPES } from "../format/object-header.js";
 import { hasPlainAddresses } from "../format/superblock.js";
 import type { Medium } from "../medium.js";
+import { joinTiles } from "./tiles.js";
 import type { Unpack } from "./unpack.js";
 
 /**
@@ -93,48 +94,43 @@ class ChunkReader implements DirectReader {
     const across = Math.ceil(this.#rowBytes / this.#width);
     const chunks = this.#index.find(first, stop);
     if (chunks.length !== across * Math.ceil((stop - first) / this.#chunkRows)) return false;
-    return chunks.every((chunk, index) => {
-      const [row, place] = [first + Math.floor(index / across) * this.#chunkRows, index % across];
-      if (chunk.row !== row || chunk.column !== place * this.#chunkColumns) return false;
+    const inPlace = ({ row, column }: Chunk, index: number): boolean =>
+      row === first + Math.floor(index / across) * this.#chunkRows &&
+      column === (index % across) * this.#chunkColumns;
+    if (!chunks.every(inPlace)) return false;
+    for (let index = 0; index < chunks.length; index += across) {
+      const { row } = chunks[index];
       const [from, to] = [Math.max(row, start), Math.min(row + this.#chunkRows, stop)];
       const rows = target.subarray((from - start) * this.#rowBytes, (to - start) * this.#rowBytes);
-      if (this.#copy(chunk, from - row, place * this.#width, rows)) return true;
-      throw new HpgeError(`the file is damaged: the chunk at row ${row} cannot be unpacked`);
-    });
-  }
-
-  /** Copies from a chunk's row `skipped` on into `rows`, starting `offset` bytes into each. */
-  #copy(chunk: Chunk, skipped: number, offset: number, rows: Uint8Array): boolean {
-    const [width, rowBytes] = [this.#width, this.#rowBytes];
-    const size = this.#chunkRows * width;
-    if (this.verbatim)
-      return chunk.bytes === size && readFully(this.#medium, rows, chunk.address + skipped * width);
-    const bytes = this.#unpack(chunk, size);
-    if (bytes?.length !== size) return false;
-    if (width === rowBytes) {
-      rows.set(bytes.subarray(skipped * width, skipped * width + rows.length));
-      return true;
-    }
-    const used = Math.min(width, rowBytes - offset);
-    const { buffer, byteOffset } = bytes;
-    for (
-      let to = offset, from = byteOffset + skipped * width;
-      to < rows.length;
-      to += rowBytes, from += width
-    ) {
-      rows.set(new Uint8Array(buffer, from, used), to);
+      const tile = (place: number): Uint8Array =>
+        this.#unpack(chunks[index + place]).subarray((from - row) * this.#width, (to - row) * this.#width);
+      if (this.verbatim) this.#readVerbatim(chunks[index], from - row, rows);
+      else if (this.#width === this.#rowBytes) rows.set(tile(0));
+      else joinTiles(rows, this.#rowBytes, this.#width, tile);
     }
     return true;
   }
 
-  #unpack(chunk: Chunk, size: number): Uint8Array | undefined {
-    if (chunk.bytes > 2 * MOST_PACKED_CHUNK_BYTES) return undefined;
+  #readVerbatim(chunk: Chunk, skippedRows: number, rows: Uint8Array): void {
+    const whole = chunk.bytes === this.#chunkRows * this.#width;
+    if (!whole || !readFully(this.#medium, rows, chunk.address + skippedRows * this.#width))
+      throw damaged(chunk);
+  }
+
+  #unpack(chunk: Chunk): Uint8Array {
+    const size = this.#chunkRows * this.#width;
+    if (chunk.bytes > 2 * MOST_PACKED_CHUNK_BYTES) throw damaged(chunk);
     if (packed.length < chunk.bytes) packed = new Uint8Array(2 * chunk.bytes);
     let bytes: Uint8Array | undefined = packed.subarray(0, chunk.bytes);
-    if (!readFully(this.#medium, bytes, chunk.address)) return undefined;
+    if (!readFully(this.#medium, bytes, chunk.address)) throw damaged(chunk);
     for (let step = this.#unpackers.length - 1; bytes && step >= 0; step--) {
       if (!(chunk.skippedFilters & (1 << step))) bytes = this.#unpackers[step](bytes, size);
     }
+    if (bytes?.length !== size) throw damaged(chunk);
     return bytes;
   }
+}
+
+function damaged({ row }: Chunk): HpgeError {
+  return new HpgeError(`the file is damaged: the chunk at row ${row} cannot be unpacked`);
 }
