@@ -192,6 +192,15 @@ it("copy and concat refuse a corrupt trace, though they pass the bytes on", asyn
   expect(await refusal(() => concatLh5([first, corrupt], scratch("no.lh5")))).toContain(message);
 });
 
+it("groups nested too deep are neither written nor copied", async () => {
+  const deepest = Array(64).fill("a").join("/");
+  await withStore(scratch("deep.lh5"), "w", (store) => {
+    expect(() => store.write(deepest, new Table({ x: [1] }))).toThrow("levels of nesting");
+    for (let depth = 1; depth <= 65; depth++) store.tree.file.createGroup("/a".repeat(depth));
+  });
+  expect(await refusal(() => copyLh5(scratch("deep.lh5"), scratch("no.lh5")))).toContain("nest more than 64");
+});
+
 it("concat warns of rounding, and enums that differ are not joined", async () => {
   const files = [scratch("narrow.lh5"), scratch("wide.lh5")];
   for (const [index, file] of files.entries()) {

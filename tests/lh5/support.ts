@@ -137,7 +137,7 @@ export function columns(rows: number, depth = 2): fc.Arbitrary<Column> {
   return depth > 0 ? fc.oneof(...kinds, tables(rows, depth - 1)) : fc.oneof(...kinds);
 }
 
-export function tables(rows: number, depth = 1) {
+function tables(rows: number, depth = 1) {
   const fields = fc.dictionary(name, columns(rows, depth), { minKeys: 1, maxKeys: 4 });
   return fc.tuple(fields, described).map(([members, options]) => new Table(members, options));
 }

@@ -18,6 +18,7 @@ import { ReadWindows } from "./windows.js";
 const ENTRY_KINDS = ["group", "dataset", "type", "link", "external"] as const;
 export type EntryKind = (typeof ENTRY_KINDS)[number];
 
+const LEAST_PATHS_ALLOWED = 10_000;
 const NO_FILE: bigint = -1n;
 const [READ_ONLY, READ_WRITE, CREATE] = [0, 1, 2];
 
@@ -115,7 +116,14 @@ export class Hdf5File {
     if (known) return known;
     if (path !== "/" && this.kind(parentOf(path)) !== "group") return undefined;
     // Links can multiply the paths of a small file without bound.
-    checkLimit(this.#kinds.size + 1, LIMITS.lh5Objects, "objects in a file");
+    const plausible = this.medium.writable
+      ? Infinity
+      : LEAST_PATHS_ALLOWED + Math.floor(this.medium.size / 8);
+    checkLimit(
+      this.#kinds.size + 1,
+      Math.min(plausible, LIMITS.lh5Objects),
+      "objects, counted through links,",
+    );
     const kind = ENTRY_KINDS[this.library.attempt((calls) => calls.get_type(id, path))];
     if (kind === "group" || kind === "dataset") this.#kinds.set(path, kind);
     return kind;

@@ -37,14 +37,14 @@ export class Tree {
   #lookUp(path: string, depth: number): Stored {
     const { file } = this;
     return within({ file: file.medium.name, field: path }, () => {
-      if (depth > LIMITS.nestingDepth) {
-        const field = `${joinPath(...namesIn(path).slice(0, 4))}/...`;
+      const names = namesIn(path);
+      if (Math.max(depth, names.length) > LIMITS.nestingDepth) {
+        const field = `${joinPath(...names.slice(0, 4))}/...`;
         throw new HpgeError(`objects nest more than ${LIMITS.nestingDepth} deep, or links form a loop`, {
           field,
         });
       }
       let reached = "/";
-      const names = namesIn(path);
       for (const [index, name] of names.entries()) {
         const next = joinPath(reached, name);
         const kind = file.kind(next);

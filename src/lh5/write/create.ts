@@ -17,7 +17,7 @@ import { type Cell, cellFor, VARIABLE_TEXT } from "../hdf5/cells.js";
 import { createFixed, createGrowable } from "../hdf5/create-dataset.js";
 import type { Hdf5File } from "../hdf5/file.js";
 import { type Compression, filterFor } from "../hdf5/filters.js";
-import { joinPath } from "../hdf5/paths.js";
+import { joinPath, namesIn } from "../hdf5/paths.js";
 
 /** How new arrays are stored. Rows that are appended follow what is there. */
 export interface StorageOptions {
@@ -32,21 +32,16 @@ export interface StorageOptions {
 /** Writes an object that has been checked, at a path that is free. */
 export type Creation = (file: Hdf5File, path: string) => void;
 
-/** Checks `object` through, so that a refusal comes before the file changes. `path` is for messages. */
-export function planCreation(
-  object: Lgdo,
-  path: string,
-  options: StorageOptions,
-  depth: number = 0,
-): Creation {
+/** Checks `object` through, so that a refusal comes before the file changes. `path` is where it will end up. */
+export function planCreation(object: Lgdo, path: string, options: StorageOptions): Creation {
   return within({ field: path }, () => {
     if (!(object instanceof Lgdo))
       throw new HpgeError("this is not a container", { remedy: "Wrap it in NdArray." });
-    checkLimit(depth, LIMITS.nestingDepth, "levels of nesting");
+    checkLimit(namesIn(path).length, LIMITS.nestingDepth, "levels of nesting");
     const attributes = { ...object.attrs, datatype: object.datatype };
     parseDatatype(attributes.datatype);
     for (const [name, value] of Object.entries(attributes)) cellFor(attributeElements(name, value));
-    const create = planDataset(object, options) ?? planGroup(object, path, options, depth);
+    const create = planDataset(object, options) ?? planGroup(object, path, options);
     return (file, at) => {
       create(file, at);
       file.setAttributes(at, attributes);
@@ -79,11 +74,11 @@ function planDataset(object: Lgdo, { compression = "none", level }: StorageOptio
   return (file, path) => createGrowable(file, path, layout).append(data, length);
 }
 
-function planGroup(object: Lgdo, path: string, options: StorageOptions, depth: number): Creation {
+function planGroup(object: Lgdo, path: string, options: StorageOptions): Creation {
   const members = membersOf(object, options).map(([name, member]) => {
     // A codec's bytes gain nothing from a second compression.
     const storage = object instanceof EncodedArray ? {} : options;
-    return [name, planCreation(member, joinPath(path, name), storage, depth + 1)] as const;
+    return [name, planCreation(member, joinPath(path, name), storage)] as const;
   });
   return (file, at) => {
     file.createGroup(at);
