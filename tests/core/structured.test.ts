@@ -19,8 +19,9 @@ describe("decodeText", () => {
   ])("reads %s", (_name, bytes) => expect(decodeText(bytes)).toBe(text));
 
   it("refuses binary data", () => {
+    expect(() => decodeText(Buffer.from("PK\x03\x04\0\0\0\0"), "a")).toThrow(/a: .*not a text/);
     expect(() => decodeText(Buffer.from("\x89HDF\r\n\x1a\n\0\0\0\0", "latin1"), "a")).toThrow(
-      /a: .*not a text/,
+      /a: this is an LH5 file/,
     );
   });
 });
