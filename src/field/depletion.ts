@@ -9,6 +9,9 @@ import { type Clearance, sliverClearance } from "./slivers.js";
 /** The corners of the four triangles between a quadratic triangle's nodes. */
 const QUARTERS = [0, 3, 5, 3, 1, 4, 5, 4, 2, 3, 4, 5];
 
+/** The discretisation makes the voltage along a contact uneven by up to this share. */
+const RIPPLE = 3e-3;
+
 /** A place that stays undepleted until the bias reaches `voltage`, in magnitude. */
 export interface Holdout extends LastToDeplete {
   readonly voltage: number;
@@ -54,26 +57,71 @@ function cancellingBias(
   return -(between(fixedR, a, b, t) * r + between(fixedZ, a, b, t) * z) / (r * r + z * z);
 }
 
-/** Until the field on a contact points the right way, the potential has an extremum beside it. */
+/** The three nodes of each edge of a contact, anticlockwise around the germanium. */
+function piecesOf(mesh: QuadraticMesh, contact: "pplus" | "nplus"): number[][] {
+  const { corners, walls, materials } = mesh;
+  const pieces: number[][] = [];
+  for (let edge = 0; edge < walls.length; edge++) {
+    if (walls[edge] === WALL[contact] && materials[triangleOf(edge)] === MATERIAL.depleted)
+      pieces.push([corners[edge], middleOf(mesh, edge), corners[nextEdge(edge)]]);
+  }
+  return pieces;
+}
+
+/**
+ * The nodes of a contact whose field, once reversed, is reversed all the way to a bare surface. The
+ * last node to reverse is not among them, since from then on the contact collects nothing.
+ */
+function openToSurface(
+  { r, z }: QuadraticMesh,
+  pieces: readonly number[][],
+  slopes: Slopes,
+  clearance: Clearance,
+): Set<number> {
+  const open = new Set<number>();
+  for (const chain of [pieces, pieces.map((nodes) => nodes.toReversed())]) {
+    const leaving = new Map(chain.map((nodes) => [nodes[0], nodes]));
+    const reached = new Set(chain.map((nodes) => nodes[2]));
+    for (const first of chain.filter(([node]) => !reached.has(node) && r[node] > 0)) {
+      let [lowest, last] = [Infinity, -1];
+      for (let piece: number[] | undefined = first; piece; piece = leaving.get(piece[2])) {
+        for (const node of piece.filter((node) => clearance(r[node], z[node]) >= 0)) {
+          const voltage = cancellingBias(slopes, node, node, 0);
+          if (voltage <= (1 + RIPPLE) * lowest) open.add(node);
+          if (voltage < lowest) [lowest, last] = [voltage, node];
+        }
+      }
+      open.delete(last);
+    }
+  }
+  return open;
+}
+
+/**
+ * Until the field on a contact points the right way, the potential has an extremum beside it. One
+ * that other charges draw onto a bare surface is not in the bulk, so there `own`, without them, decides.
+ */
 function searchContact(
   mesh: QuadraticMesh,
-  slopes: Slopes,
+  [slopes, own]: readonly [Slopes, Slopes?],
   place: "pplus" | "nplus",
   clearance: Clearance,
   found: Holdouts,
 ): void {
-  const { r, z, corners, walls, materials } = mesh;
-  for (let edge = 0; edge < walls.length; edge++) {
-    if (walls[edge] !== WALL[place] || materials[triangleOf(edge)] !== MATERIAL.depleted) continue;
-    const nodes = [corners[edge], middleOf(mesh, edge), corners[nextEdge(edge)]];
+  const { r, z } = mesh;
+  const pieces = piecesOf(mesh, place);
+  const open = own ? openToSurface(mesh, pieces, slopes, clearance) : new Set();
+  const offer = (a: number, b: number, t: number): void => {
+    const ceiling = own && (open.has(a) || open.has(b)) ? cancellingBias(own, a, b, t) : Infinity;
+    const voltage = Math.min(cancellingBias(slopes, a, b, t), ceiling);
+    found.offer(place, voltage, between(r, a, b, t), between(z, a, b, t));
+  };
+  for (const nodes of pieces) {
     const gaps = nodes.map((node) => clearance(r[node], z[node]));
     for (let k = 0; k < 3; k++) {
-      const a = nodes[k];
-      if (gaps[k] >= 0) found.offer(place, cancellingBias(slopes, a, a, 0), r[a], z[a]);
-      if (k === 2 || gaps[k] * gaps[k + 1] >= 0) continue;
-      const b = nodes[k + 1];
-      const t = gaps[k] / (gaps[k] - gaps[k + 1]);
-      found.offer(place, cancellingBias(slopes, a, b, t), between(r, a, b, t), between(z, a, b, t));
+      if (gaps[k] >= 0) offer(nodes[k], nodes[k], 0);
+      if (k < 2 && gaps[k] * gaps[k + 1] < 0)
+        offer(nodes[k], nodes[k + 1], gaps[k] / (gaps[k] - gaps[k + 1]));
     }
   }
 }
@@ -166,13 +214,18 @@ export function holdoutsOf(
     drivenR: driven(gradients.alongR),
     drivenZ: driven(gradients.alongZ),
   };
+  const ownPart = (parts: Float64Array): Float64Array =>
+    partOf(parts, PART.spaceCharge).map((value) => impurityScale * value);
+  const own = problem.hasOtherCharges
+    ? { ...slopes, fixedR: ownPart(gradients.alongR), fixedZ: ownPart(gradients.alongZ) }
+    : undefined;
   const found = new Holdouts();
   const clearances = {
     pplus: sliverClearance(problem.domain, "pplus"),
     nplus: sliverClearance(problem.domain, "nplus"),
   };
   for (const contact of ["pplus", "nplus"] as const)
-    searchContact(mesh, slopes, contact, clearances[contact], found);
+    searchContact(mesh, [slopes, own], contact, clearances[contact], found);
   // Minima gather at the lower contact, and maxima at the higher.
   const clearance: Clearance = (r, z) =>
     clearances[problem.spaceCharge(r, z) * problem.bias < 0 ? "pplus" : "nplus"](r, z);

@@ -23,14 +23,18 @@ export interface Problem {
   spaceCharge(r: number, z: number): number;
   /** On a bare surface at height z, in V/mm; absent if there is none. */
   readonly surfaceCharge?: (z: number) => number;
+  /** Whether there is surface charge or biased metal. */
+  readonly hasOtherCharges: boolean;
 }
 
 export function problemOf(detector: Detector, settings: FieldSettings): Problem {
   const density = impurityDensity(detector.impurity);
   const surface = PER_SURFACE_DENSITY * (settings.surfaceCharge ?? detector.impurity.surfaceCharge ?? 0);
   const isEverywhere = settings.surfaceCharge !== undefined;
+  const domain = domainOf(detector, settings);
   return {
-    domain: domainOf(detector, settings),
+    domain,
+    hasOtherCharges: surface !== 0 || domain.metalPotentials.some(Boolean),
     bias: settings.bias,
     spaceCharge(r: number, z: number): number {
       const value = density(r, z);

@@ -73,6 +73,9 @@ export function fieldSettings(detector: Detector, options: FieldOptions): FieldS
     assumptions.impurity,
     options.bias === undefined && assumptions.bias,
     options.deadLayer === undefined && assumptions.deadLayer,
+    options.surfaceCharge === undefined &&
+      detector.impurity.surfaceCharge &&
+      "impurity_surface is taken in 1e10 e/cm², as siggen documents it; siggen itself applies about a tenth of that",
     detector.cut && `${detector.name} is solved without its crack, as if it were symmetric about its axis`,
   ];
   for (const warning of warnings) if (warning) options.onWarning?.(warning);

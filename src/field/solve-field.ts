@@ -39,8 +39,7 @@ export function fieldOf(detector: Detector, options: FieldOptions): Field {
   );
   const last =
     holdouts.length > 0 ? { place: holdouts[0].place, r: holdouts[0].r, z: holdouts[0].z } : undefined;
-  const hasOtherCharges = problem.surfaceCharge || problem.domain.metalPotentials.some(Boolean);
-  if (!partial && hasOtherCharges && hasSurfaceChannel(map, problem))
+  if (!partial && problem.hasOtherCharges && hasSurfaceChannel(map, problem))
     options.onWarning?.(
       `carriers would gather on the bare surface of ${detector.name}; the field is given without them`,
     );

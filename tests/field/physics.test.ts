@@ -66,6 +66,17 @@ describe("impurities", () => {
     expect(Math.abs(again.depletionVoltage - 1234)).toBeLessThan(2);
   });
 
+  it("deplete at a voltage linear in the surface charge, whatever gathers at the contact's rim", async () => {
+    const options = { surroundings: "mirror", accuracy: "draft", bias: 6000 } as const;
+    const fields = await Promise.all(
+      [0, -0.4, -0.8].map((surfaceCharge) => solveField(example("ppc"), { ...options, surfaceCharge })),
+    );
+    const [none, some, twice] = fields.map(({ depletionVoltage }) => depletionVoltage);
+    expect(some).toBeGreaterThan(none + 100);
+    expect((twice - none) / (some - none)).toBeCloseTo(2, 1);
+    for (const { lastToDeplete } of fields) expect(lastToDeplete?.r).toBeLessThan(0.5);
+  });
+
   it("follow the boule's curve from the seed end, with its corrections", () => {
     const profile = {
       model: "boule",

@@ -7,6 +7,17 @@ import { scratchFolder } from "../support/scratch.js";
 
 const scratch = scratchFolder();
 
+function changedConfig(name: string, changes: Record<string, number>): string {
+  const kept = readFileSync(sharedData("siggen", name), "utf8")
+    .split("\n")
+    .filter((line) => !(line.split(" ")[0] in changes));
+  writeFileSync(
+    scratch(name),
+    [...kept, ...Object.entries(changes).map((entry) => entry.join(" "))].join("\n"),
+  );
+  return scratch(name);
+}
+
 describeNeeding(["data"], "converged references", () => {
   it.each(JSON.parse(readFileSync(sharedData("expected", "fields.json"), "utf8")))(
     "$detector",
@@ -63,6 +74,40 @@ describeNeeding(["data"], "converged references", () => {
     const found = JSON.parse(hpgeOk(["field", sharedData("siggen", config), "--bias", "1200", "--json"]));
     expect(found.depleted).toBe(false);
     expect(Math.abs(found.capacitance_in_pF / capacitance - 1)).toBeLessThan(5e-3);
+  });
+
+  // The depletion voltage and the minimum field in V/cm that mjd_fieldgen prints at 0.1 mm.
+  it.each([
+    [
+      { impurity_radial_add: -0.3, impurity_radial_mult: 1.4, impurity_rpower: 2, impurity_quadratic: -0.2 },
+      1994,
+      347.29,
+    ],
+    [
+      {
+        impurity_z0: 1.2,
+        impurity_gradient: -0.1,
+        xtal_HV: -4000,
+        impurity_radial_add: 0.3,
+        impurity_rpower: 1,
+      },
+      -1770,
+      374.23,
+    ],
+  ])("bege.config with %j has siggen's figures", (changes, voltage, weakest) => {
+    const found = JSON.parse(hpgeOk(["field", changedConfig("bege.config", changes), "--json"]));
+    expect(Math.abs(found.depletion_voltage_in_V / voltage - 1)).toBeLessThan(5e-3);
+    expect(Math.abs(found.minimum_field.e_in_V_cm / weakest - 1)).toBeLessThan(5e-3);
+  });
+
+  it("a config's surface charge comes with a warning about siggen's unit", () => {
+    const { stdout, stderr } = hpge([
+      "field",
+      changedConfig("ppc.config", { impurity_surface: -0.5 }),
+      "--json",
+    ]);
+    expect(JSON.parse(stdout)).toMatchObject({ depleted: true, last_to_deplete: { r_z_in_mm: [0, 2] } });
+    expect(stderr).toContain("a tenth");
   });
 
   it("a cracked detector says that its crack is left out", () => {
