@@ -19,9 +19,11 @@ function energyRange(text: string): Optimum["line"] {
   throw new InvalidArgumentError("Give the lower end first.");
 }
 
-function summary(channel: string, { parameters: { tau, sg, ...shapers }, line }: Optimum): string {
+function summary(channel: string, { parameters: { tau, sg, trap, cusp, zac }, line }: Optimum): string {
   const micro = (time: number): number => Number((time / 1000).toPrecision(4));
-  const filters = Object.entries(shapers).map(([name, { rt, ft }]) => `${name} ${micro(rt)}/${micro(ft)} us`);
+  const filters = Object.entries({ trap, cusp, zac }).map(
+    ([name, { rt, ft }]) => `${name} ${micro(rt)}/${micro(ft)} us`,
+  );
   const basis = line ? [`line ${Math.round(line.min)} to ${Math.round(line.max)}`] : [];
   return `${channel}: ${[`tau ${micro(tau)} us`, ...filters, `sg ${sg.wl} ns`, ...basis].join(", ")}`;
 }

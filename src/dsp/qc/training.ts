@@ -1,7 +1,10 @@
+import type { Observer } from "../../core/observer.js";
 import type { Block } from "../block.js";
+import type { TimeWindow } from "../filters/sampling.js";
+import { fitDefaults } from "../routines/fit-defaults.js";
 import { processorFor } from "../routines/processor.js";
-import { completeSettings } from "../routines/read-settings.js";
-import type { FullSettings, RoutineSettings } from "../routines/settings.js";
+import { completeSettings, mergeSettings } from "../routines/read-settings.js";
+import type { RoutineSettings } from "../routines/settings.js";
 import { Source } from "../routines/source.js";
 import { blockOf, type RoutineInput } from "../routines/tables.js";
 import { qcFeatures } from "../routines/uncorrected.js";
@@ -21,12 +24,20 @@ const FEATURE_SCALE = 1e7;
 /** Turns the waveforms of tables like `sample` into the vectors that the classifier learns from. */
 export function featureExtractor(
   sample: Block,
-  settings: FullSettings,
-): { shape: QcShape; inputs: readonly string[]; extract(block: Block): Float64Array[] } {
+  given: RoutineSettings,
+  observer: Observer,
+): {
+  shape: QcShape;
+  baseline: TimeWindow;
+  inputs: readonly string[];
+  extract(block: Block): Float64Array[];
+} {
+  const settings = completeSettings(mergeSettings(fitDefaults(sample, given, false, observer), given));
   const { sampling, presumRate } = new Source(sample, "whole", settings.waveform);
   const processor = processorFor(qcFeatures, sample, settings);
   return {
     shape: { samples: sampling.samples, period_in_ns: sampling.period, haar_levels: haarLevels(presumRate) },
+    baseline: settings.bl_window,
     inputs: processor.inputs,
     extract(block) {
       const { values, width = 1 } = processor.process(block).columns.features;
@@ -52,6 +63,6 @@ export function trainQcModel(
   options: QcTrainingOptions = {},
 ): QcModel {
   const block = blockOf(input);
-  const { shape, extract } = featureExtractor(block, completeSettings(options.settings ?? {}));
+  const { shape, extract } = featureExtractor(block, options.settings ?? {}, {});
   return { ...shape, ...trainSvm(extract(block), labels, options) };
 }

@@ -10,6 +10,7 @@ import {
 } from "../estimators/statistics.js";
 import { type PerLane, perLane } from "../filters/arena.js";
 import { cr, integrator } from "../filters/circuits.js";
+import { toSamples } from "../filters/sampling.js";
 import { savitzkyGolay } from "../filters/savitzky-golay.js";
 import { cusp, trapezoid, zac } from "../filters/shapers.js";
 import type { Trace } from "../filters/trace.js";
@@ -32,6 +33,8 @@ export interface Levelled {
 type WindowSetting = Extract<keyof FullSettings, `${string}_window`>;
 type Reader = (trace: Trace, times: PerLane) => PerLane;
 
+export const UNMEASURED: PerLane = perLane(() => Number.NaN);
+
 /** LegendDSP.jl's tables hold 0 for a time that was not found. */
 export function orZero(times: PerLane): PerLane {
   return times.map((time) => (Number.isNaN(time) ? 0 : time));
@@ -41,9 +44,14 @@ export function later(times: PerLane, delay: number): PerLane {
   return times.map((time) => time + delay);
 }
 
-/** A trapezoid that no setting changes. */
-export function fixedTrapezoid(column: string, rise: number, gap: number): Step {
-  return stepOf(column, () => trapezoid({ rise, gap }));
+/** The extremes of a trapezoid that no setting changes; NaN for waveforms that are too short for it. */
+export function fixedTrapezoid(rise: number, gap: number): (trace: Trace) => Record<"min" | "max", PerLane> {
+  const filter = trapezoid({ rise, gap });
+  return (trace) => {
+    const [average, top] = [rise, gap].map((time) => toSamples(time, trace.period));
+    if (average < 1 || 2 * average + top > trace.samples) return { min: UNMEASURED, max: UNMEASURED };
+    return trace.arena.scoped(() => measureExtremes(filter.run(trace)));
+  };
 }
 
 /** The steps that the germanium routines share, with their settings. Times not found are NaN. */

@@ -3,10 +3,11 @@ import { type Extremes, measureExtremes } from "../estimators/extremes.js";
 import { measureCrossing } from "../estimators/intersect.js";
 import { measureStats, measureTail } from "../estimators/statistics.js";
 import { type PerLane, perLane } from "../filters/arena.js";
+import { toSamples } from "../filters/sampling.js";
 import { derivative } from "../filters/simple.js";
 import type { Trace } from "../filters/trace.js";
 import { qcLabeller } from "../qc/classifier.js";
-import { fixedTrapezoid, GermaniumSteps, type Levelled, later, orZero } from "./germanium.js";
+import { fixedTrapezoid, GermaniumSteps, type Levelled, later, orZero, UNMEASURED } from "./germanium.js";
 import { counts, inUnit, joined, microseconds, type Outputs } from "./outputs.js";
 import { type Group, type Routine, type Step, stepOf, windowOf } from "./routine.js";
 import { SHAPERS, type Shaper } from "./settings.js";
@@ -100,17 +101,11 @@ function edgeColumns(steps: GermaniumSteps, edge: Trace, heights: PerLane): Outp
 }
 
 function energyColumns(steps: GermaniumSteps): (corrected: Trace, t50: PerLane) => Outputs<EnergyColumns> {
-  const fixed = [
-    fixedTrapezoid("e_10410", 10_000, 4000),
-    fixedTrapezoid("e_535", 5000, 3000),
-    fixedTrapezoid("e_313", 3000, 1000),
-  ];
+  const fixed = [fixedTrapezoid(10_000, 4000), fixedTrapezoid(5000, 3000), fixedTrapezoid(3000, 1000)];
   const filters = SHAPERS.map((shaper) => steps.energyFilter(shaper));
   return (corrected, t50) => {
     const { arena } = corrected;
-    const [long, medium, short] = fixed.map((filter) =>
-      arena.scoped(() => measureExtremes(filter(corrected))),
-    );
+    const [long, medium, short] = fixed.map((extremes) => extremes(corrected));
     const [trap, cusp, zac] = filters.map(({ apply, delay }) =>
       arena.scoped(() => {
         const filtered = apply(corrected);
@@ -141,7 +136,12 @@ function currentColumns(steps: GermaniumSteps): (edge: Trace) => Outputs<Current
   const filters = lengths.map(([setting, length]) => steps.currentFilter(setting, length));
   const difference = stepOf("a_raw", () => derivative());
   return (edge) => {
-    const [a, a_60, a_100] = filters.map((filter, i) => steps.currentMaximum(filter, lengths[i][1], edge));
+    const [a, a_60, a_100] = lengths.map(([, length], i) =>
+      // No setting can lengthen the last two, where they hold too few samples for a slope.
+      i > 0 && toSamples(length, edge.period) < 2
+        ? UNMEASURED
+        : steps.currentMaximum(filters[i], length, edge),
+    );
     return { a, a_sg: a, a_60, a_100, a_raw: steps.currentMaximum(difference, 0, edge) };
   };
 }
@@ -215,7 +215,7 @@ export const icpc: Routine<IcpcColumns> = {
         edgeColumns(steps, edge, edgeRange.max),
         energies(whole, t50),
         currents(edge),
-        pileUp(whole, group.presumRate),
+        pileUp(whole, group.windowed ? group.presumRate : 1),
         group.windowed && compressedColumns(steps, group.whole, levelled, range, t50),
       );
     };

@@ -1,17 +1,17 @@
 import { HpgeError, within } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import type { Block, BlockProcessor } from "../block.js";
-import { wholeNumbers } from "../filters/least-squares.js";
 import { type RoutineColumns, routineNamed } from "./catalogue.js";
-import { ROUTINE_SAMPLE_ROWS, type RoutineName } from "./names.js";
+import { fitDefaults } from "./fit-defaults.js";
+import type { RoutineName } from "./names.js";
 import { type ProcessorOptions, processorFor } from "./processor.js";
 import { completeSettings, mergeSettings, parseRoutineSettings, writtenSettings } from "./read-settings.js";
 import type { Routine } from "./routine.js";
 import type { FullSettings, RoutineSettings } from "./settings.js";
+import { sipm } from "./sipm.js";
 import { Source } from "./source.js";
-import { checkWindows, measuredTau } from "./survey.js";
-import { blockOf, plainColumns, type RoutineInput, takeRows } from "./tables.js";
-import { type DecayTimeColumns, decayTime } from "./uncorrected.js";
+import { checkColumns, checkNoiseBounds, checkWindows, measuredTau, pulseRows, surveyOf } from "./survey.js";
+import { blockOf, plainColumns, type RoutineInput } from "./tables.js";
 
 export interface RoutinePlanOptions extends ProcessorOptions, Observer {
   /** The contents of a settings file. */
@@ -27,32 +27,49 @@ export interface RoutineProcessor extends BlockProcessor {
 
 const USUAL_TAU = 400_000;
 
-/** Checks the windows against the first rows, and measures the decay time there if none is given. */
+/** Fits the defaults to the first rows, checks the windows, and measures the decay time if none is given. */
 function fitSettings(
   routine: Routine<unknown>,
   sample: Block,
   given: RoutineSettings,
   observer: Observer,
-): FullSettings {
-  const settings = completeSettings(given);
-  if (routine.reads === "sipm") return settings;
+): { settings: FullSettings; pulses: number[] } {
+  if (routine.reads === "sipm") return { settings: completeSettings(given), pulses: [] };
+  const fitted = fitDefaults(sample, given, routine.needsTau ?? false, observer);
+  const settings = completeSettings(mergeSettings(fitted, given));
   const measuresTau = routine.needsTau && settings.tau === undefined;
-  const first = takeRows(sample, wholeNumbers(0, Math.min(sample.rows, ROUTINE_SAMPLE_ROWS) - 1));
-  const { sampling } = new Source(sample, "whole", settings.waveform);
   // Only a decay time needs a tail.
   const tail_window = measuresTau ? settings.tail_window : settings.bl_window;
-  const survey = plainColumns<DecayTimeColumns>(
-    processorFor(decayTime, sample, { ...settings, tail_window }).process(first),
-  );
+  const survey = surveyOf(sample, { ...settings, tail_window });
   checkWindows(survey, settings, observer);
-  if (!measuresTau) return settings;
-  const measured = measuredTau(survey, settings, sampling.period);
+  const pulses = pulseRows(survey, settings);
+  if (!measuresTau) return { settings, pulses };
+  const measured = measuredTau(
+    survey,
+    settings,
+    new Source(sample, "whole", settings.waveform).sampling.period,
+  );
   const tau = measured || USUAL_TAU;
-  const origin = measured ? "as measured in the first rows" : "as the first rows hold no clean pulse";
+  const origin = measured
+    ? `as measured on ${pulses.length} clean ${pulses.length === 1 ? "pulse" : "pulses"} in the first rows`
+    : "as the first rows hold no clean pulse";
   observer.onWarning?.(
     `no decay time is given: using tau = ${Number((tau / 1000).toPrecision(4))} us, ${origin}`,
   );
-  return { ...settings, tau };
+  return { settings: { ...settings, tau }, pulses };
+}
+
+function setUp(
+  routine: Routine<unknown>,
+  sample: Block,
+  given: RoutineSettings,
+  options: ProcessorOptions & Observer,
+): RoutineProcessor {
+  const { settings, pulses } = fitSettings(routine, sample, given, options);
+  const processor = processorFor(routine, sample, settings, options);
+  if (routine === sipm) checkNoiseBounds(sample, settings, options);
+  checkColumns(processor, sample, pulses, options);
+  return { ...processor, settings: writtenSettings(settings) };
 }
 
 /** Sets a routine up for a table, of which `sample` holds the first rows. */
@@ -60,8 +77,7 @@ export function planRoutine(name: string, sample: Block, options: RoutinePlanOpt
   const routine = routineNamed(name);
   const config = parseRoutineSettings(options.config ?? {});
   const parameters = within({ field: "parameters" }, () => parseRoutineSettings(options.parameters ?? {}));
-  const settings = fitSettings(routine, sample, mergeSettings(config, parameters), options);
-  return { ...processorFor(routine, sample, settings, options), settings: writtenSettings(settings) };
+  return setUp(routine, sample, mergeSettings(config, parameters), options);
 }
 
 /**
@@ -86,6 +102,5 @@ export function runRoutine<Name extends RoutineName>(
     });
   }
   const block = blockOf(input);
-  const fitted = fitSettings(routine, block, settings, options);
-  return plainColumns(processorFor(routine, block, fitted, options).process(block));
+  return plainColumns(setUp(routine, block, settings, options).process(block));
 }

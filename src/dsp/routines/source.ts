@@ -47,6 +47,8 @@ export class Source {
   readonly presumRate: number;
   /** Of the first row of the whole waveforms. */
   readonly sampling: Sampling;
+  /** The period of the windowed waveforms, or of the whole ones if there are none. */
+  readonly edgePeriod: number;
   readonly #waveforms: string[];
   readonly #alwaysWide: boolean;
   readonly #arena = new Arena();
@@ -60,9 +62,8 @@ export class Source {
     const windowed =
       isPresummed && isWaveform(sample.columns[WINDOWED]) ? sample.columns[WINDOWED] : undefined;
     const stated = isPresummed ? sample.columns[PRESUM_RATE]?.values[0] : undefined;
-    this.presumRate = Number(
-      stated ?? (windowed ? this.sampling.period / samplingAt(windowed, 0).period : 1),
-    );
+    this.edgePeriod = windowed ? samplingAt(windowed, 0).period : this.sampling.period;
+    this.presumRate = Number(stated ?? this.sampling.period / this.edgePeriod);
     checkPositive(PRESUM_RATE, this.presumRate);
     this.#waveforms = windowed && reads === "whole and windowed" ? [name, WINDOWED] : [name];
     // A SiPM's thresholds are medians within bounds, which one rounded sample can move.

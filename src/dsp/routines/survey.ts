@@ -1,13 +1,30 @@
 import type { Observer } from "../../core/observer.js";
+import type { Block, BlockProcessor } from "../block.js";
+import { wholeNumbers } from "../filters/least-squares.js";
+import { ROUTINE_SAMPLE_ROWS } from "./names.js";
 import { NS_PER_US } from "./outputs.js";
+import { processorFor } from "./processor.js";
+import { mergeSettings } from "./read-settings.js";
 import { coreOf, isOutlier, quantile } from "./robust.js";
 import type { FullSettings } from "./settings.js";
-import type { DecayTimeColumns } from "./uncorrected.js";
+import { type SipmColumns, sipm } from "./sipm.js";
+import { plainColumns, takeRows } from "./tables.js";
+import { type DecayTimeColumns, decayTime } from "./uncorrected.js";
 
 // A pulse stands this many baseline sigmas high.
 const PULSE_SIGMAS = 20;
 // Waveforms without decay get this decay time, which changes no digit of them.
 const LONGEST_TAU = 1e12;
+// A check tries this many rows.
+const TRIAL_ROWS = 8;
+// The least share of a SiPM's noise that its bounded sigma should show.
+const LEAST_NOISE_SEEN = 0.6;
+
+/** What the first rows look like. */
+export function surveyOf(sample: Block, settings: FullSettings): DecayTimeColumns {
+  const first = takeRows(sample, wholeNumbers(0, Math.min(sample.rows, ROUTINE_SAMPLE_ROWS) - 1));
+  return plainColumns(processorFor(decayTime, sample, settings).process(first));
+}
 
 /** The rows whose baseline looks like most others: no earlier pulse and no burst of noise. */
 export function quietRows({ blsigma, blslope }: DecayTimeColumns): number[] {
@@ -41,19 +58,48 @@ export function measuredTau(survey: DecayTimeColumns, settings: FullSettings, pe
   return Math.round(period / Math.expm1(period * rate));
 }
 
-/** When the middle of the edge comes in most waveforms, in ns; NaN if few of them have a pulse. */
-export function usualEdgeTime({ e_max, e_min, noise, t50 }: DecayTimeColumns): number {
+/** When the middle of the edge comes, in ns, in each waveform that has a pulse. */
+export function edgeTimes({ e_max, e_min, noise, t50 }: DecayTimeColumns): Float64Array {
   // A pulse inside the baseline window would spoil both e_max and blsigma.
   const times = t50.filter((_, row) => e_max[row] - e_min[row] > 2 * PULSE_SIGMAS * noise[row]);
-  return 2 * times.length > t50.length ? NS_PER_US * quantile(times, 0.5) : Number.NaN;
+  return times.map((time) => NS_PER_US * time);
 }
 
-/** Warns where the windows miss the pulses, since every number would then be wrong. */
+/** When the middle of the edge comes in most waveforms, in ns; NaN if few of them have a pulse. */
+export function usualEdgeTime(survey: DecayTimeColumns): number {
+  const times = edgeTimes(survey);
+  return 2 * times.length > survey.t50.length ? quantile(times, 0.5) : Number.NaN;
+}
+
+/** Tries a routine on some clean pulses, and warns of the columns that hold no number for any of them. */
+export function checkColumns(
+  processor: BlockProcessor,
+  sample: Block,
+  pulses: number[],
+  { onWarning }: Observer,
+): void {
+  if (!onWarning || pulses.length === 0) return;
+  const { columns } = processor.process(takeRows(sample, pulses.slice(0, TRIAL_ROWS)));
+  const empty = Object.keys(columns).filter((name) =>
+    (columns[name].values as Float64Array).every(Number.isNaN),
+  );
+  if (empty.length === 0) return;
+  onWarning(
+    `the first pulses give only NaN for ${empty.join(", ")}: a filter or threshold does not suit these waveforms`,
+  );
+}
+
+/** Warns where the windows miss the pulses or the range is too small, since every number would then be wrong. */
 export function checkWindows(
   survey: DecayTimeColumns,
   settings: FullSettings,
   { onWarning }: Observer,
 ): void {
+  if (quantile(survey.n_sat_high, 0.5) > 0) {
+    onWarning?.(
+      `most waveforms are saturated for ${settings.fc_bit_depth} bits: check fc_bit_depth in the routine's settings`,
+    );
+  }
   const time = usualEdgeTime(survey);
   const misplaced = Object.entries({
     bl_window: time <= settings.bl_window.max,
@@ -65,4 +111,25 @@ export function checkWindows(
   onWarning?.(
     `most pulses rise near ${(time / NS_PER_US).toFixed(1)} us: move ${names} in the routine's settings`,
   );
+}
+
+/** Warns where a SiPM's noise is much wider than the bounds it is measured in, so that it sets off triggers. */
+export function checkNoiseBounds(sample: Block, settings: FullSettings, { onWarning }: Observer): void {
+  if (!onWarning) return;
+  const first = takeRows(sample, wholeNumbers(0, Math.min(sample.rows, TRIAL_ROWS) - 1));
+  const open = { min_threshold: -Number.MAX_VALUE, max_threshold: Number.MAX_VALUE };
+  const [bounded, whole] = [settings, mergeSettings(settings, { sipm: { sg: open, trap: open } })].map(
+    (each) => plainColumns<SipmColumns>(processorFor(sipm, sample, each).process(first)),
+  );
+  for (const [search, column] of [
+    ["sg", "threshold"],
+    ["trap", "threshold_trap"],
+  ] as const) {
+    const [seen, noise] = [bounded, whole].map((columns) => quantile(columns[column], 0.5));
+    if (!(seen < LEAST_NOISE_SEEN * noise)) continue;
+    const sigmas = (settings.sipm[search].n_sigma_threshold * seen) / noise;
+    onWarning(
+      `the triggers of sipm.${search} lie only ${sigmas.toFixed(1)} sigmas high, as its min_threshold and max_threshold cut into the noise: set them near ±${Math.ceil(3 * noise)}`,
+    );
+  }
 }

@@ -32,7 +32,7 @@ export const pulser: Routine<PulserColumns> = {
   copiesInputs: true,
   prepare(settings) {
     const steps = new GermaniumSteps(settings);
-    const shape = fixedTrapezoid("e_10410", 10_000, 4000);
+    const shape = fixedTrapezoid(10_000, 4000);
     return (group) => {
       const { baseline, whole } = steps.level(group);
       const { max } = measureExtremes(whole);
@@ -44,7 +44,7 @@ export const pulser: Routine<PulserColumns> = {
         bloffset: baseline.offset,
         t50: microseconds(orZero(firstCrossing(whole, halves, PULSER_MINTOT))),
         e_max: max,
-        e_10410: measureExtremes(shape(whole)).max,
+        e_10410: shape(whole).max,
       };
     };
   },

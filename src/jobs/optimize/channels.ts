@@ -1,8 +1,9 @@
 import { HpgeError } from "../../core/errors.js";
 import { readStructured } from "../../core/node/read-structured.js";
 import type { Block } from "../../dsp/block.js";
+import { ROUTINE_SAMPLE_ROWS } from "../../dsp/routines/names.js";
 import { completeSettings, parseRoutineSettings } from "../../dsp/routines/read-settings.js";
-import type { FullSettings, RoutineSettings } from "../../dsp/routines/settings.js";
+import type { RoutineSettings } from "../../dsp/routines/settings.js";
 import { takeRows } from "../../dsp/routines/tables.js";
 import { BlockReader } from "../dsp/block-reader.js";
 import { OpenFiles } from "../dsp/open-files.js";
@@ -17,10 +18,11 @@ export interface ChannelOptions {
 
 const BLOCK_BYTES = 4 * 2 ** 20;
 
-export function loadSettings({ settings = {} }: ChannelOptions): FullSettings {
-  return completeSettings(
-    typeof settings === "string" ? parseRoutineSettings(readStructured(settings), settings) : settings,
-  );
+/** The settings that are given, checked. */
+export function loadSettings({ settings = {} }: ChannelOptions): RoutineSettings {
+  if (typeof settings === "string") return parseRoutineSettings(readStructured(settings), settings);
+  completeSettings(settings);
+  return settings;
 }
 
 /** One channel's rows, counted on through its tables in several files. */
@@ -34,10 +36,15 @@ export class Channel {
     return this.readers.reduce((sum, { rows }) => sum + rows, 0);
   }
 
-  /** The first row, with every column. */
+  /** The first rows of the first file, with every column. */
   sample(): Block {
     const [reader] = this.readers;
-    return reader.read(0, 1, Object.keys(reader.layout().columns));
+    const columns = Object.keys(reader.layout().columns);
+    return reader.read(
+      0,
+      Math.min(ROUTINE_SAMPLE_ROWS, Math.ceil(BLOCK_BYTES / reader.rowBytes(columns))),
+      columns,
+    );
   }
 
   /** The given rows, which ascend, of some columns. */

@@ -13,10 +13,10 @@ import {
   optimize,
   type Recording,
 } from "../../dsp/routines/optimize/optimize.js";
-import { writtenSettings } from "../../dsp/routines/read-settings.js";
-import type { FullSettings } from "../../dsp/routines/settings.js";
+import { completeSettings, writtenSettings } from "../../dsp/routines/read-settings.js";
+import type { RoutineSettings } from "../../dsp/routines/settings.js";
 import { Source } from "../../dsp/routines/source.js";
-import { joinBlocks } from "../../dsp/routines/tables.js";
+import { joinBlocks, takeRows } from "../../dsp/routines/tables.js";
 import { type Channel, type ChannelOptions, loadSettings, withChannels } from "./channels.js";
 import { job } from "./job.js";
 import { checkJsonOutput } from "./json-output.js";
@@ -30,11 +30,16 @@ const DEFAULT_ROWS = 100_000;
 // Fewer rows are done sooner than workers can start.
 const ROWS_WORTH_WORKERS = 1000;
 
-function recordingOf(channel: Channel, { waveform }: FullSettings, options: OptimizeFilesOptions): Recording {
-  const sample = channel.sample();
+function recordingOf(
+  channel: Channel,
+  { waveform }: RoutineSettings,
+  options: OptimizeFilesOptions,
+): Recording {
+  const first = channel.sample();
+  const sample = takeRows(first, [0]);
   const all = wholeNumbers(0, Math.min(channel.rows, options.maxRows ?? DEFAULT_ROWS) - 1);
   return {
-    period: new Source(sample, "whole", waveform).sampling.period,
+    sample: first,
     async run(names, settings, rows = all) {
       const { inputs } = new Source(sample, names.includes("sg") ? "whole and windowed" : "whole", waveform);
       const threads = rows.length < ROWS_WORTH_WORKERS ? 1 : options.threads;
@@ -107,7 +112,7 @@ export async function optimizeFiles(
     throw new HpgeError("no channel has clean pulses", { file: raw[0], remedy: "Use calibration data." });
   const origin = provenance("dsp-parameters", {
     inputs,
-    settings: { ...writtenSettings(settings), maxRows, line, groups },
+    settings: { ...writtenSettings(completeSettings(settings)), maxRows, line, groups },
   });
   // A file's single table takes the whole database as its entry.
   const entries = [...optima].map(([name, optimum]) =>

@@ -1,17 +1,19 @@
 import { HpgeError, locate } from "../../core/errors.js";
 import { checkLimit, LIMITS } from "../../core/limits.js";
 import { type OutputOptions, saveFile } from "../../core/node/output.js";
+import type { Observer } from "../../core/observer.js";
 import { PROVENANCE_KEY, provenance } from "../../core/provenance.js";
+import type { TimeWindow } from "../../dsp/filters/sampling.js";
 import type { QcModel } from "../../dsp/qc/classifier.js";
 import { type SvmOptions, svmClassifier, trainSvm } from "../../dsp/qc/svm.js";
 import { featureExtractor, type QcShape } from "../../dsp/qc/training.js";
 import { writtenSettings } from "../../dsp/routines/read-settings.js";
-import type { FullSettings } from "../../dsp/routines/settings.js";
+import type { RoutineSettings } from "../../dsp/routines/settings.js";
 import { type Channel, type ChannelOptions, loadSettings, withChannels } from "../optimize/channels.js";
 import { checkJsonOutput } from "../optimize/json-output.js";
 import { type Labels, labelsFromColumn, labelsFromTable } from "./labels.js";
 
-export interface TrainFilesOptions extends ChannelOptions, SvmOptions, OutputOptions {
+export interface TrainFilesOptions extends ChannelOptions, SvmOptions, OutputOptions, Observer {
   /** A table of `row`, `label` and perhaps `channel`; or the raw tables' column that holds the labels. */
   readonly labels: { readonly file: string } | { readonly column: string };
 }
@@ -24,20 +26,27 @@ export interface Training {
 
 interface Examples {
   readonly shape: QcShape;
+  /** The baseline window of the first channel. */
+  readonly baseline: TimeWindow;
   readonly features: Float64Array[];
   readonly labels: number[];
 }
 
-function examplesOf(channels: readonly Channel[], labelled: Labels, settings: FullSettings): Examples {
+function examplesOf(
+  channels: readonly Channel[],
+  labelled: Labels,
+  settings: RoutineSettings,
+  observer: Observer,
+): Examples {
   const features: Float64Array[] = [];
   const labels: number[] = [];
-  let common: QcShape | undefined;
+  let common: Pick<Examples, "shape" | "baseline"> | undefined;
   for (const [index, channel] of channels.entries()) {
     const rows = [...labelled[index].keys()].sort((a, b) => a - b);
     if (rows.length === 0) continue;
-    const { shape, inputs, extract } = featureExtractor(channel.sample(), settings);
-    common ??= shape;
-    if (JSON.stringify(shape) !== JSON.stringify(common)) {
+    const { shape, baseline, inputs, extract } = featureExtractor(channel.sample(), settings, observer);
+    common ??= { shape, baseline };
+    if (JSON.stringify(shape) !== JSON.stringify(common.shape)) {
       throw new HpgeError("its waveforms are sampled unlike those before", {
         field: channel.name,
         remedy: "Leave it out with -g.",
@@ -52,7 +61,7 @@ function examplesOf(channels: readonly Channel[], labelled: Labels, settings: Fu
     for (const row of rows) labels.push(labelled[index].get(row) as number);
   }
   if (!common) throw new HpgeError("no waveform has a label of 0 or more");
-  return { shape: common, features, labels };
+  return { ...common, features, labels };
 }
 
 /**
@@ -73,20 +82,20 @@ export async function trainQcFiles(
   );
   checkJsonOutput(output, inputs, options);
   const settings = loadSettings(options);
-  const { shape, features, labels } = await withChannels(raw, options, async (channels) => {
+  const { shape, baseline, features, labels } = await withChannels(raw, options, async (channels) => {
     try {
       const labelled =
         "file" in source
           ? await labelsFromTable(source.file, channels)
           : labelsFromColumn(source.column, channels);
-      return examplesOf(channels, labelled, settings);
+      return examplesOf(channels, labelled, settings, options);
     } catch (error) {
       throw locate(error, { file: raw[0] });
     }
   });
   const model = { ...shape, ...trainSvm(features, labels, options) };
   const used = {
-    ...writtenSettings({ bl_window: settings.bl_window }),
+    ...writtenSettings({ bl_window: baseline }),
     labels: source,
     cost,
     gamma,

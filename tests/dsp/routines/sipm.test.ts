@@ -29,6 +29,27 @@ describe("the SiPM routine", () => {
     expectClose([bsl.values.at(-1) ?? 0, bsl_flipped.values.at(-1) ?? 0], [sum(quiet), -sum(quiet)], 1e-5);
   });
 
+  it("warns where the bounds hide the noise, and names bounds that do not", () => {
+    const noisy = synthesize([[]], { white: 5 });
+    const run = (trap = {}) => {
+      const warnings: string[] = [];
+      const columns = runRoutine(
+        "sipm",
+        noisy,
+        { sipm: { trap } },
+        { onWarning: (text) => warnings.push(text) },
+      );
+      return { warnings, triggers: columns.trig_pos_trap[0].length };
+    };
+    const { warnings, triggers } = run();
+    expect(warnings).toEqual([expect.stringMatching(/sipm.trap lie only 1.\d sigmas/)]);
+    expect(triggers).toBeGreaterThan(50);
+    const bound = Number(warnings[0].split("±")[1]);
+    const widened = run({ min_threshold: -bound, max_threshold: bound });
+    expect(widened.warnings).toEqual([]);
+    expect(widened.triggers).toBeLessThan(5);
+  });
+
   it("reads the windowed waveforms of a compressed table, or the presummed ones by name", () => {
     const packed = compress(waveforms);
     expectClose(runRoutine("sipm", packed, settings).trig_pos[0], [50], 0.08);

@@ -2,9 +2,10 @@ import { HpgeError } from "../../../core/errors.js";
 import type { Observer } from "../../../core/observer.js";
 import type { Block } from "../../block.js";
 import { type RoutineColumns, routineNamed } from "../catalogue.js";
+import { fitDefaults } from "../fit-defaults.js";
 import type { RoutineName } from "../names.js";
 import { processorFor } from "../processor.js";
-import { completeSettings } from "../read-settings.js";
+import { completeSettings, mergeSettings } from "../read-settings.js";
 import { quantile } from "../robust.js";
 import { type FullSettings, type RoutineSettings, SHAPERS, type Shaper, type Shaping } from "../settings.js";
 import { Source } from "../source.js";
@@ -27,11 +28,12 @@ export interface OptimizeOptions extends Observer {
 }
 
 export interface Optimum {
-  /** Settings for the routines, in ns. What could not be optimised keeps its earlier value. */
-  readonly parameters: Record<Shaper, Shaping> & {
-    readonly tau: number;
-    readonly sg: { readonly wl: number };
-  };
+  /** Settings for the routines, in ns. What could not be optimised keeps its earlier value. Defaults that had to be fitted to the waveforms are included. */
+  readonly parameters: RoutineSettings &
+    Record<Shaper, Shaping> & {
+      readonly tau: number;
+      readonly sg: { readonly wl: number };
+    };
   /** The noise for `-rt`, the line's relative width for `-ft`, the separation in A/E for `sg`. */
   readonly curves: Partial<Record<`${Shaper}-${"rt" | "ft"}` | "sg", Curve>>;
   readonly line?: EnergyRange;
@@ -39,8 +41,8 @@ export interface Optimum {
 
 /** The waveforms of one detector, wherever they lie. */
 export interface Recording {
-  /** In ns. */
-  readonly period: number;
+  /** The first rows. */
+  readonly sample: Block;
   /** The results of some routines on all rows, or on at least one in ascending order. */
   run(names: readonly RoutineName[], settings: FullSettings, rows?: readonly number[]): Promise<Block[]>;
 }
@@ -147,13 +149,16 @@ class Search {
 /** Measures the decay time, then scans the rise times, the flat tops and the current filter in turn. */
 export async function optimize(
   recording: Recording,
-  settings: FullSettings,
+  given: RoutineSettings,
   options: OptimizeOptions,
 ): Promise<Optimum> {
+  const fitted = fitDefaults(recording.sample, given, true, options);
+  const settings = completeSettings(mergeSettings(fitted, given));
+  const { period } = new Source(recording.sample, "whole", settings.waveform).sampling;
   const search = new Search(recording, settings, options);
   const [survey] = await search.run(["decay-time"]);
   checkWindows(survey, settings, options);
-  const tau = settings.tau ?? measuredTau(survey, settings, recording.period);
+  const tau = settings.tau ?? measuredTau(survey, settings, period);
   if (Number.isNaN(tau)) {
     throw new NoPulsesError("no waveform has a clean pulse between bl_window and tail_window", {
       remedy: "Use calibration data of a germanium channel, move the windows, or set tau.",
@@ -171,7 +176,7 @@ export async function optimize(
     await search.currentLength(pulses, energies);
   }
   const { trap, cusp, zac, sg } = search.settings;
-  return { parameters: { tau, trap, cusp, zac, sg }, curves: search.curves, line };
+  return { parameters: { ...fitted, tau, trap, cusp, zac, sg }, curves: search.curves, line };
 }
 
 /**
@@ -188,13 +193,12 @@ export async function optimizeFilters(
   options: OptimizeOptions = {},
 ): Promise<Optimum> {
   const block = blockOf(input);
-  const full = completeSettings(settings);
   const recording: Recording = {
-    period: new Source(block, "whole", full.waveform).sampling.period,
+    sample: block,
     async run(names, current, rows) {
       const picked = rows ? takeRows(block, rows) : block;
       return names.map((name) => processorFor(routineNamed(name), block, current).process(picked));
     },
   };
-  return optimize(recording, full, options);
+  return optimize(recording, settings, options);
 }
