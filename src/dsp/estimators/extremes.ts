@@ -3,6 +3,7 @@ import type { TimeWindow } from "../filters/sampling.js";
 import type { Trace } from "../filters/trace.js";
 import { Estimator, type InLanes } from "./estimator.js";
 
+/** What `extremeStats` finds. */
 export interface Extremes {
   readonly min: number;
   readonly max: number;

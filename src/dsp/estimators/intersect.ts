@@ -6,6 +6,7 @@ import { LANES } from "../lanes/workspace.js";
 import { Estimator, type InLanes } from "./estimator.js";
 import { parabolaTop } from "./extremes.js";
 
+/** What `intersect` finds: the first crossing, and how many there are. */
 export interface Crossing {
   /** Of the first upward crossing, in ns; 0 if there is none. */
   readonly time: number;

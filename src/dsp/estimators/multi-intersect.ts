@@ -9,6 +9,7 @@ import { measureExtremes } from "./extremes.js";
 import { runLength } from "./intersect.js";
 import { centredFit, fittedValue } from "./signal-estimator.js";
 
+/** The levels that `multiIntersect` looks for, and how it refines each crossing. */
 export interface MultiIntersectParameters {
   /** Ascending shares of the maximum. Default: 0.01 to 0.9 in steps of 0.01. */
   readonly ratios?: readonly number[];

@@ -4,6 +4,7 @@ import type { Trace } from "../filters/trace.js";
 import { Estimator, type InLanes } from "./estimator.js";
 import { measureExtremes } from "./extremes.js";
 
+/** What `signalStats` finds. */
 export interface SignalStats {
   readonly mean: number;
   /** The standard deviation of the population. */
@@ -16,6 +17,7 @@ export interface SignalStats {
   readonly residualSigma: number;
 }
 
+/** What `tailStats` finds. */
 export interface TailStats {
   /** Of the logarithm of the samples. */
   readonly mean: number;
@@ -24,6 +26,7 @@ export interface TailStats {
   readonly tau: number;
 }
 
+/** The number of samples at each limit, and the longest run of them. */
 export interface Saturation {
   readonly low: number;
   readonly high: number;

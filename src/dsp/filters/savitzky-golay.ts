@@ -5,6 +5,7 @@ import { MOST_DEGREE, polynomialFit, wholeNumbers } from "./least-squares.js";
 import { checkPositive, checkWhole } from "./parameters.js";
 import { samplesOf } from "./sampling.js";
 
+/** The window and the polynomial of a Savitzky-Golay filter. */
 export interface SavitzkyGolayParameters {
   /** In ns; made an odd number of samples by adding one. */
   readonly length: number;

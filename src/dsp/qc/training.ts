@@ -11,6 +11,7 @@ import { qcFeatures } from "../routines/uncorrected.js";
 import { haarLevels, type QcModel } from "./classifier.js";
 import { type SvmOptions, trainSvm } from "./svm.js";
 
+/** How `trainQcModel` trains its support-vector machine. */
 export interface QcTrainingOptions extends SvmOptions {
   /** For `bl_window`, which should be that of the routine that will use the model. */
   readonly settings?: RoutineSettings;

@@ -16,6 +16,7 @@ export const ROUTINE_NAMES = [
   "qc-features",
 ] as const;
 
+/** The routines that `runRoutine` and `hpge dsp --routine` know. */
 export type RoutineName = (typeof ROUTINE_NAMES)[number];
 
 /** A routine looks at this many first rows, to measure a missing decay time and to check its windows. */

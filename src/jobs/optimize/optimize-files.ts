@@ -21,6 +21,7 @@ import { type Channel, type ChannelOptions, loadSettings, withChannels } from ".
 import { job } from "./job.js";
 import { checkJsonOutput } from "./json-output.js";
 
+/** Which waveforms `optimizeFiles` uses, and the settings that it starts from. */
 export interface OptimizeFilesOptions extends ChannelOptions, OptimizeOptions, OutputOptions, ThreadOptions {
   /** At most this many rows of each channel. Default: 100,000. */
   readonly maxRows?: number;

@@ -13,11 +13,13 @@ import { type Channel, type ChannelOptions, loadSettings, withChannels } from ".
 import { checkJsonOutput } from "../optimize/json-output.js";
 import { type Labels, labelsFromColumn, labelsFromTable } from "./labels.js";
 
+/** Where `trainQcFiles` finds its labels, and how it trains. */
 export interface TrainFilesOptions extends ChannelOptions, SvmOptions, OutputOptions, Observer {
   /** A table of `row`, `label` and perhaps `channel`; or the raw tables' column that holds the labels. */
   readonly labels: { readonly file: string } | { readonly column: string };
 }
 
+/** A trained classifier, and how well it knows its own examples. */
 export interface Training {
   readonly model: QcModel;
   /** For each label, its examples and how many of them the model gives that label. */

@@ -1,9 +1,13 @@
 import { describe, expect, it } from "vitest";
 import {
+  cr,
+  interpolatedMaximum,
   optimizeFilters,
   type RoutineInput,
   type RoutineSettings,
+  rescale,
   runRoutine,
+  savitzkyGolay,
   trainQcModel,
 } from "../../../src/dsp/index.js";
 import { planRoutine } from "../../../src/dsp/routines/plan.js";
@@ -69,7 +73,10 @@ describe("the defaults of the routines", () => {
       /raised int_interpolation_length.*only NaN for a_60, a_100:/s,
     );
     const { e_trap, t0, a } = runRoutine("icpc", presummed, { tau });
-    expectClose([e_trap[0] / 8 / HEIGHT, a[0] / ((8 * HEIGHT * 128) / 600)], [1, 1], 0.02);
+    const slope = savitzkyGolay({ length: 256, degree: 2, derivative: 1 });
+    const corrected = rescale({ offset: -8 * 15_000 }).followedBy(cr(tau).inverse());
+    const [{ max }] = interpolatedMaximum().after(corrected.followedBy(slope)).applyToBatch(presummed);
+    expectClose([e_trap[0] / 8 / HEIGHT, a[0] / max], [1, 1], 0.001);
     expectClose([t0[0]], [48], 0.26);
   });
 

@@ -22,11 +22,13 @@ import {
 } from "./curves.js";
 import { type EnergyRange, highestLine, LEAST_LINE_EVENTS } from "./line.js";
 
+/** The line that `optimizeFilters` uses, and where its warnings go. */
 export interface OptimizeOptions extends Observer {
   /** The line whose width sets the flat tops, in units of `e_trap`. Default: the highest clear line. */
   readonly line?: EnergyRange;
 }
 
+/** One detector's best parameters, with the curves and the line that they were chosen from. */
 export interface Optimum {
   /** Settings for the routines, in ns. What could not be optimised keeps its earlier value. Defaults that had to be fitted to the waveforms are included. */
   readonly parameters: RoutineSettings &
