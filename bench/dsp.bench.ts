@@ -92,17 +92,31 @@ async function chainFigures({ name, chain: file, raw }: (typeof CHAINS)[number])
   ];
 }
 
-async function largeFileFigure(): Promise<Figure> {
+/** On 20,000 events each thread spends a good part of its time in V8's compiler; here that matters less. */
+async function largeFileFigures(): Promise<Figure[]> {
   const [{ chain, raw }] = CHAINS;
+  await repeatMeasuredRows(raw, few, FEW);
   await repeatMeasuredRows(raw, many, 5 * EVENTS);
-  const { peakMegabytes } = ours(many, sharedData("dsp", chain), 2);
-  return {
-    name: "memory on a file five times as long",
-    value: peakMegabytes,
-    unit: "MB",
-    atMost: 500,
-    detail: `${5 * EVENTS} events`,
-  };
+  const run = (file: string, threads: number): ProcessCost =>
+    quickest(2, () => ours(file, sharedData("dsp", chain), threads));
+  const [start, one, two] = [run(few, 1), run(many, 1), run(many, 2)];
+  const detail = `ICPC test chain, ${5 * EVENTS} events`;
+  return [
+    {
+      name: "two threads against one, on a file five times as long",
+      value: rate(two, start) / rate(one, start),
+      unit: "×",
+      atLeast: 1.7,
+      detail,
+    },
+    {
+      name: "memory on that file, on eight threads",
+      value: ours(many, sharedData("dsp", chain), 8).peakMegabytes,
+      unit: "MB",
+      atMost: 500,
+      detail,
+    },
+  ];
 }
 
 export async function measure(): Promise<Figure[]> {
@@ -112,7 +126,11 @@ export async function measure(): Promise<Figure[]> {
     ];
   }
   try {
-    return [...(await chainFigures(CHAINS[0])), ...(await chainFigures(CHAINS[1])), await largeFileFigure()];
+    return [
+      ...(await chainFigures(CHAINS[0])),
+      ...(await chainFigures(CHAINS[1])),
+      ...(await largeFileFigures()),
+    ];
   } finally {
     for (const path of [many, few, output]) rmSync(path, { force: true });
   }

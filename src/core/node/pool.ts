@@ -45,7 +45,7 @@ export class Pool<Setup, Block, Result> {
   private constructor(
     private readonly job: BlockJob<Setup, Block, Result>,
     private readonly setup: Setup,
-    private readonly threads: number,
+    readonly threads: number,
     private readonly workers?: Tinypool,
   ) {
     for (let worker = 1; worker < threads; worker++) {

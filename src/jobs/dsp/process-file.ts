@@ -40,7 +40,9 @@ interface Work extends RawTable, TablePlan {
   readonly warn: (message: string) => void;
 }
 
-const BLOCK_BYTES = 4 * 2 ** 20;
+// Each thread holds a few blocks, so with more threads they get smaller.
+const BYTES_OF_A_BLOCK_EACH = 12 * 2 ** 20;
+const MOST_BLOCK_BYTES = 4 * 2 ** 20;
 const MOST_BLOCK_ROWS = 4096;
 // Less than this is done sooner than workers can start.
 const BYTES_WORTH_WORKERS = 4 * 2 ** 20;
@@ -105,11 +107,13 @@ async function planFile(
 
 function* blocksOf(
   work: readonly Work[],
+  threads: number,
   { chunk = Infinity, processors }: ProcessOptions,
 ): Generator<TaskBlock> {
+  const blockBytes = Math.min(BYTES_OF_A_BLOCK_EACH / threads, MOST_BLOCK_BYTES);
   for (const [table, { reader, rows, rowBytes, inputs, task: plain }] of work.entries()) {
     const task = processors ? plain : packTask(plain);
-    const step = Math.min(chunk, LANES * Math.ceil(BLOCK_BYTES / rowBytes / LANES), MOST_BLOCK_ROWS);
+    const step = Math.min(chunk, LANES * Math.ceil(blockBytes / rowBytes / LANES), MOST_BLOCK_ROWS);
     for (let start = 0; start < rows; start += step) {
       yield { table, task, block: reader.read(start, Math.min(step, rows - start), inputs) };
     }
@@ -188,14 +192,9 @@ export async function processFile(
       update: earlier !== undefined,
       provenance: provenance("dsp", { inputs, settings }),
     };
+    const updated = options.mode === "update" ? earlier : undefined;
     await saveStore(output, saving, (store) =>
-      writeResults(
-        store,
-        pool.map(blocksOf(work, options)),
-        work,
-        options.mode === "update" ? earlier : undefined,
-        options,
-      ),
+      writeResults(store, pool.map(blocksOf(work, pool.threads, options)), work, updated, options),
     );
     return work.map(({ output, rows }) => ({ path: output, rows }));
   } finally {
