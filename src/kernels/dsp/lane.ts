@@ -57,4 +57,4 @@ export class Lane {
   }
 }
 
-export const ZEROS: usize = memory.data(32, 16);
+const ZEROS: usize = memory.data(32, 16);

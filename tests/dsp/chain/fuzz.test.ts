@@ -83,6 +83,8 @@ const FORMS = [
   ],
 ];
 
+const ENTRIES = Object.values(MODULES).flatMap((table) => [...table.values()]);
+
 const pick = <T>(random: Random, choices: readonly T[]) => choices[random.integer(choices.length)];
 
 function expression(random: Random, depth: number): string {
@@ -115,9 +117,7 @@ it("expressions, whole or mangled, run or are refused", () => {
 
 it("processors that are made from arguments run or refuse", () => {
   const random = new Random(3);
-  const factories = Object.values(MODULES).flatMap((table) =>
-    [...table.values()].flatMap((entry) => ("create" in entry ? entry : [])),
-  );
+  const factories = ENTRIES.flatMap((entry) => ("create" in entry ? entry : []));
   const choices = [
     ...NUMBERS,
     "0.2",
@@ -143,9 +143,7 @@ it("processors that are made from arguments run or refuse", () => {
 
 it("every processor runs or refuses, whatever its arguments", () => {
   const random = new Random(2);
-  const all = Object.values(MODULES).flatMap((table) =>
-    [...table.values()].flatMap((entry) => ("signature" in entry ? entry : [])),
-  );
+  const all = ENTRIES.flatMap((entry) => ("signature" in entry ? entry : []));
   const arrays = [
     "waveform",
     "waveform",

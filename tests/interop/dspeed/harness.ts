@@ -50,7 +50,7 @@ function encoded(columns: Record<string, Column>) {
   );
 }
 
-export function rowOf({ values, width = 1, ends }: Column, row: number): number[] {
+function rowOf({ values, width = 1, ends }: Column, row: number): number[] {
   const [from, to] = ends ? [ends[row - 1] ?? 0, ends[row]] : [row * width, (row + 1) * width];
   return Array.from(values.subarray(from, to) as Float64Array, Number);
 }

@@ -1,7 +1,7 @@
 import { Random } from "../../../src/core/random.js";
 import type { Column } from "../../../src/dsp/block.js";
 
-export const SAMPLES = 400;
+const SAMPLES = 400;
 export const KINDS = [
   ...["pulse", "pulse", "pulse", "pulse", "pile-up", "noise", "noise"],
   ...["flat", "zero", "saturated", "nan", "all nan", "pulse"],

@@ -92,6 +92,26 @@ describe("processFile", () => {
     expect(await rounded(output, "ch1/dsp", "scaled")).toEqual([109, 409, 909, 1609, 2509]);
   });
 
+  it("reads the file of a Wiener filter, which without noise turns its superpulse into a spike", async () => {
+    const [file, output] = [scratch("wiener.lh5"), scratch("spike.lh5")];
+    const superpulse = Float32Array.from(
+      pulses([70]).columns.waveform.values as Float32Array,
+      (value, i) => value - 1000 + Number(i === 720),
+    );
+    await withStore(file, "w", (store) => {
+      store.write("spms/processed/superpulse", new NdArray(superpulse));
+      store.write("spms/processed/noise_wf", new NdArray(new Float32Array(2048)));
+    });
+    const processors = {
+      spectrum: `fft(loadlh5('${file}', 'spms/processed/superpulse') + 0*baseline, spectrum(1025))`,
+      filtered: { function: "wiener_filter(spectrum, filtered)", init_args: [file] },
+      spike: "ifft(filtered, spike(2048))",
+    };
+    await processFile(raw, output, { chain: { outputs: ["spike"], processors }, groups: ["ch2"] });
+    const spike = (await rounded(output, "ch2/dsp", "spike")).map(Math.abs);
+    expect(spike).toEqual(Array(2048).fill(0).with(720, 71));
+  });
+
   it("gives the same numbers on any number of threads", async () => {
     const large = scratch("large.lh5");
     const heights = Array.from({ length: 2501 }, (_, row) => 100 + row);
