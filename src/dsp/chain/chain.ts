@@ -8,6 +8,7 @@ import { Collector, copiedColumn, outputColumn } from "./output-columns.js";
 import { Planner, type PlanOptions } from "./planner.js";
 import { variableOf } from "./variable.js";
 
+/** Options of `planChain` and `runChain`. */
 export interface ChainOptions extends PlanOptions, Pick<Observer, "onWarning"> {
   /** The columns to give, in place of the config's `outputs`. Any variable will do, traces included. */
   readonly outputs?: readonly string[];

@@ -58,6 +58,7 @@ export class Probe {
 
   constructor(readonly length: number) {}
 
+  /** The sample at an index from 0 to below `length`. */
   at(index: number): number {
     return this.values[4 * index + this.lane];
   }

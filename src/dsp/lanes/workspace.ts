@@ -5,6 +5,7 @@ import type { Numbers } from "../block.js";
 /** Waveforms that are processed together, one in each SIMD lane. */
 export const LANES = 4;
 
+/** The numbers of a trace, in single or double precision. */
 export type Samples = Float32Array | Float64Array;
 
 const NO_SAMPLES = new Float32Array(0);

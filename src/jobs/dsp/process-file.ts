@@ -17,6 +17,7 @@ import { planTable, type TablePlan } from "./plan-table.js";
 import { findRawTables, type RawTable } from "./raw-tables.js";
 import { tableWriter } from "./table-writer.js";
 
+/** Options of `processFile`. */
 export interface ProcessOptions extends MethodOptions, OutputOptions, ThreadOptions, Observer {
   /** The tables to process, with wildcards. Default: every channel. */
   readonly groups?: readonly string[];
@@ -28,6 +29,7 @@ export interface ProcessOptions extends MethodOptions, OutputOptions, ThreadOpti
   readonly mode?: "update" | "append";
 }
 
+/** A table that `processFile` wrote. */
 export interface ProcessedTable {
   /** Where it lies in the output. */
   readonly path: string;
