@@ -139,7 +139,8 @@ def sipm(raw):
         ("_trap", total.pole_zero(3e3).trapezoid(100, 50), 1.5, 3.5, 48, 250),
         ("_DC_trap", flipped, 3, 5, 70, 150),
     ):
-        sigma = 1.4826 * stats.median_abs_deviation(trace.y[abs(trace.y) <= bound])
+        # Some slopes equal the bound in exact arithmetic, and count.
+        sigma = 1.4826 * stats.median_abs_deviation(trace.y[np.round(abs(trace.y), 9) <= bound])
         runs = trace.runs(sigmas * sigma, least)
         up, down = (np.array([trace.passage(run[end], sigmas * sigma) for run in runs]) / 1e3 for end in (0, 1))
         tops = [trace.like(trace.y[max(a - 2, 0) : a + trace.count(most) + 1]).top() for a, _ in runs]

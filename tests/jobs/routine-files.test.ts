@@ -163,6 +163,23 @@ describe("the QC classifier", () => {
     ).rejects.toThrow(message);
   });
 
+  it("refuses a number that two channels share, and warns for each channel that lacks a decay time", async () => {
+    const silent = waveformsOf([[], []]);
+    await writeRaw("twins.lh5", { "V02160A/raw": silent, "V02160B/raw": silent });
+    writeFileSync(path("twins.csv"), "channel,row,label\n2160,0,0\n2160,1,1");
+    await expect(
+      trainQcFiles([path("twins.lh5")], path("no.json"), { labels: { file: path("twins.csv") } }),
+    ).rejects.toThrow("V02160A and V02160B share the number 2160");
+    const warnings: string[] = [];
+    await processFile(path("twins.lh5"), path("twins-dsp.lh5"), {
+      routine: "qc",
+      onWarning: (text) => warnings.push(text),
+    });
+    expect(warnings).toEqual(
+      ["A", "B"].map((last) => expect.stringMatching(`^V02160${last}/raw: .*tau = 400 us`)),
+    );
+  });
+
   it("refuses a damaged or newer model", () => {
     const model = JSON.parse(readFileSync(path("qc.json"), "utf8"));
     for (const [change, message] of [

@@ -1,4 +1,4 @@
-import { HpgeError, within } from "../../core/errors.js";
+import { HpgeError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import type { Block, BlockProcessor } from "../block.js";
 import { type RoutineColumns, routineNamed } from "./catalogue.js";
@@ -10,7 +10,16 @@ import type { Routine } from "./routine.js";
 import type { FullSettings, RoutineSettings } from "./settings.js";
 import { sipm } from "./sipm.js";
 import { Source } from "./source.js";
-import { checkColumns, checkNoiseBounds, checkWindows, measuredTau, pulseRows, surveyOf } from "./survey.js";
+import {
+  checkColumns,
+  checkNoiseBounds,
+  checkTau,
+  checkWindows,
+  measuredTau,
+  pulseRows,
+  surveyOf,
+  tauText,
+} from "./survey.js";
 import { blockOf, plainColumns, type RoutineInput } from "./tables.js";
 
 export interface RoutinePlanOptions extends ProcessorOptions, Observer {
@@ -38,24 +47,21 @@ function fitSettings(
   const fitted = fitDefaults(sample, given, routine.needsTau ?? false, observer);
   const settings = completeSettings(mergeSettings(fitted, given));
   const measuresTau = routine.needsTau && settings.tau === undefined;
+  const { samples, period, start } = new Source(sample, "whole", settings.waveform).sampling;
   // Only a decay time needs a tail.
-  const tail_window = measuresTau ? settings.tail_window : settings.bl_window;
-  const survey = surveyOf(sample, { ...settings, tail_window });
+  const usesTail =
+    measuresTau || (routine.needsTau && settings.tail_window.min < start + (samples - 2) * period);
+  const survey = surveyOf(sample, usesTail ? settings : { ...settings, tail_window: settings.bl_window });
   checkWindows(survey, settings, observer);
   const pulses = pulseRows(survey, settings);
+  const measured = usesTail ? measuredTau(survey, settings, period) : Number.NaN;
+  if (routine.needsTau && settings.tau) checkTau(settings.tau, measured, pulses.length, observer);
   if (!measuresTau) return { settings, pulses };
-  const measured = measuredTau(
-    survey,
-    settings,
-    new Source(sample, "whole", settings.waveform).sampling.period,
-  );
   const tau = measured || USUAL_TAU;
   const origin = measured
     ? `as measured on ${pulses.length} clean ${pulses.length === 1 ? "pulse" : "pulses"} in the first rows`
     : "as the first rows hold no clean pulse";
-  observer.onWarning?.(
-    `no decay time is given: using tau = ${Number((tau / 1000).toPrecision(4))} us, ${origin}`,
-  );
+  observer.onWarning?.(`no decay time is given: using tau = ${tauText(tau)}, ${origin}`);
   return { settings: { ...settings, tau }, pulses };
 }
 
@@ -72,11 +78,22 @@ function setUp(
   return { ...processor, settings: writtenSettings(settings) };
 }
 
+/** A refusal is placed by the raw table, so it has to say itself that the fault lies in another file. */
+function parseParameters(entry: unknown): RoutineSettings {
+  try {
+    return parseRoutineSettings(entry);
+  } catch (error) {
+    if (!(error instanceof HpgeError)) throw error;
+    const field = `${error.field ?? "its entry"} in the parameter file`;
+    throw new HpgeError(error.problem, { field, remedy: error.remedy });
+  }
+}
+
 /** Sets a routine up for a table, of which `sample` holds the first rows. */
 export function planRoutine(name: string, sample: Block, options: RoutinePlanOptions = {}): RoutineProcessor {
   const routine = routineNamed(name);
   const config = parseRoutineSettings(options.config ?? {});
-  const parameters = within({ field: "parameters" }, () => parseRoutineSettings(options.parameters ?? {}));
+  const parameters = parseParameters(options.parameters ?? {});
   return setUp(routine, sample, mergeSettings(config, parameters), options);
 }
 

@@ -26,6 +26,8 @@ export type SipmColumns = Record<
   >;
 
 const BASELINE_SAMPLES = 4;
+// The slope of whole numbers can equal a bound exactly, and rounding must not then decide whether it counts.
+const BOUND_SLACK = 1e-9;
 
 /** The slope of the waveforms, and its running sum: the smoothed waveforms without their baseline. */
 function smoothing({ sipm }: FullSettings): (raw: Trace) => { slope: Trace; sum: Trace } {
@@ -51,7 +53,8 @@ function search(
   kind: "threshold" | "dc_threshold",
   { min_tot_intersect, max_tot_intersect }: TriggerSettings,
 ): InLanes<Triggers> & { sigma: PerLane } {
-  const sigma = measureMadSigma(trace, levels[`min_${kind}`], levels[`max_${kind}`]);
+  const [min, max] = [levels[`min_${kind}`], levels[`max_${kind}`]];
+  const sigma = measureMadSigma(trace, min - BOUND_SLACK * Math.abs(min), max + BOUND_SLACK * Math.abs(max));
   const thresholds = sigma.map((value) => value * levels[`n_sigma_${kind}`]);
   return { sigma, ...measureTriggers(trace, thresholds, min_tot_intersect, max_tot_intersect) };
 }

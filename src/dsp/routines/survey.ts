@@ -15,6 +15,9 @@ import { type DecayTimeColumns, decayTime } from "./uncorrected.js";
 const PULSE_SIGMAS = 20;
 // Waveforms without decay get this decay time, which changes no digit of them.
 const LONGEST_TAU = 1e12;
+// Fewer pulses, or a smaller factor, could be pile-up or a second time constant.
+const LEAST_TAU_PULSES = 5;
+const TAU_MISMATCH = 1.5;
 // A check tries this many rows.
 const TRIAL_ROWS = 8;
 // The least share of a SiPM's noise that its bounded sigma should show.
@@ -56,6 +59,16 @@ export function measuredTau(survey: DecayTimeColumns, settings: FullSettings, pe
   const rate = Math.max(quantile(rates, 0.5), 1 / LONGEST_TAU);
   // The correction undoes a fall by tau / (tau + period) a sample.
   return Math.round(period / Math.expm1(period * rate));
+}
+
+/** Warns of a given decay time that is far from that of the pulses: a slip of the unit, or another detector's. */
+export function checkTau(given: number, measured: number, pulses: number, { onWarning }: Observer): void {
+  if (pulses < LEAST_TAU_PULSES || !(Math.abs(Math.log(given / measured)) > Math.log(TAU_MISMATCH))) return;
+  onWarning?.(`tau is ${tauText(given)}, but the first pulses decay with ${tauText(measured)}`);
+}
+
+export function tauText(tau: number): string {
+  return `${Number((tau / NS_PER_US).toPrecision(4))} us`;
 }
 
 /** When the middle of the edge comes, in ns, in each waveform that has a pulse. */
@@ -117,7 +130,7 @@ export function checkWindows(
 export function checkNoiseBounds(sample: Block, settings: FullSettings, { onWarning }: Observer): void {
   if (!onWarning) return;
   const first = takeRows(sample, wholeNumbers(0, Math.min(sample.rows, TRIAL_ROWS) - 1));
-  const open = { min_threshold: -Number.MAX_VALUE, max_threshold: Number.MAX_VALUE };
+  const open = { min_threshold: -1e300, max_threshold: 1e300 };
   const [bounded, whole] = [settings, mergeSettings(settings, { sipm: { sg: open, trap: open } })].map(
     (each) => plainColumns<SipmColumns>(processorFor(sipm, sample, each).process(first)),
   );

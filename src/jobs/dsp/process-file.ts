@@ -88,7 +88,8 @@ async function planFile(
   const warnings = new Set<string>();
   const work: Work[] = [];
   for (const table of findRawTables(store, options.groups)) {
-    const warn = warnerFor(table.path, warnings, options);
+    // What a routine warns of depends on each table's own waveforms.
+    const warn = warnerFor(table.path, options.routine ? new Set() : warnings, options);
     const method = methods.for(table, warn);
     if (!method) continue;
     const reader = new BlockReader(store.table(table.path));

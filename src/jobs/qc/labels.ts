@@ -12,9 +12,9 @@ function checkCount(labels: Labels, file?: string): void {
   checkLimit(count, LIMITS.qcExamples, "labelled waveforms", { file, remedy: "Label fewer." });
 }
 
-/** The place of the channel whose name is a number with letters around it, as 1084803 stands for ch1084803. */
-function channelNumbered(channels: readonly Channel[], number: number): number {
-  return channels.findIndex(({ name = "" }) => Number(/^\D*(\d+)\D*$/.exec(name)?.[1]) === number);
+/** The channels whose name is a number with letters around it, as 1084803 stands for ch1084803. */
+function channelsNumbered(channels: readonly Channel[], number: number): Channel[] {
+  return channels.filter(({ name = "" }) => Number(/^\D*(\d+)\D*$/.exec(name)?.[1]) === number);
 }
 
 /** Reads a table with the columns `row` and `label`, and `channel` where there are several. */
@@ -28,10 +28,20 @@ export async function labelsFromTable(file: string, channels: readonly Channel[]
       });
     }
     for (const [i, line] of lines.entries()) {
-      const fault = (problem: string): HpgeError => new HpgeError(problem, { file, field: `line ${line}` });
+      const fault = (problem: string, remedy?: string): HpgeError =>
+        new HpgeError(problem, { file, field: `line ${line}`, remedy });
       const [row, label] = [columns.row[i], columns.label[i]];
-      const index = columns.channel ? channelNumbered(channels, columns.channel[i]) : 0;
-      if (index < 0) throw fault(`no channel in use has the number ${columns.channel?.[i]}`);
+      const number = columns.channel?.[i];
+      const named = number === undefined ? channels : channelsNumbered(channels, number);
+      if (named.length === 0) throw fault(`no channel in use has the number ${number}`);
+      if (named.length > 1) {
+        const names = named.map(({ name }) => name).join(" and ");
+        throw fault(
+          `${names} share the number ${number}`,
+          "Pick the channels with -g, or use --label-column.",
+        );
+      }
+      const index = channels.indexOf(named[0]);
       const { rows } = channels[index];
       if (!Number.isInteger(row) || row < 0 || row >= rows)
         throw fault(`${row} is not a row from 0 to ${rows - 1}`);

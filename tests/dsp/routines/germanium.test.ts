@@ -182,6 +182,15 @@ describe("setting a routine up", () => {
     expect(() => runRoutine("icpc", synthesize([[pulse]]))).toThrow("tau: this routine needs the decay time");
   });
 
+  it("warns of a decay time that is not the pulses', and names the file of a faulty one", () => {
+    expect(warningsOf(block, { tau: "180 ms" })).toEqual([
+      "tau is 180000 us, but the first pulses decay with 180 us",
+    ]);
+    expect(() => planRoutine("icpc", block, { parameters: { tau: 180 } })).toThrow(
+      "tau in the parameter file: ",
+    );
+  });
+
   it("warns where the windows miss the pulses", () => {
     const early = blockOf(synthesize([[{ ...pulse, start: 30_000 }]], { white: 3 }));
     expect(warningsOf(early, { tau: "400 us" })).toEqual([
