@@ -11,8 +11,11 @@ import { HpgeError } from "../core/errors.js";
 import { suggestFrom } from "../core/suggest.js";
 import type { Surface } from "../metadata/shape.js";
 
+/** The name of a colour map. All are safe for colour-blind readers. */
+export type ColourMap = "viridis" | "cividis" | "inferno" | "magma" | "plasma" | "grey" | "diverging";
+
 // All but the diverging map rise steadily in lightness, so they read without colour vision and in grey print.
-const MAPS = {
+const MAPS: Record<ColourMap, (fraction: number) => string> = {
   viridis: interpolateViridis,
   cividis: interpolateCividis,
   inferno: interpolateInferno,
@@ -22,8 +25,6 @@ const MAPS = {
   diverging: (fraction: number): string => interpolateRdBu(1 - fraction),
 };
 
-/** The name of a colour map. All are safe for colour-blind readers. */
-export type ColourMap = keyof typeof MAPS;
 export const COLOUR_MAPS = Object.keys(MAPS) as ColourMap[];
 
 /** Red, green and blue, each from 0 to 255. */

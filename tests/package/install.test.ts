@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -44,15 +45,33 @@ it("has types that resolve under nodenext", () => {
   expect(run(consumer, join(root, "node_modules/.bin/tsc"), [...flags, "typed.ts"])).toBe("");
 });
 
-it("bundles for a browser", () => {
-  const physics = ["metadata", "geometry", "field", "signal", "dsp", "plot"].map((area) => `hpge/${area}`);
+it.each([
+  [["metadata", "geometry", "field", "signal", "dsp"], [], "solveField"],
+  // The loaders of Manifold and HDF5 name Node's modules, in branches that a browser never takes.
+  [["export", "plot", "lh5"], ["node:*"], "openBytes"],
+])("bundles %j for a browser", (areas, external, name) => {
   const { warnings, outputFiles } = buildSync({
-    stdin: { contents: reexport(physics), resolveDir: consumer },
+    stdin: { contents: reexport(areas.map((area) => `hpge/${area}`)), resolveDir: consumer },
     bundle: true,
     platform: "browser",
     format: "esm",
+    external,
     write: false,
   });
   expect(warnings).toEqual([]);
-  expect(outputFiles[0].text).toContain("solveField");
+  expect(outputFiles[0].text).toContain(name);
+});
+
+it("loads no heavy dependency for a mass", () => {
+  const program =
+    'import { loadDetector } from "hpge"; console.log((await loadDetector("example:icpc")).mass)';
+  const { stdout, stderr } = spawnSync(process.execPath, ["--input-type=module", "-e", program], {
+    cwd: consumer,
+    env: { ...process.env, NODE_DEBUG: "esm" },
+    encoding: "utf8",
+    maxBuffer: 2 ** 28,
+  });
+  expect(Number(stdout)).toBeGreaterThan(2000);
+  expect(stderr).toContain("geometry/detector.js");
+  expect(stderr.match(/node_modules\/(h5wasm|manifold-3d|three|xmlbuilder2|@resvg)\//)?.[0]).toBeUndefined();
 });

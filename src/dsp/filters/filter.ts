@@ -14,7 +14,7 @@ export interface BoundFilter {
   apply(values: ArrayLike<number>, into?: Float32Array | Float64Array): Filtered;
 }
 
-/** @internal A filter's work on traces of one period and width, of any length. */
+/** A filter's work on traces of one period and width, of any length. */
 export type Stage = (trace: Trace) => Trace;
 
 /** @internal Designs a stage for traces like the given one. */

@@ -54,7 +54,8 @@ export class Transfer {
   }
 
   /** The path by which this object was met before, if hard links give it several. */
-  earlierPath({ site }: Stored, path: string): string | undefined {
+  earlierPath(object: Stored, path: string): string | undefined {
+    const { site } = object;
     const identity = `${site.file.address(site.path)} ${site.file.medium.name}`;
     const earlier = this.#firstPaths.get(identity);
     this.#firstPaths.set(identity, earlier ?? path);

@@ -47,7 +47,7 @@ export interface Request extends ContentSelection {
   readonly exact?: boolean;
 }
 
-/** @internal Changes that have been checked, and can now be made. */
+/** Changes that have been checked, and can now be made. */
 export type Plan = () => void;
 
 const BLOCK_BYTES = 8 * 2 ** 20;
