@@ -1,3 +1,4 @@
+import { withError } from "../core/written-numbers.js";
 import type { Field } from "../field/field.js";
 
 /** V/cm for each V/mm. */
@@ -9,12 +10,6 @@ const PLACES = {
   axis: "in a bubble on the axis",
   ring: "in a ring",
 };
-
-/** A value and its error, to the error's first digit but to no more than `decimals`. */
-export function withError(value: number, error: number, decimals: number): string {
-  const shown = Math.max(0, Math.min(decimals, -Math.floor(Math.log10(error))));
-  return `${value.toFixed(shown)} ± ${(Math.max(1, Math.ceil(error * 10 ** shown)) / 10 ** shown).toFixed(shown)}`;
-}
 
 const at = ({ r, z }: { r: number; z: number }): string => `r = ${r.toFixed(1)}, z = ${z.toFixed(1)} mm`;
 

@@ -11,10 +11,11 @@ const INTERNAL_ERROR = 70;
 
 cleanUpOnSignals();
 
-// `hpge lh5 show ... | head` closes the pipe early.
+// A reader such as `head` may leave early. The files and the exit code must not depend on that.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  process.exit(error.code === "EPIPE" ? 0 : report(error));
+  if (error.code !== "EPIPE") process.exit(report(error));
 });
+process.stderr.on("error", () => {});
 
 function report(thrown: unknown): number {
   if (thrown instanceof CommanderError) return thrown.exitCode === 0 ? 0 : WRONG_USAGE;

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { HpgeError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
+import type { Observer } from "../core/observer.js";
 import type { Detector } from "../geometry/detector.js";
 import type { EventSource, SimulateOptions } from "../jobs/simulate/simulate-file.js";
 import type { DepositOptions } from "../production/deposits/read-deposits.js";
@@ -160,10 +161,11 @@ function checkCloudFlags({ cloud, carriers, cloudSize }: SignalFlags): void {
   if (cloudSize !== undefined && cloud === "none") refuse("--cloud-size");
 }
 
-/** The second and fourth argument of `simulateFile`, with warnings and progress on the terminal. */
+/** The second and fourth argument of `simulateFile`, with warnings and progress on the terminal. `reading` hears of the deposits. */
 export async function simulationFromFlags(
   detector: Detector,
   flags: SignalFlags,
+  reading: Observer = terminal,
 ): Promise<{ source: EventSource; options: SimulateOptions }> {
   checkCloudFlags(flags);
   const options: SimulateOptions = {
@@ -184,7 +186,7 @@ export async function simulationFromFlags(
     });
   }
   const { readDeposits } = await import("../production/deposits/read-deposits.js");
-  const source = readDeposits(file, { ...settings, ...terminal, detectorName: detector.name });
+  const source = readDeposits(file, { ...settings, ...reading, detectorName: detector.name });
   return { source, options: { ...options, origin: { file, settings } } };
 }
 

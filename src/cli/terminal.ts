@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import type { Observer, Progress } from "../core/observer.js";
 
 // Quick work stays silent; a log file gets a line now and then, a terminal one that rewrites itself.
@@ -23,6 +24,17 @@ export function clearProgress(): void {
 export function print(text: string): void {
   clearProgress();
   process.stdout.write(`${text}\n`);
+}
+
+/** Prints results no faster than they are read, and stops when their reader has left. */
+export async function printAll(texts: Iterable<string>): Promise<void> {
+  clearProgress();
+  for (const text of texts) {
+    const failure = await new Promise((resolve) => process.stdout.write(`${text}\n`, resolve));
+    if (failure) return;
+    // A write to a file calls back without a turn of the event loop, which Ctrl-C needs.
+    await setImmediate();
+  }
 }
 
 /** Prints a remark on standard error. */

@@ -36,3 +36,9 @@ export function writtenNumber(cell: string, mark: DecimalMark): number {
   }
   return hasOtherMark ? Number.NaN : plainNumber(text.replace(",", "."));
 }
+
+/** A value and its error, to the error's first digit but to no more than `decimals`. */
+export function withError(value: number, error: number, decimals: number): string {
+  const shown = Math.max(0, Math.min(decimals, -Math.floor(Math.log10(error))));
+  return `${value.toFixed(shown)} ± ${(Math.max(1, Math.ceil(error * 10 ** shown)) / 10 ** shown).toFixed(shown)}`;
+}

@@ -1,5 +1,3 @@
-import { once } from "node:events";
-import { setImmediate } from "node:timers/promises";
 import { type Command, Option } from "commander";
 import { type CopyOptions, concatLh5, copyLh5 } from "../../jobs/lh5/copy.js";
 import { listEntries } from "../../jobs/lh5/listing.js";
@@ -11,7 +9,7 @@ import { COMPRESSIONS } from "../../lh5/hdf5/filters.js";
 import { matchingPaths } from "../../lh5/node/many-files.js";
 import { withStore } from "../../lh5/node/open.js";
 import { numberIn, overwriteOption, withExamples } from "../options.js";
-import { print, terminal } from "../terminal.js";
+import { print, printAll, terminal } from "../terminal.js";
 
 const wholeNumber = numberIn({ min: 0, whole: true });
 
@@ -60,10 +58,7 @@ function defineShow(command: Command): void {
     .action((file: string, object: string, { json, csv, ...selection }: ShowFlags) =>
       withStore(file, "r", async (store) => {
         const format = json ? "json" : csv ? "csv" : "table";
-        for (const text of showObject(store.get(object), { format, ...selection })) {
-          print(text);
-          await (process.stdout.writableNeedDrain ? once(process.stdout, "drain") : setImmediate());
-        }
+        await printAll(showObject(store.get(object), { format, ...selection }));
       }),
     );
   withExamples(

@@ -12,11 +12,17 @@ interface Flags extends FieldFlags, SignalFlags, OutputOptions {
 }
 
 async function run(spec: string, flags: Flags): Promise<void> {
-  const detector = await loadDetector(spec, { crystal: flags.crystal, ...terminal });
-  const { source, options } = await simulationFromFlags(detector, flags);
+  const otherWarnings: string[] = [];
+  const onWarning = (message: string): void => {
+    otherWarnings.push(message);
+    terminal.onWarning(message);
+  };
+  const detector = await loadDetector(spec, { crystal: flags.crystal, onWarning });
+  const { source, options } = await simulationFromFlags(detector, flags, { ...terminal, onWarning });
   const { field, events, files } = await runDetector(detector, source, flags.output, {
     ...options,
     ...fieldOptionsFrom(flags),
+    otherWarnings,
   });
   const summary = [
     `${detector.mass.toFixed(1)} g`,

@@ -1,10 +1,11 @@
 import { type Command, Option } from "commander";
 import { csvLine } from "../../core/csv.js";
 import { LIMITS } from "../../core/limits.js";
+import { withError } from "../../core/written-numbers.js";
 import type { Scan, ScanPoint } from "../../field/scan.js";
 import { scanOnThreads } from "../../jobs/field/scan-job.js";
 import { type FieldFlags, fieldSource, withFieldOptions } from "../field-options.js";
-import { describeDepletion, withError } from "../field-report.js";
+import { describeDepletion } from "../field-report.js";
 import { numberIn, threadsOption, withExamples } from "../options.js";
 import { print } from "../terminal.js";
 

@@ -1,6 +1,6 @@
 import * as fs from "node:fs";
 import { hostname } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, sep } from "node:path";
 import { HpgeError } from "../errors.js";
 import { explainFileError } from "./file-errors.js";
 
@@ -17,6 +17,8 @@ function discardDrafts(): void {
 
 /** Refuses an output that may not be written, so that long work can fail before it starts. */
 export function checkOutput(path: string, { overwrite }: OutputOptions = {}): void {
+  if (path.endsWith(sep))
+    throw new HpgeError("this is a folder", { file: path, remedy: "Name a file as the output." });
   if (!fs.existsSync(path)) return;
   if (!fs.statSync(path).isFile()) {
     throw new HpgeError("this is not a regular file", { file: path, remedy: "Name a file as the output." });
@@ -24,6 +26,20 @@ export function checkOutput(path: string, { overwrite }: OutputOptions = {}): vo
   if (!overwrite) {
     throw new HpgeError("the file exists", { file: path, remedy: "Use --overwrite (-w) to replace it." });
   }
+}
+
+/** Equal for all the paths and links that lead to one file. */
+function identity(path: string): string | undefined {
+  if (!fs.existsSync(path)) return undefined;
+  const stats = fs.statSync(path, { bigint: true });
+  return stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
+}
+
+/** Refuses an output that is one of the inputs, under any name. */
+export function checkNotInput(output: string, inputs: readonly string[]): void {
+  const target = identity(output);
+  if (target !== undefined && inputs.some((input) => identity(input) === target))
+    throw new HpgeError("the output would replace an input", { file: output, remedy: "Name another." });
 }
 
 export function isRunning(pid: number): boolean {

@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import type { OutputOptions } from "../../core/node/output.js";
+import { checkNotInput } from "../../core/node/output.js";
 import { type Provenance, provenance } from "../../core/provenance.js";
 import { expandFiles } from "../../lh5/node/expand.js";
 import { withStore } from "../../lh5/node/open.js";
@@ -78,5 +79,8 @@ export async function concatLh5(
   output: string,
   options: CopyOptions = {},
 ): Promise<void> {
-  await transferFiles("concat", expandFiles(inputs), output, options);
+  const files = expandFiles(inputs);
+  // A pattern that also matches an earlier output would double its rows.
+  checkNotInput(output, files);
+  await transferFiles("concat", files, output, options);
 }

@@ -17,6 +17,7 @@ import {
   type PulseLibrary,
   planMaps,
 } from "../../signal/maps/maps.js";
+import { checkGroupName } from "../detector/group-name.js";
 import { type DriftFileOption, loadDrift } from "../simulate/drift-file.js";
 import { job } from "./job.js";
 
@@ -111,6 +112,7 @@ export async function saveMaps(
   options: SaveMapsOptions = {},
 ): Promise<SavedMaps> {
   checkOutput(output, options);
+  checkGroupName(field.detector);
   const { drift, inputs } = loadDrift(options, field.detector);
   const plan = planMaps(field, { ...options, drift }, options.library ?? false);
   if (!field.depleted)

@@ -1,8 +1,8 @@
 import { PROVENANCE_KEY, type Provenance } from "../../core/provenance.js";
+import { withError } from "../../core/written-numbers.js";
 import type { Field } from "../../field/field.js";
 import { activeVolume } from "../../geometry/active-region.js";
 import { plotWaveforms } from "../../plot/data/waveforms.js";
-import { formatNumber } from "../../plot/frame/scale.js";
 import { escapeXml } from "../../plot/frame/svg.js";
 import { plotField } from "../../plot/section/field.js";
 import { plotProfile } from "../../plot/section/profile.js";
@@ -57,10 +57,11 @@ function geometrySection({ detector, settings: { deadLayer } }: Field): string {
 function fieldSection(field: Field): string {
   const { bias, depleted, depletedFraction, depletionVoltage, capacitance, errors, settings } = field;
   const facts = {
-    Bias: `${bias} V in ${settings.surroundings}`,
+    Bias: `${bias} V`,
+    Surroundings: settings.surroundings,
     Depleted: depleted ? "fully" : `only ${Math.min(99.9, 100 * depletedFraction).toFixed(1)} %`,
-    "Depletion voltage": `${depletionVoltage.toFixed(1)} ± ${formatNumber(errors.depletionVoltage, 1)} V`,
-    Capacitance: `${capacitance.toFixed(4)} ± ${formatNumber(errors.capacitance, 1)} pF`,
+    "Depletion voltage": `${withError(depletionVoltage, errors.depletionVoltage, 1)} V`,
+    Capacitance: `${withError(capacitance, errors.capacitance, 4)} pF`,
   };
   const figures = (["field", "weighting"] as const).map((quantity) => plotField(field, { quantity }));
   return section("Field", facts, figures, "The errors are those of the mesh, not of the metadata.");

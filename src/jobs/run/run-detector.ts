@@ -11,6 +11,7 @@ import { solveField } from "../../field/solve-field.js";
 import type { Detector } from "../../geometry/detector.js";
 import { withStore } from "../../lh5/node/open.js";
 import { reconstructionChain } from "../../signal/reconstruction.js";
+import { checkGroupName } from "../detector/group-name.js";
 import { processFile } from "../dsp/process-file.js";
 import { saveField } from "../field/field-file.js";
 import {
@@ -21,7 +22,10 @@ import {
 } from "../simulate/simulate-file.js";
 import { surveyEvents } from "./survey.js";
 
-export interface RunOptions extends FieldOptions, Omit<SimulateOptions, "ideal"> {}
+export interface RunOptions extends FieldOptions, Omit<SimulateOptions, "ideal"> {
+  /** Warnings for the report beside the run's own, as from reading the detector or the deposits. It is read last. */
+  readonly otherWarnings?: readonly string[];
+}
 
 export interface Run {
   readonly field: Field;
@@ -71,6 +75,7 @@ export async function runDetector(
     options.onWarning?.(message);
   };
   for (const file of files) checkOutput(file, options);
+  checkGroupName(detector);
   const field = await solveField(detector, { ...options, onWarning });
   const electronics = electronicsFor(field, options);
   const chain = reconstructionChain(electronics);
@@ -94,7 +99,8 @@ export async function runDetector(
     const origin = provenance("report", { inputs, settings, seed: seed ?? undefined });
     const survey = await surveyEvents(raw, dsp, detector.name);
     const generated = typeof source === "number";
-    await saveFile(report, reportPage({ field, electronics, survey, generated, warnings, origin }), {});
+    const all = [...new Set([...(options.otherWarnings ?? []), ...warnings])];
+    await saveFile(report, reportPage({ field, electronics, survey, generated, warnings: all, origin }), {});
     return { field, events, files };
   });
 }

@@ -18,6 +18,7 @@ import {
   type WaveformPlan,
 } from "../../signal/waveform-plan.js";
 import { type Losses, noLosses } from "../../signal/waveforms.js";
+import { checkGroupName } from "../detector/group-name.js";
 import { loadPulseLibrary } from "../maps/load-library.js";
 import { type DriftFileOption, loadDrift } from "./drift-file.js";
 import { readBaselines, readElectronics } from "./electronics-file.js";
@@ -162,6 +163,7 @@ export async function simulateFile(
   }
   const total = typeof source === "number" ? wholeInRange("events", source, 1, LIMITS.events) : undefined;
   checkOutput(output, options);
+  checkGroupName(field.detector);
   const { loaded, inputs } = await prepare(field, options);
   const plan = planWaveforms(field, loaded);
   const { period, samples, electronics, settings: signal } = plan;

@@ -12,7 +12,9 @@ export function pairsOf<T>(members: Members<T>): (readonly [string, T])[] {
 /** Refuses a name that would break the list of fields in a datatype, or be read as a path. */
 export function checkFieldName(name: string): void {
   if (/^[^/,{}\0]+$/.test(name) && name !== "." && name !== "..") return;
-  throw new HpgeError(`"${name}" cannot name a field`, { remedy: "Use a name without / , { or }." });
+  throw new HpgeError(`"${name}" cannot name a field`, {
+    remedy: "Use a name without / , { or }, and not of dots alone.",
+  });
 }
 
 export function missingField(name: string, names: Iterable<string>): HpgeError {
