@@ -59,6 +59,16 @@ function impccProfile(impcc: ImpccData | null | undefined, height: number): Impu
   return siggenParabola(sign * z0, sign * gradient, sign * (terms["quadratic_in_1e10e/cm5"] ?? 0), height);
 }
 
+/** Whether a crystal's values are negative in the detector, as when they were copied from siggen. */
+function isNegative(profile: ImpurityProfile, height: number): boolean {
+  if (profile.model === "measurements") return profile.values.every((value) => value < 0);
+  if (profile.model !== "boule") return false;
+  const { a, b, c, n, l, m, seedOffset } = profile;
+  return [seedOffset, seedOffset - height].every(
+    (u) => a + b * u + c * u * u + n * Math.exp((u - l) / m) < 0,
+  );
+}
+
 /** The best source there is: the crystal's curve, its measurements, `impcc`, and last an assumption. */
 export function legendImpurity(
   crystal: CrystalData | undefined,
@@ -69,7 +79,11 @@ export function legendImpurity(
   const found = crystal ? crystalProfile(crystal, slice) : "there is no crystal file";
   if (typeof found !== "string") {
     const { scale, offset } = crystal?.impurity_curve?.corrections ?? {};
-    return { impurity: { profile: found, scale: scale ?? 1, offset: offset ?? 0 } };
+    const impurity = { profile: found, scale: scale ?? 1, offset: offset ?? 0 };
+    if (impurity.scale <= 0 || !isNegative(found, height)) return { impurity };
+    const assumption =
+      "the crystal's impurities are negative, and are taken as donors. A crystal file counts acceptors as positive; an n-type detector needs a siggen config.";
+    return { impurity, assumption };
   }
   const stated = impccProfile(impcc, height);
   const assumed = stated

@@ -12,7 +12,7 @@ import type { Site } from "./study.js";
 
 export interface ShownEvent {
   readonly paths: readonly Record<"electron" | "hole", DriftPath>[];
-  /** Of the slowest hole, in ns. */
+  /** Of the slowest carrier that goes to the read-out contact, in ns. */
   readonly driftTime: number;
   /** As `hpge run --no-noise` reconstructs them. */
   readonly energy: number;
@@ -58,7 +58,7 @@ export function eventAt(field: Field, sites: readonly Site[], options: DriftOpti
   const { energy, aoe } = runChain(chain, { rows: 1, columns: { waveform } }).columns;
   return {
     paths,
-    driftTime: longest("hole"),
+    driftTime: longest(field.detector.polarity === "p" ? "hole" : "electron"),
     energy: Number(energy.values[0]),
     aoe: Number(aoe.values[0]),
     figures: [

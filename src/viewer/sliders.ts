@@ -1,3 +1,4 @@
+import { surfaceNames } from "../plot/colours.js";
 import type { Study } from "./study.js";
 
 /** A number of a `Study` that the page lets users change. */
@@ -21,13 +22,13 @@ function* numbersIn(data: unknown, path: string[]): Generator<[string[], number]
   for (const [key, member] of Object.entries(data)) yield* numbersIn(member, [...path, key]);
 }
 
-function dimension(path: string[], value: number): Slider {
+function dimension(path: string[], value: number, contact: string): Slider {
   const isAngle = path.some((key) => /angle/.test(key));
   const words = path
     .filter((key) => !["geometry", "extra", "profile"].includes(key))
     .join(" ")
     .replace(/_in_(mm|deg)/g, "")
-    .replace(/^(pp_contact|pc(?=_))/, "p⁺ contact")
+    .replace(/^(pp_contact|pc(?=_))/, contact)
     .replace("xtal_", "")
     .replaceAll("_", " ");
   const label = `${words} (${isAngle ? "°" : "mm"})`;
@@ -41,7 +42,10 @@ export function dimensionSliders({ original, metadata }: Study): Slider[] {
     : [...numbersIn(metadata.geometry, ["geometry"])];
   // The cylinder's own sizes come first, however the file orders its keys.
   numbers.sort(([a], [b]) => Math.min(a.length, 3) - Math.min(b.length, 3));
-  return numbers.length > MOST_DIMENSIONS ? [] : numbers.map(([path, value]) => dimension(path, value));
+  const contact = surfaceNames(original.polarity).pplus;
+  return numbers.length > MOST_DIMENSIONS
+    ? []
+    : numbers.map(([path, value]) => dimension(path, value, contact));
 }
 
 export function operationSliders({ field }: Study): Slider[] {

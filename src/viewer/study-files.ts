@@ -47,14 +47,21 @@ export function describeStudy(study: Study, { onWarning }: Observer = {}): Detec
   const metadata = editedMetadata(study);
   if (!original.siggen) return { ...describeLegend({ ...metadata, name }, { crystal, onWarning }), inputs };
   const described = describeSiggen(configText(metadata), name, { onWarning });
+  const table = described.siggen?.driftTable;
+  if (table !== undefined && study.drift.drift === undefined) {
+    onWarning?.(
+      `${name}: this page cannot read the drift table ${table}; assuming adl2016. hpge view reads it.`,
+    );
+  }
   const hasSpectrum = inputs.length > 1;
   return { ...described, inputs, impurity: hasSpectrum ? original.impurity : described.impurity };
 }
 
 /** The flags for what a metadata file cannot hold. */
-function furtherFlags({ field }: Study): string {
+function furtherFlags({ field, original: { siggen, inputs } }: Study): string {
   const { deadLayer, impurityScale = 1, surroundings, accuracy, surfaceCharge, can, holders = [] } = field;
   const flags = [
+    siggen && inputs.length > 1 && `--crystal ${inputs[1]}:OFFSET`,
     deadLayer === 0 && "--dead-layer 0",
     impurityScale !== 1 && `--impurity-scale ${impurityScale}`,
     surroundings && `--surroundings ${surroundings}`,
@@ -101,10 +108,9 @@ export function droppedStudy(files: readonly DroppedFile[], current: Study): Stu
     const remedy = "Drop one siggen config, or one diode file and its crystal file.";
     throw new HpgeError("these files do not make one detector", { remedy });
   }
-  const options = {
-    crystal: crystal?.data,
-    crystalFile: crystal?.name,
-    file: diode?.name ?? current.original.inputs[0],
-  };
-  return startStudy(describeLegend(diode ? diode.data : editedMetadata(current), options), crystal?.data);
+  const options = { crystal: crystal?.data, crystalFile: crystal?.name };
+  if (diode) return startStudy(describeLegend(diode.data, { ...options, file: diode.name }), crystal?.data);
+  // The detector stays as it is operated; only the factor on the impurities was the old crystal's.
+  const described = describeLegend(editedMetadata(current), { ...options, file: current.original.inputs[0] });
+  return startStudy(described, crystal.data, { ...current.field, impurityScale: undefined }, current.drift);
 }

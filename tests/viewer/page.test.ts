@@ -172,6 +172,20 @@ describeNeeding(["browser"], "the viewer", () => {
     await expectNumbersOf(page, await download(page, "Metadata"));
   });
 
+  it("names the contacts and carriers of an n-type crystal, dropped beside an LH5 file", async () => {
+    const config = "xtal_length 45\nxtal_radius 33\npc_radius 1.5\nimpurity_z0 0.3\nxtal_HV -3000\n";
+    await drop(page, {
+      "dsp.lh5": readFileSync(scratch("run", "dsp.lh5")),
+      "donors.config": Buffer.from(`${config}drift_name drift.tab\n`),
+    });
+    await page.waitForSelector("#name:text-is('donors')");
+    await page.waitForSelector("#lh5-name:text-is('dsp.lh5')");
+    expect(await page.textContent("#key")).toMatch(/^read-out contactbiased contact/);
+    expect(await page.textContent("#dimensions")).toContain("read-out contact radius");
+    expect(await page.textContent("#drift-label")).toBe("Electron drift time");
+    expect(await page.textContent("#warnings")).toMatch(/drift\.tab; assuming adl2016/);
+  });
+
   it("browses a dropped LH5 file", async () => {
     await drop(page, { "broken.lh5": Buffer.from("no HDF5") });
     await page.waitForSelector("#problem:has-text('broken.lh5')");

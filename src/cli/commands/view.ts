@@ -17,7 +17,13 @@ async function view(spec: string, flags: Flags): Promise<void> {
   const { output, port = 0, crystal, drift, temperature, surfaceFactor } = flags;
   if (output !== undefined) checkOutput(output, flags);
   const detector = await loadDetector(spec, { crystal, ...terminal });
-  const page = await viewerPage(detector, { ...fieldOptionsFrom(flags), drift, temperature, surfaceFactor });
+  const page = await viewerPage(detector, {
+    ...fieldOptionsFrom(flags),
+    ...terminal,
+    drift,
+    temperature,
+    surfaceFactor,
+  });
   if (output !== undefined) return saveFile(output, page, flags);
   print(await servePage(page, port));
   note("Open this address in a browser. Ctrl-C stops the server.");

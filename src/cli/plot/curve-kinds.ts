@@ -64,7 +64,7 @@ function definePulse(plot: Command): void {
   drawnBy<PulseFlags>(command, rangeOptions(), async (spec, flags) => {
     const { temperature, surfaceFactor, noise, seed, contact } = flags;
     const field = await fieldFromFlags(spec, flags);
-    const { drift } = loadDrift(flags, field.detector);
+    const { drift } = loadDrift({ ...flags, ...terminal }, field.detector);
     const signal = {
       drift,
       temperature,

@@ -10,6 +10,7 @@ import { driftTimeMaps } from "../../signal/maps/maps.js";
 import { type FieldFlags, fieldFromFlags, withFieldOptions } from "../field-options.js";
 import { numberList, withExamples } from "../options.js";
 import { type DriftFlags, withDriftOptions } from "../signal-options.js";
+import { terminal } from "../terminal.js";
 import {
   addOptions,
   colourOptions,
@@ -68,7 +69,7 @@ const under = (fallback: string): Option =>
 function drawDriftTime(field: Field, options: FieldFigureOptions, flags: SectionFlags): string {
   const { r, z, along100, along110 } = driftTimeMaps(field, {
     ...flags,
-    drift: loadDrift(flags, field.detector).drift,
+    drift: loadDrift({ ...flags, ...terminal }, field.detector).drift,
   });
   const phi = options.section && "phi" in options.section ? options.section.phi : 0;
   const share = (1 - Math.cos((4 * phi * Math.PI) / 180)) / 2;
@@ -168,7 +169,7 @@ function defineKind(
       skip: flags.skipContact,
       maxSteps: flags.maxSteps,
     };
-    const drifting = { ...flags, drift: loadDrift(flags, field.detector).drift };
+    const drifting = { ...flags, drift: loadDrift({ ...flags, ...terminal }, field.detector).drift };
     const paths = flags.at?.map(([x, y, z]) => driftPaths(field, { x, y, z }, drifting));
     return draw(field, { ...chosen, fieldLines: chosen.fieldLines && lines, paths }, flags);
   });

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { HpgeError } from "../../core/errors.js";
 import { readText } from "../../core/node/read-text.js";
+import type { Observer } from "../../core/observer.js";
 import type { Detector } from "../../geometry/detector.js";
 import type { DriftModel } from "../../signal/drift/models.js";
 import { parseDriftTable } from "../../signal/drift/table.js";
@@ -12,10 +13,17 @@ export interface DriftFileOption {
 
 /** The drift model that the option names, and the file that it came from, if any. */
 export function loadDrift(
-  { drift }: DriftFileOption,
+  { drift, onWarning }: DriftFileOption & Observer,
   detector: Detector,
 ): { drift: DriftModel; inputs: string[] } {
-  const wanted = drift ?? detector.description.siggen?.driftTable ?? "adl2016";
+  const { name: detectorName, siggen, metadata } = detector.description;
+  const chosen = drift ?? siggen?.driftTable;
+  if (chosen === undefined && siggen && metadata.drift_name) {
+    onWarning?.(
+      `${detectorName}: the drift table ${metadata.drift_name} is not found; assuming adl2016. Give its path with --drift.`,
+    );
+  }
+  const wanted = chosen ?? "adl2016";
   if (typeof wanted !== "string") return { drift: wanted, inputs: [] };
   const name = wanted.toLowerCase();
   if (name === "adl" || name === "adl2016") return { drift: name, inputs: [] };

@@ -39,7 +39,7 @@ function checkValues(steps: Steps, file: string): void {
       throw refuse(row, "a detector's number must be a whole number");
     }
     if (!(Number.isSafeInteger(event[row]) && event[row] >= 0)) {
-      throw refuse(row, "an event's number must be a whole number, from 0 up");
+      throw refuse(row, "an event's number must be a whole number, from 0 up to 2^53 - 1");
     }
     if (energy[row] < 0) throw refuse(row, `a step has the negative energy ${energy[row]} keV`);
     if (!Number.isFinite(x[row] + y[row] + z[row] + energy[row] + time[row])) {

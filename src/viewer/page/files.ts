@@ -17,8 +17,10 @@ export function acceptFiles(onMetadata: (files: DroppedFile[]) => Promise<void>)
   const open = async (files: File[]): Promise<void> => {
     if (files.length === 0) return;
     showProblem();
-    if (await isHdf5(files[0])) await showLh5(files[0]);
-    else await onMetadata(await Promise.all(files.map(contentsOf)));
+    const areHdf5 = await Promise.all(files.map(isHdf5));
+    const metadata = files.filter((_, index) => !areHdf5[index]);
+    if (metadata.length > 0) await onMetadata(await Promise.all(metadata.map(contentsOf)));
+    if (metadata.length < files.length) await showLh5(files[areHdf5.indexOf(true)]);
   };
   const chooser = byId<HTMLInputElement>("files");
   byId("open").addEventListener("click", () => chooser.click());

@@ -1,32 +1,14 @@
-import { COLOURS, surfaceNames } from "../../plot/colours.js";
 import type { Download, Solver } from "../workers/solver.js";
-import { byId, make, showProblem } from "./dom.js";
+import { byId, showProblem } from "./dom.js";
 import { acceptFiles } from "./files.js";
 import { LiveDetector } from "./live-detector.js";
 import { startWorker } from "./start-worker.js";
-
-const KEY = {
-  ...surfaceNames("p"),
-  deadLayer: "dead layer",
-  undepleted: "undepleted",
-  hole: "holes",
-  electron: "electrons",
-};
-
-function showKey(): void {
-  for (const [name, label] of Object.entries(KEY)) {
-    const swatch = make("i");
-    swatch.style.background = COLOURS[name as keyof typeof KEY];
-    byId("key").append(make("li", {}, swatch, label));
-  }
-}
 
 function on(id: string, type: string, action: () => Promise<void>): void {
   byId(id).addEventListener(type, () => action().catch(showProblem));
 }
 
 async function start(): Promise<void> {
-  showKey();
   const solver = await startWorker<Solver>("solver-worker");
   const live = new LiveDetector(solver);
   on("quantity", "change", () => live.repaint());

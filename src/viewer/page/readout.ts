@@ -1,3 +1,4 @@
+import { COLOURS, surfaceNames } from "../../plot/colours.js";
 import type { ShownEvent } from "../event.js";
 import type { Solution } from "../workers/solver.js";
 import { byId, make, showFigures } from "./dom.js";
@@ -6,6 +7,22 @@ import { byId, make, showFigures } from "./dom.js";
 function showNumber(id: string, value: number, digits: number, unit: string): void {
   const text = Number.isFinite(value) ? `${value.toFixed(digits)} ${unit}` : "none";
   byId(id).replaceChildren(make("data", { value: `${value}` }, text));
+}
+
+function showKey(polarity: "p" | "n"): void {
+  const key = {
+    ...surfaceNames(polarity),
+    deadLayer: "dead layer",
+    undepleted: "undepleted",
+    hole: "holes",
+    electron: "electrons",
+  };
+  const items = Object.entries(key).map(([name, label]) => {
+    const swatch = make("i");
+    swatch.style.background = COLOURS[name as keyof typeof key];
+    return make("li", {}, swatch, label);
+  });
+  byId("key").replaceChildren(...items);
 }
 
 export function showSolution({
@@ -18,6 +35,8 @@ export function showSolution({
 }: Solution): void {
   document.title = `${detector.name} · hpge`;
   byId("name").textContent = detector.name;
+  showKey(detector.polarity);
+  byId("drift-label").textContent = `${detector.polarity === "p" ? "Hole" : "Electron"} drift time`;
   showNumber("mass", detector.mass, 1, "g");
   showNumber("depletion-voltage", depletionVoltage, 0, "V");
   showNumber("capacitance", capacitance, 3, "pF");
