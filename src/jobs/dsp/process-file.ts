@@ -88,8 +88,12 @@ async function planFile(
   const warnings = new Set<string>();
   const work: Work[] = [];
   for (const table of findRawTables(store, options.groups)) {
-    // What a routine warns of depends on each table's own waveforms.
-    const warn = warnerFor(table.path, options.routine ? new Set() : warnings, options);
+    // What a routine or the default chain warns of depends on each table's own waveforms.
+    const warn = warnerFor(
+      table.path,
+      options.chain || options.channelChains ? warnings : new Set(),
+      options,
+    );
     const method = methods.for(table, warn);
     if (!method) continue;
     const reader = new BlockReader(store.table(table.path));
