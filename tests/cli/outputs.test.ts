@@ -35,7 +35,8 @@ it.each([
 });
 
 it.each([
-  ["run d.yaml -o ", /--output is empty/],
+  ["run d.yaml -o ", /path is empty/],
+  ["flow init ", /path is empty/],
   ["simulate d.yaml -o made/", /made\/: this is a folder/],
   ["run slash.yaml -o made", /slash.yaml: name: "a\/b" cannot/],
   ["simulate slash.yaml -o made", /slash.yaml: name: "a\/b" cannot/],
