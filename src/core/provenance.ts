@@ -2,7 +2,7 @@ import { version } from "../generated/version.js";
 import { HpgeError } from "./errors.js";
 
 /** Raise this, and add a migration, when a stored layout changes. */
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 
 /** The LH5 root attribute, GDML auxiliary, JSON key or comment tag that holds a `Provenance`. */
 export const PROVENANCE_KEY = "hpge_provenance";
