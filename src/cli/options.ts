@@ -54,9 +54,7 @@ export const seedOption = (): Option =>
     .argParser(numberIn({ min: 0, whole: true }))
     .default(1);
 
-export const threadsOption = (): Option =>
-  new Option("--threads <n>", "threads that compute (default: the cores, up to 8)").argParser(
-    numberIn({ min: 1, max: LIMITS.threads, whole: true }),
-  );
+export const threadsOption = (meaning = "threads that compute (default: the cores, up to 8)"): Option =>
+  new Option("--threads <n>", meaning).argParser(numberIn({ min: 1, max: LIMITS.threads, whole: true }));
 
 export const symmetricOption = (): Option => new Option("--symmetric", "ignore any crack");

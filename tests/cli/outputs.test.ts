@@ -15,6 +15,7 @@ const here = (line: string) => hpge(line.split(" "), { cwd: scratch() });
 beforeAll(() => {
   writeFileSync(scratch("d.yaml"), diode("P1"));
   writeFileSync(scratch("slash.yaml"), diode("a/b"));
+  for (const name of ["raw", "drawing"]) writeFileSync(scratch(`${name}.yaml`), diode(name));
   writeFileSync(scratch("bad.yaml"), "type: cube\n");
   writeFileSync(scratch("steps.csv"), STEPS);
   symlinkSync("steps.csv", scratch("link.csv"));
@@ -40,10 +41,17 @@ it.each([
   ["simulate d.yaml -o made/", /made\/: this is a folder/],
   ["run slash.yaml -o made", /slash.yaml: name: "a\/b" cannot/],
   ["simulate slash.yaml -o made", /slash.yaml: name: "a\/b" cannot/],
+  ["field slash.yaml -o made", /slash.yaml: name: "a\/b" cannot/],
+  ["run raw.yaml -o made", /raw.yaml: name: .*names a tier/],
   ["maps slash.yaml -o made", /slash.yaml: name: "a\/b" cannot/],
 ])("refuses %s", (line, message) => {
   expect(here(line)).toMatchObject({ status: 1, stderr: expect.stringMatching(message) });
   expect(existsSync(scratch("made"))).toBe(false);
+});
+
+it("keeps the letters raw in a detector's name", () => {
+  expect(here("run drawing.yaml --events 5 -o drawn").status).toBe(0);
+  expect(here("lh5 ls drawn/dsp.lh5 drawing/dsp").stdout).toContain("aoe");
 });
 
 it("repeats each warning of a run in its report", () => {

@@ -6,7 +6,7 @@ import { solveField } from "../../field/solve-field.js";
 import type { Probe } from "../../jobs/field/probe-file.js";
 import { type FieldFlags, fieldSource, withFieldOptions } from "../field-options.js";
 import { fieldAsJson, fieldAsText, PER_CM } from "../field-report.js";
-import { overwriteOption, withExamples } from "../options.js";
+import { overwriteOption, threadsOption, withExamples } from "../options.js";
 import { print, terminal } from "../terminal.js";
 
 interface Flags extends FieldFlags {
@@ -69,7 +69,8 @@ export function define(command: Command): void {
     .option("--json", "print one object")
     .option("--probe <csv>", "also give the field at the points in the columns r_in_mm and z_in_mm")
     .option("-o, --output <file.lh5>", "save the field")
-    .addOption(overwriteOption());
+    .addOption(overwriteOption())
+    .addOption(threadsOption("accepted as elsewhere; one field is solved on one thread"));
   withFieldOptions(command).action(run);
   withExamples(
     command,

@@ -12,10 +12,14 @@ export interface RawTable {
 }
 
 function rawTable(path: string): RawTable {
+  const names = path.split("/");
   return {
     path,
-    channel: path.split("/").find((name) => name !== "raw"),
-    output: path.replaceAll("raw", "dsp"),
+    channel: names.find((name) => name !== "raw"),
+    // dspeed replaces the letters wherever they stand, which would also rename a detector called "drawing".
+    output: names.includes("raw")
+      ? names.map((name) => (name === "raw" ? "dsp" : name)).join("/")
+      : path.replaceAll("raw", "dsp"),
   };
 }
 

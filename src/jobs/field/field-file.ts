@@ -5,6 +5,7 @@ import type { Field } from "../../field/field.js";
 import { Struct } from "../../lh5/containers/struct.js";
 import { withStore } from "../../lh5/node/open.js";
 import { saveStore } from "../../lh5/node/save.js";
+import { checkGroupName } from "../detector/group-name.js";
 import { fromStruct, toStruct } from "./field-layout.js";
 
 /**
@@ -14,7 +15,12 @@ import { fromStruct, toStruct } from "./field-layout.js";
  * await saveField(await solveField(await loadDetector("example:bege")), "fields.lh5");
  * ```
  */
-export function saveField(field: Field, path: string, { overwrite }: OutputOptions = {}): Promise<void> {
+export async function saveField(
+  field: Field,
+  path: string,
+  { overwrite }: OutputOptions = {},
+): Promise<void> {
+  checkGroupName(field.detector);
   const { name, description } = field.detector;
   const origin = provenance("fields", { inputs: description.inputs, settings: field.settings });
   return saveStore(path, { overwrite, provenance: origin }, (store) =>

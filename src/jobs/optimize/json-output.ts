@@ -1,6 +1,5 @@
-import * as fs from "node:fs";
 import { HpgeError } from "../../core/errors.js";
-import { checkOutput, type OutputOptions } from "../../core/node/output.js";
+import { checkNotInput, checkOutput, type OutputOptions } from "../../core/node/output.js";
 
 /** Refuses, before the work starts, an output that would not be read back as JSON or would replace an input. */
 export function checkJsonOutput(output: string, inputs: readonly string[], options: OutputOptions): void {
@@ -8,8 +7,5 @@ export function checkJsonOutput(output: string, inputs: readonly string[], optio
     throw new HpgeError("the output is JSON", { file: output, remedy: "Give a name that ends in .json." });
   }
   checkOutput(output, options);
-  const real = (path: string): string => (fs.existsSync(path) ? fs.realpathSync(path) : path);
-  if (inputs.map(real).includes(real(output))) {
-    throw new HpgeError("the output would replace an input", { file: output, remedy: "Name another." });
-  }
+  checkNotInput(output, inputs);
 }
