@@ -7,14 +7,17 @@ import type { Problem } from "./problem.js";
 import type { Accuracy, FieldSettings } from "./settings.js";
 import { type Stage, solveStage } from "./stage.js";
 
-/** The coarseness of the first mesh that may be accepted, and the factor on the tolerances. */
-const LEVELS: Record<Accuracy, { coarseness: number; slack: number }> = {
-  draft: { coarseness: 1.5, slack: 30 },
-  normal: { coarseness: 0.75, slack: 1 },
-  high: { coarseness: 0.45, slack: 0.4 },
-  highest: { coarseness: 0.28, slack: 0.2 },
-};
 const STEP = Math.SQRT2;
+/**
+ * The coarseness of the first mesh that may be accepted, the factor on the tolerances, and the factor
+ * on that coarseness for a partly depleted detector.
+ */
+const LEVELS: Record<Accuracy, { coarseness: number; slack: number; partly: number }> = {
+  draft: { coarseness: 1.5, slack: 30, partly: 1.2 },
+  normal: { coarseness: 0.75, slack: 1, partly: 0.85 },
+  high: { coarseness: 0.45, slack: 0.4, partly: 1 },
+  highest: { coarseness: 0.28, slack: 0.2, partly: 1 },
+};
 /** No accuracy accepts more, since a larger difference means that a pinch-off is misjudged. */
 const ROUGHEST_CAPACITANCE = 0.04;
 const MOST_REFINEMENTS = 3;
@@ -46,6 +49,19 @@ function tolerances(
   };
 }
 
+/** Meshes on either side of a jump do not approach each other, so any may be the right one. */
+function spreadOf(estimates: readonly FieldErrors[]): FieldErrors {
+  const sum = (name: keyof FieldErrors): number => estimates.reduce((total, each) => total + each[name], 0);
+  // Twice Richardson's estimate of third order is about the difference itself.
+  return {
+    ...estimates[estimates.length - 1],
+    potential: 2 * sum("potential"),
+    weightingPotential: 2 * sum("weightingPotential"),
+    field: 2 * sum("field"),
+    capacitance: sum("capacitance"),
+  };
+}
+
 function refusal(name: keyof FieldErrors, { bias, surfaceCharge }: Problem, { partial }: Stage): HpgeError {
   const quantity = name.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`);
   const remedy = !partial
@@ -57,23 +73,39 @@ function refusal(name: keyof FieldErrors, { bias, surfaceCharge }: Problem, { pa
 }
 
 /** Solves on ever finer meshes until the estimated errors are within the accuracy's tolerances. */
-export function converge(problem: Problem, settings: FieldSettings): [Stage, FieldErrors] {
-  const { coarseness, slack } = LEVELS[settings.accuracy];
+export function converge(
+  problem: Problem,
+  settings: FieldSettings,
+  onWarning?: (message: string) => void,
+): [Stage, FieldErrors] {
+  const { coarseness, slack, partly } = LEVELS[settings.accuracy];
   // Placing the points refuses too large a mesh, before time goes into a coarser one.
   if (problem.domain.corners.length > MANY_CORNERS)
     meshPoints(problem.domain, sizingOf(problem.domain, coarseness, []));
   let coarse = solveStage(problem, settings, 2 * coarseness);
+  const first = coarseness * (coarse.partial ? partly : 1);
   // A mesh that knew nothing of the undepleted boundary is too poor to compare with.
   if (coarse.partial && settings.accuracy !== "draft")
-    coarse = solveStage(problem, settings, STEP * coarseness, coarse);
+    coarse = solveStage(problem, settings, STEP * first, coarse);
+  const estimates: FieldErrors[] = [];
+  let isPinching = coarse.partial?.isPinching;
   for (let round = 0, excessBefore = 0; ; round++) {
-    const fine = solveStage(problem, settings, coarseness / STEP ** round, coarse);
+    const fine = solveStage(problem, settings, first / STEP ** round, coarse);
     const errors = estimateErrors(coarse, fine, problem.domain);
     const allowed = tolerances(fine, problem.bias, slack);
     const excessOf = (name: keyof FieldErrors): number => errors[name] / (slack * allowed[name]);
     const names = Object.keys(errors) as (keyof FieldErrors)[];
     const excessive = names.find((name) => !(excessOf(name) <= 1));
     if (!excessive) return [fine, errors];
+    estimates.push(errors);
+    isPinching ||= fine.partial?.isPinching;
+    const isLast = round >= (settings.accuracy === "draft" ? 2 : 1);
+    if (isPinching && isLast && !problem.surfaceCharge && excessOf("depletionVoltage") <= 1) {
+      onWarning?.(
+        `a pinch-off forms near ${problem.bias} V, where the capacitance jumps; the errors there are larger than usual`,
+      );
+      return [fine, spreadOf(estimates)];
+    }
     const excess = Math.max(...names.map(excessOf));
     if (round === MOST_REFINEMENTS || (round > 1 && Math.min(excess, excessBefore) > HOPELESS))
       throw refusal(excessive, problem, fine);

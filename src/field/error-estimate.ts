@@ -1,5 +1,7 @@
+import { along } from "../geometry/plane.js";
 import type { Domain } from "./domain.js";
 import type { FieldErrors } from "./field.js";
+import { fieldAt } from "./field-at.js";
 import type { FieldMap } from "./field-map.js";
 import { Locator } from "./locator.js";
 import type { Stage } from "./stage.js";
@@ -42,6 +44,19 @@ function largestDifferences(coarse: FieldMap, fine: FieldMap, domain: Domain): [
   return [potential, weighting, field];
 }
 
+/** The weighting potential has a kink on undepleted boundaries, so it errs most right on them. */
+function weightingAtFronts(coarse: Stage, fine: Stage, domain: Domain): number {
+  const margin = MARGIN * domain.scale;
+  let largest = 0;
+  for (const piece of [coarse, fine].flatMap(({ partial }) => partial?.front ?? [])) {
+    const { r, z } = along(piece, 0.5);
+    if (domain.toSurface.least(r, z, margin) < margin) continue;
+    const [a, b] = [fieldAt(coarse, r, z), fieldAt(fine, r, z)];
+    if (a && b) largest = Math.max(largest, Math.abs(a.weightingPotential - b.weightingPotential));
+  }
+  return largest;
+}
+
 /** Richardson's estimate of the finer stage's errors, with orders no higher than those observed. */
 export function estimateErrors(coarse: Stage, fine: Stage, domain: Domain): FieldErrors {
   const share = (order: number): number => 1 / ((coarse.coarseness / fine.coarseness) ** order - 1);
@@ -50,7 +65,7 @@ export function estimateErrors(coarse: Stage, fine: Stage, domain: Domain): Fiel
   const rescaled = coarse.impurityScale > 0 ? fine.impurityScale / coarse.impurityScale : 1;
   return {
     potential: potential * share(3),
-    weightingPotential: weighting * share(3),
+    weightingPotential: Math.max(weighting, weightingAtFronts(coarse, fine, domain)) * share(3),
     field: field * share(3),
     capacitance:
       Math.abs(fine.capacitance - coarse.capacitance) * share(fine.partial ? 2 : 3) +

@@ -108,8 +108,8 @@ export async function scanWith(
 }
 
 /**
- * The C-V curve: capacitance and depleted fraction against bias. An even step that falls on the jump
- * at a pinch-off is left out, with a warning; one of the given `biases` there is an error.
+ * The C-V curve: capacitance and depleted fraction against bias. An even step that cannot be solved
+ * is left out, with a warning; among the given `biases` it is an error.
  *
  * ```ts
  * const { points } = await scanBias(await loadDetector("example:ppc"), { points: 5 });

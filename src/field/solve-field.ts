@@ -36,6 +36,7 @@ export function fieldOf(detector: Detector, options: FieldOptions): Field {
   const [{ map, partial, holdouts, depletionVoltage, capacitance, impurityScale }, errors] = converge(
     problem,
     settings,
+    options.onWarning,
   );
   const last =
     holdouts.length > 0 ? { place: holdouts[0].place, r: holdouts[0].r, z: holdouts[0].z } : undefined;

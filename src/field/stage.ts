@@ -11,6 +11,7 @@ import { triangulate } from "./mesh/triangulate.js";
 import type { Problem } from "./problem.js";
 import type { FieldSettings } from "./settings.js";
 import { type PartialDepletion, partialDepletion } from "./undepleted/partial-depletion.js";
+import { valleysOf } from "./undepleted/valleys.js";
 
 /** Places that deplete within this share of the last one's voltage may be the last on a finer mesh. */
 const CONTENDER = 0.97;
@@ -29,17 +30,21 @@ export interface Stage {
 }
 
 /** Finer triangles where an earlier stage shows that they matter. */
-function refinements({ domain }: Problem, coarseness: number, earlier?: Stage): Source[] {
+function refinements(problem: Problem, coarseness: number, isRough: boolean, earlier?: Stage): Source[] {
   if (!earlier) return [];
+  const { domain } = problem;
   const bulk = bulkSize(domain, coarseness);
   const lastPlaces = earlier.holdouts
     .filter(({ voltage }) => voltage >= CONTENDER * earlier.depletionVoltage)
     .map((point) => ({ from: point, to: point, size: bulk / 8, slope: 0.15 * coarseness }));
   const front = (earlier.partial?.front ?? []).filter(({ isInner }) => isInner);
-  const alongFront = front.map(({ from, to, curvature, gap }) => {
+  const alongFront = front.map(({ from, to, curvature, gap, weightingField }) => {
     const forLayer = Math.min(bulk / 2, Math.max(bulk / 4, 0.1 * coarseness * gap));
     const size = Math.max(bulk / 16, Math.min(forLayer, (0.13 * coarseness) / curvature));
-    return { from, to, size, slope: 0.3 };
+    if (isRough) return { from, to, size, slope: 0.3 };
+    // A chord misses the boundary by size² × curvature / 8, and the weighting potential feels that.
+    const forChord = (0.055 * coarseness) / Math.sqrt(curvature * weightingField);
+    return { from, to, size: Math.min(size, Math.max(bulk / 32, forChord)), slope: 0.3 };
   });
   // A thin depleted layer holds the whole bias, so it needs small triangles up to its contact.
   const toFront = new SegmentTree(front);
@@ -48,7 +53,16 @@ function refinements({ domain }: Problem, coarseness: number, earlier?: Stage): 
     const size = Math.max(bulk / 3, 0.1 * coarseness * toFront.least(r, z));
     return { ...edge, size: edge.surface === "passive" ? bulk : size, slope: 0.2 * coarseness };
   });
-  return [...lastPlaces, ...alongFront, ...underLayer].filter(({ size }) => size < bulk);
+  const valleys = earlier.partial
+    ? valleysOf(earlier.map, toFront, problem, earlier.impurityScale, bulkSize(domain, earlier.coarseness))
+    : [];
+  const alongValleys = valleys.map((point) => ({
+    from: point,
+    to: point,
+    size: bulk / (isRough ? 8 : 12),
+    slope: 0.3,
+  }));
+  return [...lastPlaces, ...alongFront, ...alongValleys, ...underLayer].filter(({ size }) => size < bulk);
 }
 
 export function solveStage(
@@ -57,7 +71,8 @@ export function solveStage(
   coarseness: number,
   earlier?: Stage,
 ): Stage {
-  const sizing = sizingOf(problem.domain, coarseness, refinements(problem, coarseness, earlier));
+  const isRough = settings.accuracy === "draft" || !earlier;
+  const sizing = sizingOf(problem.domain, coarseness, refinements(problem, coarseness, isRough, earlier));
   const mesh = triangulate(problem.domain, sizing);
   const depleted = solvePotentials(withMiddles(mesh), problem);
   const gradients = gradientsOf(depleted, problem);
@@ -72,7 +87,10 @@ export function solveStage(
     const map = buildMap(depleted, gradients, problem.bias, impurityScale);
     return { ...common, capacitance: depleted.capacitance, map };
   }
-  const { potentials, ...partial } = partialDepletion({ mesh, sizing, problem, impurityScale }, earlier?.map);
+  const { potentials, ...partial } = partialDepletion(
+    { mesh, sizing, problem, impurityScale, isRough },
+    earlier?.map,
+  );
   const map = buildMap(potentials, gradientsOf(potentials, problem), problem.bias, impurityScale);
   return { ...common, capacitance: partial.capacitance, map, partial };
 }

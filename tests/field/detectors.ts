@@ -53,11 +53,14 @@ export function randomCase(seed: number): [Detector, FieldOptions] {
 }
 
 /** How far a random case's default result lies from a better one, in units of the tolerances. */
-export async function missesOf(seed: number): Promise<{ field: Field; misses: Record<string, number> }> {
+export async function missesOf(
+  seed: number,
+  partly: "high" | "highest",
+): Promise<{ field: Field; misses: Record<string, number> }> {
   const [detector, options] = randomCase(seed);
   const field = await solveField(detector, options);
   const fixed = { ...options, matchDepletionVoltage: undefined, impurityScale: field.impurityScale };
-  const best = await solveField(detector, { ...fixed, accuracy: field.depleted ? "highest" : "high" });
+  const best = await solveField(detector, { ...fixed, accuracy: field.depleted ? "highest" : partly });
   const misses = {
     capacitance: Math.abs(field.capacitance / best.capacitance - 1) / 3e-3,
     depletionVoltage: Math.abs(field.depletionVoltage / best.depletionVoltage - 1) / 3e-3,

@@ -49,6 +49,28 @@ describe("a pinch-off", () => {
     expect(below.capacitance).toBeLessThan(1.1 * full.capacitance);
   });
 
+  it("gives a result at any bias around the capacitance's jump", async () => {
+    const options = { accuracy: "draft" } as const;
+    const capacitances: number[] = [];
+    for (let bias = 1880; bias <= 1904; bias += 3) {
+      const { capacitance, errors } = await solveField(example("icpc"), { ...options, bias });
+      // Joined to the contact it has 8.4 pF or more, and afloat about 6 pF.
+      expect(Math.abs(capacitance - 7.25) + errors.capacitance, `${bias} V`).toBeGreaterThan(1);
+      capacitances.push(capacitance);
+    }
+    expect(capacitances[0]).toBeGreaterThan(8.8);
+    expect(capacitances.at(-1)).toBeLessThan(6.1);
+  });
+
+  it("warns right at the jump, with an error that spans it", async () => {
+    const warnings: string[] = [];
+    const onWarning = (text: string) => warnings.push(text);
+    const { capacitance, errors } = await solveField(example("icpc"), { bias: 1892, onWarning });
+    expect(warnings).toEqual([expect.stringContaining("pinch-off")]);
+    expect(capacitance - errors.capacitance).toBeLessThan(6.1);
+    expect(capacitance + errors.capacitance).toBeGreaterThan(8.4);
+  });
+
   it("leaves a coax a depletion voltage that does not move with the mesh", async () => {
     const [draft, high] = await Promise.all(
       (["draft", "high"] as const).map((accuracy) => solveField(example("coax"), { accuracy })),

@@ -10,7 +10,7 @@ it.each(seeds)(
   "random detector %i holds the tolerances against a finer mesh",
   { timeout: 600_000 },
   async (seed) => {
-    const { field, misses } = await missesOf(seed);
+    const { field, misses } = await missesOf(seed, count > 0 ? "highest" : "high");
     expect(misses.depletionVoltage).toBeLessThan(1);
     expect(misses.capacitance).toBeLessThan(1);
     if (field.depleted) {

@@ -64,6 +64,20 @@ export class SegmentTree {
     return this.#least;
   }
 
+  /** The indices of all sources below `ceiling` at a point, and of some that are not. */
+  candidates(r: number, z: number, ceiling: number): number[] {
+    const found: number[] = [];
+    const gather = (box: number, first: number, end: number): void => {
+      if (this.#bound(r, z, box) >= ceiling) return;
+      if (end - first > LEAF_SOURCES) {
+        gather(2 * box, first, (first + end) >> 1);
+        gather(2 * box + 1, (first + end) >> 1, end);
+      } else for (let place = first; place < end; place++) found.push(this.#order[place]);
+    };
+    gather(1, 0, this.#order.length);
+    return found;
+  }
+
   #bound(r: number, z: number, box: number): number {
     const boxes = this.#boxes;
     const at = BOX * box;

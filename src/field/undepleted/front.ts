@@ -27,7 +27,11 @@ export interface FrontPiece extends Segment {
   readonly isInner: boolean;
   /** How far the undepleted side must advance, in mm, for the field here to vanish. */
   readonly advance: number;
-  /** What that would add to the capacitance, in pF. */
+  /** The same from this piece's charge alone, which is noisy. */
+  readonly ownAdvance: number;
+  /** Beside it and unsigned, in 1/mm. */
+  readonly weightingField: number;
+  /** What the advance would add to the capacitance, in pF. */
   readonly capacitanceGain: number;
   /** Unsigned, in 1/mm; a sheet thinner than the triangles counts as curved. */
   readonly curvature: number;
@@ -90,14 +94,18 @@ export function frontOf(
   const shareOf = ({ nodes: [from, to, middle], area }: Face, valueAt: (node: number) => number): number =>
     valueAt(middle) + area * (valueAt(from) / areaAround[from] + valueAt(to) / areaAround[to]);
   const faceCharges = faces.map((face) => shareOf(face, (node) => charges[node]));
+  const [weightingCharges, nplusCharges] = [PART.pplus, PART.nplus].map((part) =>
+    faces.map((face) => shareOf(face, (node) => induced[COLUMNS * node + part])),
+  );
   const capacities = faces.map(({ r, z, area }) => -impurityScale * problem.spaceCharge(r, z) * area);
   const treeOf = (contact: Surface): SegmentTree =>
     new SegmentTree(problem.domain.edges.filter(({ surface }) => surface === contact));
   const toContact = { pplus: treeOf("pplus"), nplus: treeOf("nplus") };
-  return faces.map((face): FrontPiece => {
+  const tree = new SegmentTree(faces);
+  return faces.map((face, index): FrontPiece => {
     const reach = sizeAt(face.r, face.z);
-    let [charge, capacity, length, headingR, headingZ] = [0, 0, 0, 0, 0];
-    for (let i = 0; i < faces.length; i++) {
+    let [charge, capacity, length, headingR, headingZ, flux, fluxArea] = [0, 0, 0, 0, 0, 0, 0];
+    for (const i of tree.candidates(face.r, face.z, BEND_REACH * reach)) {
       const other = faces[i];
       const apart = ((other.r - face.r) ** 2 + (other.z - face.z) ** 2) / reach ** 2;
       if (apart >= BEND_REACH ** 2 || other.isInner !== face.isInner || other.isContact !== face.isContact)
@@ -107,6 +115,8 @@ export function frontOf(
       headingZ += other.to.z - other.from.z;
       const nearness = Math.max(0, 1 - apart);
       charge += nearness * nearness * faceCharges[i];
+      flux += weightingCharges[i];
+      fluxArea += other.area;
       capacity += nearness * nearness * capacities[i];
     }
     const toRepelling = capacity * problem.bias > 0 ? toContact.nplus : toContact.pplus;
@@ -118,9 +128,7 @@ export function frontOf(
     // An arc's chord falls short of it by (length × curvature)² / 24.
     const curvature =
       Math.sqrt(24 * Math.max(0, 1 - Math.hypot(headingR, headingZ) / length)) / (2 * BEND_REACH * reach);
-    const [pplus, nplus] = [PART.pplus, PART.nplus].map((part) =>
-      shareOf(face, (node) => induced[COLUMNS * node + part]),
-    );
+    const [pplus, nplus] = [weightingCharges[index], nplusCharges[index]];
     const moves = face.isInner || (face.isContact && advance > 0);
     const perAdvance =
       (-2 * Math.PI * VACUUM_PERMITTIVITY * pplus * nplus) / (GERMANIUM_PERMITTIVITY * face.area);
@@ -131,6 +139,8 @@ export function frontOf(
       isInner,
       area,
       advance,
+      ownAdvance: faceCharges[index] / capacities[index],
+      weightingField: Math.abs(flux / fluxArea) / GERMANIUM_PERMITTIVITY,
       curvature,
       gap,
       capacitanceGain: moves ? advance * perAdvance : 0,

@@ -57,6 +57,13 @@ export class Obstacle {
     });
   }
 
+  /** Marks the undepleted nodes outside bubbles. */
+  joined(): Uint8Array {
+    return this.undepleted.map((mark, node) =>
+      this.#levels[node] === contactLevel(this.#signs[node], this.#bias) ? mark : 0,
+    );
+  }
+
   bubbles(): Bubble[] {
     const bubbles: Bubble[] = [];
     const seen = new Uint8Array(this.undepleted.length);
@@ -78,13 +85,16 @@ export class Obstacle {
     const slack = 10 * LEVEL_TOLERANCE * Math.abs(this.#bias);
     const isElsewhere = (node: number): boolean =>
       this.undepleted[node] === 1 && this.#levels[node] !== level;
-    return [...this.#signs.keys()].filter(
-      (node) =>
-        this.#signs[node] === sign &&
-        !this.undepleted[node] &&
-        sign * (this.#potential[node] - level) <= slack &&
-        !this.#model.neighbours[node].some(isElsewhere),
-    );
+    const isBelow = (node: number, height: number): boolean =>
+      this.#signs[node] === sign &&
+      !this.undepleted[node] &&
+      sign * (this.#potential[node] - level) <= height &&
+      !this.#model.neighbours[node].some(isElsewhere);
+    // Corners all along the bubble's edge are nearly level with it; only those that lead downhill count.
+    const brim = new Set([...this.#signs.keys()].filter((node) => isBelow(node, -slack / 100)));
+    for (const node of brim)
+      for (const other of this.#model.neighbours[node]) if (isBelow(other, slack)) brim.add(other);
+    return [...brim];
   }
 
   /** Finds the undepleted nodes for the present levels. */

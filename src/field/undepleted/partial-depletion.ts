@@ -8,14 +8,23 @@ import type { Sizing } from "../mesh/sizing.js";
 import type { Problem } from "../problem.js";
 import { cutAlong } from "./cut.js";
 import { type FrontPiece, frontOf } from "./front.js";
+import { fitFront, mirrored } from "./front-fit.js";
 import { asColumns, type LinearModel, linearModel } from "./linear-model.js";
+import { necksOf } from "./necks.js";
 import { type Bubble, contactLevel, Obstacle } from "./obstacle.js";
 
 /** Carriers that outnumber the impurities by this factor are held by a surface. */
 const CROWDED = 1.2;
+/** A neck or a bubble is at least this deep, against the triangles' size. */
+const THINNEST = 0.02;
 const MOST_STEPS = 8;
-/** The boundary is found once its moves, against the triangles' size, are this small in the mean. */
-const SETTLED_ADVANCE = 0.025;
+/** The smooth boundary is fitted over this many triangles to either side. */
+const FIT_REACH = 2;
+/** A rough mesh has found the boundary once its moves, against the triangles' size, are this small in the mean. */
+const NEAR_ADVANCE = 0.025;
+/** A finer one goes on until they are this small, or a step leaves this share of them. */
+const SETTLED_ADVANCE = 0.002;
+const STALLED = 0.6;
 /** It must also change the capacitance by less than this share, at coarseness 1. */
 const SETTLED_CAPACITANCE = 1.5e-3;
 
@@ -27,6 +36,8 @@ export interface PartialDepletion {
   /** How far further moves might change it, in pF. */
   readonly doubt: number;
   readonly hasBubbles: boolean;
+  /** Whether there is a bubble, or a neck thinner than the triangles. */
+  readonly isPinching: boolean;
 }
 
 interface Task {
@@ -34,6 +45,8 @@ interface Task {
   readonly sizing: Sizing;
   readonly problem: Problem;
   readonly impurityScale: number;
+  /** Whether the result serves only as a draft, or as the guide for a finer mesh. */
+  readonly isRough: boolean;
 }
 
 /** A trial boundary: the zero line of `level`, which is negative in undepleted germanium. */
@@ -42,6 +55,10 @@ interface Trial {
   readonly bubbles: readonly Bubble[];
   /** Corners of a bare surface on which carriers gather, in a sheet that conducts however thin it is. */
   readonly channel: readonly number[];
+  /** Marks the corners found undepleted at a contact's potential. */
+  readonly joined: Uint8Array;
+  /** Gathers the corners that had to be taken in to keep those joined. */
+  readonly necks: Set<number>;
 }
 
 /** Whether a corner lies on a contact that repels its carriers, or outside the germanium. */
@@ -59,7 +76,7 @@ function trialFrom(obstacle: Obstacle, model: LinearModel, bias: number): Trial 
     return model.neighbours[node].some((other) => obstacle.undepleted[other]) ? -0.5 : 0.5;
   });
   const channel = model.bare.filter((node) => -obstacle.carriers[node] / model.spaceCharges[node] > CROWDED);
-  return { level, bubbles: obstacle.bubbles(), channel };
+  return { level, bubbles: obstacle.bubbles(), channel, joined: obstacle.joined(), necks: new Set() };
 }
 
 /** Keeps a bubble behind its brim, and hands its carriers to the nearest corners inside the trial boundary. */
@@ -73,7 +90,7 @@ function placeCarriers(
   for (const node of brim) level[node] = Math.max(level[node], sizeAt(node) / 2);
   const members = [...carriers.keys()];
   const deepest = members.reduce((best, node) => (level[node] < level[best] ? node : best));
-  level[deepest] = Math.min(level[deepest], -0.02 * sizeAt(deepest));
+  level[deepest] = Math.min(level[deepest], -THINNEST * sizeAt(deepest));
   const inside = members.filter((node) => level[node] < 0);
   for (const [node, charge] of carriers) {
     const isNearer = (a: number, b: number): boolean =>
@@ -85,8 +102,16 @@ function placeCarriers(
 }
 
 /** Solves with undepleted germanium as a conductor. A bubble keeps its carriers whatever its shape. */
-function solveTrial(task: Task, { level, bubbles, channel }: Trial): Potentials {
+function solveTrial(
+  task: Task,
+  model: LinearModel,
+  { level, bubbles, channel, joined, necks }: Trial,
+): Potentials {
   for (const node of channel) level[node] = Math.min(level[node], -1e-9);
+  for (const node of necksOf(model, level, joined)) {
+    level[node] = -THINNEST * task.sizing.at(task.mesh.r[node], task.mesh.z[node]);
+    necks.add(node);
+  }
   const carriers = new Map<number, number>();
   for (const bubble of bubbles) placeCarriers(task, level, bubble, carriers);
   return solvePotentials(withMiddles(cutAlong(task.mesh, level)), task.problem, carriers);
@@ -105,6 +130,28 @@ function correctLoads(model: LinearModel, task: Task, { level }: Trial, { values
   }
 }
 
+/** A corner's level from the smooth boundary near it, if there is one. */
+function fittedLevel(
+  { mesh, sizing }: Task,
+  model: LinearModel,
+  node: number,
+  piecesNear: (r: number, z: number, reach: number) => FrontPiece[],
+  nearest: FrontPiece,
+  distance: number,
+): number | undefined {
+  const [r, z] = [mesh.r[node], mesh.z[node]];
+  const size = sizing.at(r, z);
+  if (distance > 1.5 * size) return undefined;
+  const reach = Math.hypot(FIT_REACH * size, distance);
+  const fit = fitFront(piecesNear(r, z, reach), nearest, { r, z }, reach);
+  if (!fit || Math.abs(Math.abs(fit.distance) - distance) > size / 2) return undefined;
+  // Straight cuts fall inside a curve; this centres them on it.
+  let spread = 0;
+  for (const other of model.neighbours[node])
+    spread += ((mesh.r[other] - r) * fit.tangent.r + (mesh.z[other] - z) * fit.tangent.z) ** 2;
+  return fit.distance - (fit.curvature * spread) / (8 * model.neighbours[node].length);
+}
+
 /** Moves the boundary. Corners beside it keep their levels if `refine`, as new distances round it off. */
 function advanced(
   task: Task,
@@ -119,13 +166,18 @@ function advanced(
   const advances = front.map(({ from, advance }) =>
     Math.max(-furthest, Math.min(advance, sizing.at(from.r, from.z))),
   );
+  const piecesNear = (r: number, z: number, reach: number): FrontPiece[] => [
+    ...tree.candidates(r, z, reach).map((index) => front[index]),
+    ...(r < reach ? tree.candidates(-r, z, reach).map((index) => mirrored(front[index])) : []),
+  ];
   return level.map((old, node) => {
     if (model.spaceCharges[node] === 0) return furthest;
     const distance = tree.least(mesh.r[node], mesh.z[node], 2 * furthest);
     const isBeside = refine && model.neighbours[node].some((other) => level[other] < 0 !== old < 0);
     const piece = front[tree.nearest];
     const present = isBeside && piece?.isInner ? old : old < 0 ? -distance : distance;
-    const moved = present - (advances[tree.nearest] ?? 0);
+    const fitted = piece?.isInner ? fittedLevel(task, model, node, piecesNear, piece, distance) : undefined;
+    const moved = fitted ?? present - (advances[tree.nearest] ?? 0);
     return isAlwaysDepleted(model, node, problem.bias) ? Math.max(moved, distance / 4, 1e-9) : moved;
   });
 }
@@ -147,11 +199,11 @@ function firstTrial(task: Task, model: LinearModel, earlier?: FieldMap): [Trial,
   );
   const obstacle = new Obstacle(model, problem.bias, guess);
   const trial = trialFrom(obstacle, model, problem.bias);
-  const potentials = solveTrial(task, trial);
+  const potentials = solveTrial(task, model, trial);
   if (trial.bubbles.length === 0 && obstacle.undepleted.includes(1)) return [trial, potentials];
   correctLoads(model, task, trial, potentials);
   const corrected = trialFrom(new Obstacle(model, problem.bias, obstacle.undepleted), model, problem.bias);
-  return [corrected, solveTrial(task, corrected)];
+  return [corrected, solveTrial(task, model, corrected)];
 }
 
 /** Finds the undepleted region with linear elements, then fits the quadratic mesh to its boundary. */
@@ -160,7 +212,7 @@ export function partialDepletion(task: Task, earlier?: FieldMap): PartialDepleti
   return withKernel((fem) => {
     const model = linearModel(fem, mesh, problem, impurityScale);
     let [trial, potentials] = firstTrial(task, model, earlier);
-    for (let step = 0, before = Infinity; ; step++) {
+    for (let step = 0, before = Infinity, advanceBefore = Infinity; ; step++) {
       const front = frontOf(potentials, problem, impurityScale, sizing.at);
       const advance = meanAdvance(front, sizing);
       const hasBubbles = trial.bubbles.length > 0;
@@ -170,13 +222,18 @@ export function partialDepletion(task: Task, earlier?: FieldMap): PartialDepleti
       const doubt = hasBubbles
         ? Math.abs(capacitance - before)
         : Math.min(Math.abs(gain), Math.abs(capacitance - before));
+      const isNear = advance < NEAR_ADVANCE * Math.max(1, sizing.coarseness ** 3);
+      const isAtRest = advance < SETTLED_ADVANCE || advance > STALLED * advanceBefore;
       const isSettled =
-        advance < SETTLED_ADVANCE * Math.max(1, sizing.coarseness ** 3) &&
+        isNear &&
+        (task.isRough || isAtRest) &&
         doubt < SETTLED_CAPACITANCE * sizing.coarseness ** 3 * capacitance;
-      if (isSettled || step === MOST_STEPS) return { potentials, front, capacitance, doubt, hasBubbles };
+      const isPinching = hasBubbles || trial.necks.size > 0;
+      if (isSettled || step === MOST_STEPS)
+        return { potentials, front, capacitance, doubt, hasBubbles, isPinching };
       trial = { ...trial, level: advanced(task, model, trial.level, front, step > 0 && advance < 0.3) };
-      potentials = solveTrial(task, trial);
-      before = capacitance;
+      potentials = solveTrial(task, model, trial);
+      [before, advanceBefore] = [capacitance, advance];
     }
   });
 }

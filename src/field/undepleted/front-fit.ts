@@ -1,0 +1,91 @@
+import type { Point, Segment } from "../../geometry/plane.js";
+import type { FrontPiece } from "./front.js";
+
+/** Pieces that head more than about 60° away belong to a tip; beyond 120°, to a sheet's other face. */
+const ALIGNED = 0.5;
+/** A fit needs all but this share of its weight from such pieces. */
+const STRAY = 0.02;
+
+/** The smooth boundary as seen from a point. */
+export interface FrontFit {
+  /** Negative in undepleted germanium, in mm. */
+  readonly distance: number;
+  /** Positive where the undepleted region is convex, in 1/mm. */
+  readonly curvature: number;
+  readonly tangent: Point;
+}
+
+function cosineBetween(a: Segment, b: Segment): number {
+  const [ar, az, br, bz] = [a.to.r - a.from.r, a.to.z - a.from.z, b.to.r - b.from.r, b.to.z - b.from.z];
+  return (ar * br + az * bz) / Math.sqrt((ar * ar + az * az) * (br * br + bz * bz));
+}
+
+/** A piece's image across the axis. */
+export function mirrored(piece: FrontPiece): FrontPiece {
+  const { from, to } = piece;
+  return { ...piece, from: { r: -to.r, z: to.z }, to: { r: -from.r, z: from.z } };
+}
+
+/**
+ * Fits a parabola to where the pieces within `reach` of a point ought to be. Moving each piece by itself
+ * would keep the boundary's wiggles, which the weighting potential feels in first order. There is no fit
+ * at a tip or an end.
+ */
+export function fitFront(
+  pieces: readonly FrontPiece[],
+  nearest: FrontPiece,
+  point: Point,
+  reach: number,
+): FrontFit | undefined {
+  let [headingR, headingZ] = [0, 0];
+  const weights = pieces.map(({ from, to, isInner }) => {
+    const apart = ((from.r + to.r) / 2 - point.r) ** 2 + ((from.z + to.z) / 2 - point.z) ** 2;
+    const weight =
+      isInner && cosineBetween(nearest, { from, to }) > -ALIGNED
+        ? Math.max(0, 1 - apart / reach ** 2) ** 2
+        : 0;
+    headingR += weight * (to.r - from.r);
+    headingZ += weight * (to.z - from.z);
+    return weight;
+  });
+  const heading = Math.sqrt(headingR ** 2 + headingZ ** 2);
+  const tangent = { r: headingR / heading, z: headingZ / heading };
+  // Sums of weight × xⁿ, and of weight × xⁿ × y, with x along the boundary in units of the reach.
+  let [s0, s1, s2, s3, s4, y0, y1, y2, sxx, stray] = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+  for (let i = 0; i < pieces.length; i++) {
+    if (weights[i] === 0) continue;
+    const { from, to, area, ownAdvance } = pieces[i];
+    const length = Math.sqrt((to.r - from.r) ** 2 + (to.z - from.z) ** 2);
+    const [alongR, alongZ] = [(to.r - from.r) / length, (to.z - from.z) / length];
+    const weight = weights[i] * area;
+    const cosine = alongR * tangent.r + alongZ * tangent.z;
+    if (!(cosine > ALIGNED)) {
+      stray += weight;
+      continue;
+    }
+    const [r, z] = [(from.r + to.r) / 2 - point.r, (from.z + to.z) / 2 - point.z];
+    const x = (r * tangent.r + z * tangent.z) / reach;
+    const y = r * tangent.z - z * tangent.r + ownAdvance / cosine;
+    // A piece's advance is a mean over its length, so the parabola's is taken too.
+    const square = x * x + ((cosine * length) / reach) ** 2 / 12;
+    s0 += weight;
+    s1 += weight * x;
+    s2 += weight * square;
+    s3 += weight * x * square;
+    s4 += weight * square * square;
+    y0 += weight * y;
+    y1 += weight * x * y;
+    y2 += weight * square * y;
+    sxx += weight * x * x;
+  }
+  const [xx, xq, qq] = [sxx - (s1 * s1) / s0, s3 - (s1 * s2) / s0, s4 - (s2 * s2) / s0];
+  const [xy, qy] = [y1 - (s1 * y0) / s0, y2 - (s2 * y0) / s0];
+  const determinant = xx * qq - xq * xq;
+  if (!(stray < STRAY * s0 && determinant > 2e-5 * s0 * s0)) return undefined;
+  const linear = (xy * qq - qy * xq) / determinant;
+  const quadratic = (qy * xx - xy * xq) / determinant;
+  const height = (y0 - linear * s1 - quadratic * s2) / s0;
+  const stretch = Math.sqrt(1 + (linear / reach) ** 2);
+  const curvature = (-2 * quadratic) / reach ** 2 / stretch ** 3;
+  return Math.abs(curvature) * reach < 1 ? { distance: -height / stretch, curvature, tangent } : undefined;
+}

@@ -1,0 +1,32 @@
+import type { Point } from "../../geometry/plane.js";
+import type { FieldMap } from "../field-map.js";
+import type { SegmentTree } from "../mesh/segment-tree.js";
+import { GERMANIUM_PERMITTIVITY, type Problem } from "../problem.js";
+
+/** Beside a smooth boundary the field grows with the distance; in a valley it is below this share of that. */
+const WEAK = 0.25;
+
+/**
+ * Points on the valleys of the potential that lead on from undepleted tips. A finer mesh finds the tips
+ * further along them, and a bubble's saddle lies there. `spacing` is that of the map's bulk.
+ */
+export function valleysOf(
+  { r, z, fieldR, fieldZ, undepleted }: FieldMap,
+  toFront: SegmentTree,
+  { domain, spaceCharge }: Problem,
+  impurityScale: number,
+  spacing: number,
+): Point[] {
+  const points: Point[] = [];
+  for (let node = 0; node < r.length; node++) {
+    if (undepleted[node]) continue;
+    const bending = (-impurityScale * spaceCharge(r[node], z[node])) / GERMANIUM_PERMITTIVITY;
+    const [stepR, stepZ] = [fieldR[node] / bending, fieldZ[node] / bending];
+    const toFloor = Math.sqrt(stepR ** 2 + stepZ ** 2);
+    if (!(toFloor < spacing / 4) || toFloor >= WEAK * toFront.least(r[node], z[node])) continue;
+    // The field also vanishes in a contact's corners.
+    if (domain.toSurface.least(r[node], z[node], spacing) < spacing) continue;
+    points.push({ r: Math.max(0, r[node] + stepR), z: z[node] + stepZ });
+  }
+  return points;
+}
