@@ -1,11 +1,12 @@
 import { defineConfig } from "vitest/config";
 
 // The limits only stop a hang; a Python peer may spend minutes filling Numba's cache.
-const patient = { testTimeout: 600_000, hookTimeout: 600_000 };
+const patient = { testTimeout: 900_000, hookTimeout: 900_000 };
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // One more than the cores that CI has, as the Python peers take turns.
+    maxWorkers: 3,
     coverage: {
       include: ["src/**/*.ts"],
       exclude: ["src/kernels/**", "src/generated/**"],

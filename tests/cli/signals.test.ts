@@ -3,13 +3,9 @@ import { once } from "node:events";
 import { expect, it } from "vitest";
 import { hpgeBin } from "../support/processes.js";
 
-it("stops at Ctrl-C in the middle of a calculation", async () => {
-  const voltages = Array.from({ length: 1000 }, (_, index) => 3000 + index);
-  const scan = ["scan", "example:icpc", "--voltages", voltages.join()];
-  const command = spawn(process.execPath, [hpgeBin, ...scan]);
-  const ended = once(command, "exit");
+it("leaves Ctrl-C its default action, which ends any calculation, while nothing is being written", async () => {
+  const command = spawn(process.execPath, [hpgeBin, "scan", "example:icpc", "--points", "1000"]);
   // The first line of progress.
-  await once(command.stderr, "data");
-  command.kill("SIGINT");
-  expect(await ended).toEqual([null, "SIGINT"]);
+  command.stderr.once("data", () => command.kill("SIGINT"));
+  expect(await once(command, "exit")).toEqual([null, "SIGINT"]);
 });

@@ -6,6 +6,7 @@ import { peerProgram, root } from "./environment.js";
 
 export interface Finished {
   status: number | null;
+  signal: NodeJS.Signals | null;
   stdout: string;
   stderr: string;
 }
@@ -19,7 +20,8 @@ function finish(program: string, args: string[], options: SpawnSyncOptions): Fin
 }
 
 function succeeded(result: Finished, what: string): string {
-  if (result.status !== 0) throw new Error(`${what} exited with ${result.status}:\n${result.stderr}`);
+  if (result.status !== 0)
+    throw new Error(`${what} ended with ${result.signal ?? result.status}:\n${result.stderr}`);
   return result.stdout;
 }
 
@@ -41,15 +43,15 @@ export function peerEnvironment(): NodeJS.ProcessEnv {
   return { ...process.env, ...oneThread, GEANT4_DATA_DIR: noDataSets, CI: "" };
 }
 
-/** Runs a program of the peers' environment, requires success, and returns standard output. */
-export function peer(program: string, args: string[], options: SpawnSyncOptions = {}): string {
-  const result = finish(peerProgram(program), args, { env: peerEnvironment(), ...options });
-  return succeeded(result, `${program} ${args[0]}`);
+/** Runs the peers' Python, requires success, and returns standard output. */
+export function peerPython(args: string[], options: SpawnSyncOptions = {}): string {
+  const inTurn = [join(root, "tests/support/in_turn.py"), ...args];
+  return succeeded(finish(peerProgram("python"), inTurn, { env: peerEnvironment(), ...options }), args[0]);
 }
 
 /** Runs a script (a path from the project's root) with JSON on its input; parses its last line as JSON. */
 // biome-ignore lint/suspicious/noExplicitAny: each script has its own result
 export function python(script: string, input: unknown = null): any {
-  const output = peer("python", [join(root, script)], { input: JSON.stringify(input) });
+  const output = peerPython([join(root, script)], { input: JSON.stringify(input) });
   return JSON.parse(output.trimEnd().split("\n").at(-1) ?? "");
 }

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { MODULES } from "../../../src/dsp/processors/registry.js";
 import { describeNeeding } from "../../support/needs.js";
-import { peer } from "../../support/processes.js";
+import { peerPython } from "../../support/processes.js";
 import { CHAIN_CASES } from "./chain-cases.js";
 import { FURTHER_CASES } from "./further-cases.js";
 import { compareWithDspeed } from "./harness.js";
@@ -14,7 +14,7 @@ compareWithDspeed("processors and short chains give what dspeed gives", CASES);
 
 describeNeeding(["python"], "dspeed's list of processors", () => {
   it("is ours, and each that can run here has a case", () => {
-    const names = peer("python", ["-c", "from dspeed import processors; print(*processors.__all__)"])
+    const names = peerPython(["-c", "from dspeed import processors; print(*processors.__all__)"])
       .trim()
       .split(" ");
     expect([...MODULES.dspeed.keys()].sort()).toEqual(names.sort());
