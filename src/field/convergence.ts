@@ -83,7 +83,7 @@ export function converge(
   if (problem.domain.corners.length > MANY_CORNERS)
     meshPoints(problem.domain, sizingOf(problem.domain, coarseness, []));
   let coarse = solveStage(problem, settings, 2 * coarseness);
-  const first = coarseness * (coarse.partial ? partly : 1);
+  const first = coarseness * (coarse.partial && !coarse.partial.hasChannel ? partly : 1);
   // A mesh that knew nothing of the undepleted boundary is too poor to compare with.
   if (coarse.partial && settings.accuracy !== "draft")
     coarse = solveStage(problem, settings, STEP * first, coarse);

@@ -41,7 +41,7 @@ function refinements(problem: Problem, coarseness: number, isRough: boolean, ear
   const alongFront = front.map(({ from, to, curvature, gap, weightingField }) => {
     const forLayer = Math.min(bulk / 2, Math.max(bulk / 4, 0.1 * coarseness * gap));
     const size = Math.max(bulk / 16, Math.min(forLayer, (0.13 * coarseness) / curvature));
-    if (isRough) return { from, to, size, slope: 0.3 };
+    if (isRough || earlier.partial?.hasChannel) return { from, to, size, slope: 0.3 };
     // A chord misses the boundary by size² × curvature / 8, and the weighting potential feels that.
     const forChord = (0.055 * coarseness) / Math.sqrt(curvature * weightingField);
     return { from, to, size: Math.min(size, Math.max(bulk / 32, forChord)), slope: 0.3 };
@@ -53,9 +53,10 @@ function refinements(problem: Problem, coarseness: number, isRough: boolean, ear
     const size = Math.max(bulk / 3, 0.1 * coarseness * toFront.least(r, z));
     return { ...edge, size: edge.surface === "passive" ? bulk : size, slope: 0.2 * coarseness };
   });
-  const valleys = earlier.partial
-    ? valleysOf(earlier.map, toFront, problem, earlier.impurityScale, bulkSize(domain, earlier.coarseness))
-    : [];
+  const valleys =
+    earlier.partial && !earlier.partial.hasChannel
+      ? valleysOf(earlier.map, toFront, problem, earlier.impurityScale, bulkSize(domain, earlier.coarseness))
+      : [];
   const alongValleys = valleys.map((point) => ({
     from: point,
     to: point,

@@ -3,8 +3,10 @@ import { solveField } from "../../src/field/index.js";
 import { missesOf, randomCase } from "./detectors.js";
 
 // The full sweep is HPGE_FUZZ_RUNS=300; a detector takes a second or more, so larger counts stop there.
+// It compares partly depleted detectors with `highest`, which takes ten seconds each, and the short run with `high`.
 const count = Math.min(300, Number(process.env.HPGE_FUZZ_RUNS ?? 0));
-const seeds = count > 0 ? Array.from({ length: count }, (_, seed) => seed) : [2, 6, 7, 10, 16, 22, 32, 47];
+const seeds =
+  count > 0 ? Array.from({ length: count }, (_, seed) => seed) : [2, 6, 7, 10, 16, 22, 32, 47, 129, 155];
 
 it.each(seeds)(
   "random detector %i holds the tolerances against a finer mesh",
@@ -17,14 +19,20 @@ it.each(seeds)(
       expect(Math.max(misses.potential, misses.weightingPotential, misses.field)).toBeLessThan(1);
       return;
     }
-    // Beside undepleted germanium the errors are larger, and the estimate must say so.
+    const { undepleted, potential } = field.map;
+    const hasBubble = undepleted.some(
+      (mark, node) => mark && Math.abs(potential[node] / field.bias - 0.5) < 0.5 - 1e-4,
+    );
+    // The errors are larger beside sharp undepleted tips, above all a bubble's, and the estimate must say so.
+    expect(misses.field).toBeLessThan(1);
+    expect(misses.potential).toBeLessThan(hasBubble ? 1.5 : 1);
+    expect(misses.weightingPotential).toBeLessThan(hasBubble ? 20 : 2.5);
     expect(misses.potential * 2e-4 * Math.abs(field.bias)).toBeLessThan(
       Math.max(2e-4 * Math.abs(field.bias), 2 * field.errors.potential),
     );
     expect(misses.weightingPotential * 2e-4).toBeLessThan(
       Math.max(2e-4, 2 * field.errors.weightingPotential),
     );
-    expect(misses.field * 5e-3).toBeLessThan(Math.max(5e-3, 2 * field.errors.field));
   },
 );
 

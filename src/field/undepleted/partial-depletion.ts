@@ -18,6 +18,7 @@ const CROWDED = 1.2;
 /** A neck or a bubble is at least this deep, against the triangles' size. */
 const THINNEST = 0.02;
 const MOST_STEPS = 8;
+const MOST_AXIS_STEPS = 5;
 /** The smooth boundary is fitted over this many triangles to either side. */
 const FIT_REACH = 2;
 /** A rough mesh has found the boundary once its moves, against the triangles' size, are this small in the mean. */
@@ -38,6 +39,8 @@ export interface PartialDepletion {
   readonly hasBubbles: boolean;
   /** Whether there is a bubble, or a neck thinner than the triangles. */
   readonly isPinching: boolean;
+  /** Whether other charges hold a sheet of carriers on a bare surface. Its boundary is no smooth curve. */
+  readonly hasChannel: boolean;
 }
 
 interface Task {
@@ -159,6 +162,7 @@ function advanced(
   level: Float64Array,
   front: readonly FrontPiece[],
   refine: boolean,
+  smooth: boolean,
 ): Float64Array {
   const { mesh, sizing, problem } = task;
   const tree = new SegmentTree(front);
@@ -176,7 +180,8 @@ function advanced(
     const isBeside = refine && model.neighbours[node].some((other) => level[other] < 0 !== old < 0);
     const piece = front[tree.nearest];
     const present = isBeside && piece?.isInner ? old : old < 0 ? -distance : distance;
-    const fitted = piece?.isInner ? fittedLevel(task, model, node, piecesNear, piece, distance) : undefined;
+    const fitted =
+      smooth && piece?.isInner ? fittedLevel(task, model, node, piecesNear, piece, distance) : undefined;
     const moved = fitted ?? present - (advances[tree.nearest] ?? 0);
     return isAlwaysDepleted(model, node, problem.bias) ? Math.max(moved, distance / 4, 1e-9) : moved;
   });
@@ -190,6 +195,14 @@ function meanAdvance(front: readonly FrontPiece[], sizing: Sizing): number {
     area += piece.area;
   }
   return sum / area || 0;
+}
+
+/** The mean advance is by area, so it says nothing of the axis, where the first trial is poorest. */
+function restsOnAxis(front: readonly FrontPiece[], sizing: Sizing): boolean {
+  return front.every(
+    ({ from, to, isInner, advance }) =>
+      !isInner || from.r * to.r > 0 || Math.abs(advance) < 2 * SETTLED_ADVANCE * sizing.at(from.r, from.z),
+  );
 }
 
 function firstTrial(task: Task, model: LinearModel, earlier?: FieldMap): [Trial, Potentials] {
@@ -212,6 +225,7 @@ export function partialDepletion(task: Task, earlier?: FieldMap): PartialDepleti
   return withKernel((fem) => {
     const model = linearModel(fem, mesh, problem, impurityScale);
     let [trial, potentials] = firstTrial(task, model, earlier);
+    const hasChannel = problem.hasOtherCharges && trial.channel.length > 0;
     for (let step = 0, before = Infinity, advanceBefore = Infinity; ; step++) {
       const front = frontOf(potentials, problem, impurityScale, sizing.at);
       const advance = meanAdvance(front, sizing);
@@ -223,15 +237,20 @@ export function partialDepletion(task: Task, earlier?: FieldMap): PartialDepleti
         ? Math.abs(capacitance - before)
         : Math.min(Math.abs(gain), Math.abs(capacitance - before));
       const isNear = advance < NEAR_ADVANCE * Math.max(1, sizing.coarseness ** 3);
-      const isAtRest = advance < SETTLED_ADVANCE || advance > STALLED * advanceBefore;
+      const isAtRest =
+        (advance < SETTLED_ADVANCE || advance > STALLED * advanceBefore) &&
+        (hasBubbles || step >= MOST_AXIS_STEPS || restsOnAxis(front, sizing));
       const isSettled =
         isNear &&
-        (task.isRough || isAtRest) &&
+        (task.isRough || hasChannel || isAtRest) &&
         doubt < SETTLED_CAPACITANCE * sizing.coarseness ** 3 * capacitance;
       const isPinching = hasBubbles || trial.necks.size > 0;
       if (isSettled || step === MOST_STEPS)
-        return { potentials, front, capacitance, doubt, hasBubbles, isPinching };
-      trial = { ...trial, level: advanced(task, model, trial.level, front, step > 0 && advance < 0.3) };
+        return { potentials, front, capacitance, doubt, hasBubbles, isPinching, hasChannel };
+      trial = {
+        ...trial,
+        level: advanced(task, model, trial.level, front, step > 0 && advance < 0.3, !hasChannel),
+      };
       potentials = solveTrial(task, model, trial);
       [before, advanceBefore] = [capacitance, advance];
     }
