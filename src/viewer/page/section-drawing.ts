@@ -177,7 +177,9 @@ export function drawSection(context: Context, view: View, scene: Scene): void {
   const { solution, picture } = scene;
   const { width, height } = picture.window;
   const image = new OffscreenCanvas(width, height);
-  image.getContext("2d")?.putImageData(new ImageData(picture.rgba, width, height), 0, 0);
+  image
+    .getContext("2d", { willReadFrequently: true })
+    ?.putImageData(new ImageData(picture.rgba, width, height), 0, 0);
   const pixel = 1 / view.scale;
   for (const side of [-1, 1]) {
     inMillimetres(context, view, side, () => drawInterior(context, solution, picture, image, pixel));

@@ -64,7 +64,8 @@ export class Section {
 
   #draw(): void {
     const canvas = this.#canvas;
-    const context = canvas.getContext("2d");
+    // This keeps the canvas off the graphics card, which where it is emulated takes seconds for thin lines.
+    const context = canvas.getContext("2d", { willReadFrequently: true });
     if (!this.#scene || !context) return;
     const { clientWidth: width, clientHeight: height } = canvas;
     Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
