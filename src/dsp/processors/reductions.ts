@@ -5,6 +5,7 @@ import {
   type Processor,
   type Setup,
 } from "../engine/processor.js";
+import { quantileOfSorted } from "../estimators/quantile.js";
 import type { Lanes, Samples } from "../lanes/workspace.js";
 import { findExtremes } from "./extrema.js";
 
@@ -46,10 +47,7 @@ function variance(a: Samples): number {
 
 function quantile(a: Samples, share: number): number {
   const sorted = a.toSorted();
-  if (Number.isNaN(sorted.at(-1))) return Number.NaN;
-  const place = share * (a.length - 1);
-  const [below, above] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
-  return below === above ? below : below + (place % 1) * (above - below);
+  return Number.isNaN(sorted.at(-1)) ? Number.NaN : quantileOfSorted(sorted, share);
 }
 
 const median = (a: Samples): number => quantile(a, 0.5);

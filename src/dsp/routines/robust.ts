@@ -1,3 +1,4 @@
+import { quantileOfSorted } from "../estimators/quantile.js";
 import { MAD_TO_SIGMA } from "../estimators/statistics.js";
 
 /** The centre and width of the core of a distribution. */
@@ -15,10 +16,7 @@ export function ascending(values: ArrayLike<number>): Float64Array {
 }
 
 export function quantile(values: ArrayLike<number>, share: number): number {
-  const sorted = ascending(values);
-  const position = share * (sorted.length - 1);
-  const below = sorted[Math.floor(position)];
-  return below + (position % 1) * (sorted[Math.ceil(position)] - below);
+  return quantileOfSorted(ascending(values), share);
 }
 
 export function momentsOf(values: Float64Array): Core {
