@@ -131,6 +131,35 @@ describeNeeding(["python"], "files built with h5py", () => {
     );
   });
 
+  it.each(KINDS)(
+    "odd numbers and text that is not UTF-8 are refused in a file of the kind %s",
+    async (kind) => {
+      const file = scratch(`odd-${kind}.h5`);
+      for (const [name, message] of Object.entries({
+        signed: "numbers that use only 12 of their 16 bits are not supported",
+        named: "numbers that use only 12 of their 16 bits",
+        enum: "numbers that use only 12 of their 16 bits",
+        biased: "floats that are not laid out as in IEEE 754",
+        fixed: "the dataset holds text that is not UTF-8",
+        variable: "the dataset holds text that is not UTF-8",
+        attribute: 'the attribute "units" holds text that is not UTF-8',
+        member: "the name is not UTF-8",
+        key: "the name of an attribute is not UTF-8",
+      })) {
+        expect(await refusal(() => readLh5(file, name))).toMatch(
+          new RegExp(`${kind}.h5: /${name}.*: ${message}`),
+        );
+      }
+      await withStore(file, "r", (store) => {
+        const { data, attrs } = store.array("sound").read();
+        expect([data, attrs]).toEqual([Int16Array.of(-5), { whole: -5n }]);
+        expect(store.array("spaced").read().data).toEqual(["a\t"]);
+        expect(() => store.read("variable")).toThrow("not UTF-8");
+        expect(store.array("variable").slice(0, 1).data).toEqual(["ns"]);
+      });
+    },
+  );
+
   it("a listing goes on past datasets that cannot be read", async () => {
     const entries = await withStore(scratch("odd.h5"), "r", (store) => [...listEntries(store, "/", 1)]);
     expect(entries.filter(({ problem }) => problem).map(({ path }) => path)).toEqual(["/half", "/virtual"]);

@@ -106,6 +106,41 @@ def oddities(folder):
         file.create_dataset("lzf", shape=(4,), dtype="u1", compression="lzf").id.write_direct_chunk((0,), b"\x20\x09")
 
 
+def odd_values(path, options):
+    """Numbers and texts whose bytes do not mean what they usually do."""
+
+    def partial(base):
+        kind = base.copy()
+        kind.set_precision(12)
+        kind.set_offset(2)
+        return kind
+
+    biased = h5py.h5t.IEEE_F32LE.copy()
+    biased.set_ebias(100)
+    spaced = h5py.h5t.C_S1.copy()
+    spaced.set_size(4)
+    spaced.set_strpad(h5py.h5t.STR_SPACEPAD)
+    one = h5py.h5s.create_simple((1,))
+    with h5py.File(path, "w", **options) as file:
+        named, enum = partial(h5py.h5t.STD_U16LE), h5py.h5t.enum_create(partial(h5py.h5t.STD_I16LE))
+        named.commit(file.id, b"type")
+        enum.enum_insert(b"a", 0)
+        for name, kind in {"signed": partial(h5py.h5t.STD_I16BE), "named": named, "enum": enum, "biased": biased}.items():
+            h5py.h5d.create(file.id, name.encode(), kind, one)
+        file["whole_type"] = np.dtype("i2")
+        sound = file.create_dataset("sound", data=[-5], dtype=file["whole_type"])
+        sound.attrs["whole"] = np.int16(-5)
+        for name, kind in {b"partial": partial(h5py.h5t.STD_I16LE), b"named": named}.items():
+            h5py.h5a.create(sound.id, name, kind, one).write(np.int16([5]))
+        h5py.h5d.create(file.id, b"spaced", spaced, one).write(one, one, np.array([b"a\t  "]), mtype=spaced)
+        latin = "µs".encode("latin-1")
+        file["fixed"] = np.array([b"ns", latin])
+        file["variable"] = np.array([b"ns", latin], dtype=h5py.string_dtype("ascii"))
+        put(file, "attribute", None, [1], units=np.bytes_(latin))
+        file.create_group("member")[latin] = 1
+        put(file, "key", None, [1]).attrs[latin] = 1
+
+
 def check(path):
     with h5py.File(path, "a") as file:
         file["added"] = 1
@@ -132,6 +167,7 @@ def main():
     oddities(job["folder"])
     for kind, path in paths.items():
         layouts(path, FILE_KINDS[kind])
+        odd_values(f"{job['folder']}/odd-{kind}.h5", FILE_KINDS[kind])
     print("null")
 
 

@@ -1,6 +1,5 @@
 import { type HpgeError, within } from "../../core/errors.js";
 import type { Attributes } from "../../lh5/containers/lgdo.js";
-import { cellOf } from "../../lh5/hdf5/cells.js";
 import { joinPath } from "../../lh5/hdf5/paths.js";
 import type { Store } from "../../lh5/store.js";
 import { type Stored, StoredColumn } from "../../lh5/stored/stored.js";
@@ -41,7 +40,7 @@ function storage(stored: Stored): Pick<Entry, "shape" | "dtype" | "packing"> {
 function unsupported({ tree: { file } }: Store, path: string): string | undefined {
   const metadata = within({ file: file.medium.name, field: path }, () => file.metadata(path));
   try {
-    cellOf(metadata);
+    file.cell(path, metadata);
     return undefined;
   } catch (error) {
     return (error as HpgeError).problem;

@@ -1,14 +1,28 @@
+import type { Metadata } from "h5wasm";
 import { HpgeError } from "../../core/errors.js";
 import { convert, dtypeFor, type Elements, type Value } from "../containers/elements.js";
 import type { Attribute, Attributes } from "../containers/lgdo.js";
 import { type Cell, cellFor, cellOf, describeType, unpack, VARIABLE_TEXT, withPacked } from "./cells.js";
 import type { Hdf5Library } from "./library.js";
 
-/** The attributes of an object. Empty ones, references and compounds, which LH5 never uses, are left out. */
-export function readAttributes(library: Hdf5Library, file: bigint, path: string): Attributes {
+/** Whether an attribute's numbers are stored in a way that h5wasm misreads. */
+type IsOdd = (name: string) => boolean;
+
+/** The attributes of an object. Empty ones, and those of types that LH5 never uses, are left out. */
+export function readAttributes(library: Hdf5Library, file: bigint, path: string, isOdd: IsOdd): Attributes {
   const names = library.attempt((calls) => calls.get_attribute_names(file, path));
-  const pairs = names.map((name) => [name, readAttribute(library, file, path, name)]);
+  const pairs = names.map((name) => [name, readAttribute(library, file, path, name, isOdd)]);
   return Object.fromEntries(pairs.filter(([, value]) => value !== undefined));
+}
+
+function attributeMetadata(library: Hdf5Library, file: bigint, path: string, name: string): Metadata {
+  try {
+    return library.attempt((calls) => calls.get_attribute_metadata(file, path, name));
+  } catch (error) {
+    // h5wasm garbles such a name, and then cannot find it.
+    if (library.crashed || /^\p{ASCII}*$/u.test(name)) throw error;
+    throw new HpgeError("the name of an attribute is not UTF-8", { remedy: "Rename it." });
+  }
 }
 
 function readAttribute(
@@ -16,8 +30,9 @@ function readAttribute(
   file: bigint,
   path: string,
   name: string,
+  isOdd: IsOdd,
 ): Attribute | undefined {
-  const metadata = library.attempt((calls) => calls.get_attribute_metadata(file, path, name));
+  const metadata = attributeMetadata(library, file, path, name);
   if (metadata.shape === null) return undefined;
   let cell: Cell;
   try {
@@ -25,9 +40,10 @@ function readAttribute(
   } catch {
     return undefined;
   }
+  if (cell.dtype !== "string" && isOdd(name)) return undefined;
   const values = library.withMemory(cell.bytes * metadata.total_size, (address) => {
     library.attempt((calls) => calls.get_attribute_data(file, path, name, BigInt(address)));
-    return unpack(library, cell, address, metadata.total_size).slice();
+    return unpack(library, cell, address, metadata.total_size, `the attribute "${name}"`).slice();
   });
   if (metadata.shape.length > 0) return values;
   if (cell.boolean) return Boolean(values[0]);

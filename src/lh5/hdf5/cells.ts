@@ -21,6 +21,8 @@ export interface Cell {
   readonly boolean?: boolean;
   /** Fixed-length text beyond ASCII. */
   readonly unicode?: boolean;
+  /** Fixed-length text that is padded with spaces. */
+  readonly spaces?: boolean;
 }
 
 export type TypeDescription = Parameters<Hdf5Calls["create_dataset"]>[3];
@@ -38,13 +40,14 @@ const CLASSES = [
 ];
 const POINTER_BYTES = 4;
 const SPACE_PADDED = 2;
+const SPACE = 0x20;
 const encoder = new TextEncoder();
-const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
 
 export const VARIABLE_TEXT: Cell = { dtype: "string", bytes: POINTER_BYTES, variable: true };
 
 /** The cell of a stored type; a refusal for types that LH5 has no use for. */
-export function cellOf(metadata: Metadata): Cell & Padding {
+export function cellOf(metadata: Metadata): Cell {
   const { type, size, signed, vlen, enum_type, cset, strpad } = metadata;
   // HDF5 cannot reach the sources, and would hand out fill values without a word.
   if (metadata.virtual_sources) throw new HpgeError("virtual datasets are not supported");
@@ -61,10 +64,6 @@ export function cellOf(metadata: Metadata): Cell & Padding {
   const members = Object.keys(enum_type?.members ?? {});
   const boolean = size === 1 && (name === "bit field" || members.toSorted().join() === "FALSE,TRUE");
   return boolean ? { dtype: "uint8", bytes: 1, boolean } : { dtype, bytes: size };
-}
-
-interface Padding {
-  readonly spaces?: boolean;
 }
 
 /** The narrowest cell of fixed size that holds each of `values`. */
@@ -101,17 +100,34 @@ export function describeType({ dtype, bytes, variable }: Cell, shape: readonly n
   };
 }
 
+function decodeText(bytes: Uint8Array, holder: string): string {
+  try {
+    return decoder.decode(bytes);
+  } catch {
+    const start = JSON.stringify(new TextDecoder().decode(bytes.subarray(0, 40)));
+    throw new HpgeError(`${holder} holds text that is not UTF-8: ${start}`, { remedy: "Store it as UTF-8." });
+  }
+}
+
 /** The elements at an address; numbers are a view of HDF5's memory. Texts of variable length can be unpacked once. */
-export function unpack(library: Hdf5Library, cell: Cell & Padding, address: number, count: number): Elements {
+export function unpack(
+  library: Hdf5Library,
+  cell: Cell,
+  address: number,
+  count: number,
+  holder: string = "the dataset",
+): Elements {
   const bytes = library.bytesAt(address, count * cell.bytes);
   if (cell.dtype !== "string") return viewAs(cell.dtype, bytes);
-  if (cell.variable)
-    return Array.from(viewAs("uint32", bytes) as Uint32Array, (at) => library.takeString(at));
+  if (cell.variable) {
+    const texts = Array.from(viewAs("uint32", bytes) as Uint32Array, (at) => library.takeText(at));
+    return texts.map((text) => decodeText(text, holder));
+  }
   return Array.from({ length: count }, (_, index) => {
     const padded = bytes.subarray(index * cell.bytes, (index + 1) * cell.bytes);
-    const end = padded.indexOf(0);
-    const text = decoder.decode(end < 0 ? padded : padded.subarray(0, end));
-    return cell.spaces ? text.trimEnd() : text;
+    let end = padded.includes(0) ? padded.indexOf(0) : padded.length;
+    while (cell.spaces && padded[end - 1] === SPACE) end--;
+    return decodeText(padded.subarray(0, end), holder);
   });
 }
 

@@ -10,7 +10,7 @@ import {
   part,
   product,
 } from "../containers/elements.js";
-import { type Cell, cellOf, pack, unpack, withPacked } from "./cells.js";
+import { type Cell, pack, unpack, withPacked } from "./cells.js";
 import { type DirectReader, directReader } from "./direct/reader.js";
 import { unpackersFor } from "./direct/unpack.js";
 import type { Hdf5File } from "./file.js";
@@ -53,7 +53,7 @@ export class Dataset {
     this.#file = file;
     this.#path = path;
     this.#metadata = metadata;
-    this.cell = cellOf(metadata);
+    this.cell = file.cell(path, metadata);
     const shape = metadata.shape ?? [0];
     this.scalar = shape.length === 0;
     this.#storedRows = shape[0] ?? 1;
@@ -150,8 +150,11 @@ export class Dataset {
     const { library, windows } = this.#file;
     const rows = Math.min(stop, window.stop) - row;
     const address = window.address + (row - window.start) * this.#rowBytes;
-    copyElements(unpack(library, this.cell, address, rows * this.#rowSize), target, offset);
-    if (this.cell.variable) windows.release(this);
+    try {
+      copyElements(unpack(library, this.cell, address, rows * this.#rowSize), target, offset);
+    } finally {
+      if (this.cell.variable) windows.release(this);
+    }
     return rows;
   }
 

@@ -1,14 +1,12 @@
 import type { Metadata } from "h5wasm";
 import { HpgeError, locate } from "../../core/errors.js";
-
 import { checkLimit, LIMITS } from "../../core/limits.js";
 import type { Attributes } from "../containers/lgdo.js";
 import { createAttribute, readAttributes } from "./attributes.js";
-
+import { type Cell, cellOf } from "./cells.js";
 import { Dataset } from "./dataset.js";
-
 import { numberAt } from "./format/fields.js";
-
+import { oddAttribute, oddNumbers } from "./format/number-type.js";
 import type { Hdf5Calls, Hdf5Library } from "./library.js";
 import type { Medium } from "./medium.js";
 import { parentOf } from "./paths.js";
@@ -154,7 +152,9 @@ export class Hdf5File {
   }
 
   attributes(path: string): Readonly<Attributes> {
-    const attributes = this.#attributes.get(path) ?? readAttributes(this.library, this.#handle, path);
+    const isOdd = (name: string): boolean =>
+      oddAttribute(this.medium, this.address(path), name) !== undefined;
+    const attributes = this.#attributes.get(path) ?? readAttributes(this.library, this.#handle, path, isOdd);
     this.#attributes.set(path, attributes);
     return attributes;
   }
@@ -174,6 +174,14 @@ export class Hdf5File {
 
   metadata(path: string): Metadata {
     return this.call((calls, id) => calls.get_dataset_metadata(id, path));
+  }
+
+  /** How a dataset stores an element; a refusal for types that LH5 has no use for. */
+  cell(path: string, metadata: Metadata): Cell {
+    const cell = cellOf(metadata);
+    const odd = oddNumbers(this.medium, this.address(path));
+    if (odd === undefined) return cell;
+    throw new HpgeError(`${odd} are not supported`, { remedy: "Store the values anew, in a standard type." });
   }
 
   dataset(path: string): Dataset {

@@ -205,9 +205,10 @@ export class Hdf5Library {
     return this.#calls.HEAPU8.subarray(address, address + length);
   }
 
-  /** Reads and frees a text that HDF5 allocated. */
-  takeString(address: number): string {
-    const text = this.#calls.UTF8ToString(address);
+  /** Copies and frees the bytes of a text that HDF5 allocated. */
+  takeText(address: number): Uint8Array {
+    const heap = this.#calls.HEAPU8;
+    const text = heap.slice(address, address === 0 ? 0 : heap.indexOf(0, address));
     this.free(address);
     return text;
   }

@@ -75,9 +75,10 @@ export class Tree {
     if (file.kind(path) === "type") return new HpgeError(`${path} is a named type, which holds no data`);
     if (file.kind(path) === "link")
       return new HpgeError(`${path} links to ${file.softLink(path)}, which is missing`);
-    return new HpgeError(`there is no "${name}" in ${parent}`, {
-      remedy: suggestFrom(name, file.children(parent)),
-    });
+    const members = file.children(parent);
+    if (members.includes(name))
+      return new HpgeError("the name is not UTF-8", { remedy: "Rename the object." });
+    return new HpgeError(`there is no "${name}" in ${parent}`, { remedy: suggestFrom(name, members) });
   }
 
   close(keep: boolean): void {

@@ -1,14 +1,17 @@
 import type { Medium } from "../medium.js";
 import { seal } from "./checksum.js";
 import { bytesFrom, hasSignature, numberAt } from "./fields.js";
+import { addressing } from "./superblock.js";
 
-export const MESSAGE_TYPES = { layout: 0x08, pipeline: 0x0b } as const;
+export const MESSAGE_TYPES = { datatype: 0x03, layout: 0x08, pipeline: 0x0b, attribute: 0x0c } as const;
 const CONTINUATION = 0x10;
 const SHARED = 0x02;
 const MOST_BLOCKS = 64;
 
 export interface Message {
   readonly body: Uint8Array;
+  /** Whether `body` only says where the message lies. */
+  readonly shared: boolean;
   /** Writes `body` back, after it was edited in place. */
   save(): void;
 }
@@ -29,33 +32,43 @@ function firstBlock(prefix: Uint8Array, position: number, modern: boolean): Bloc
   return { position, length: skip + numberAt(prefix, sizeAt, skip - sizeAt) + 4, skip };
 }
 
-/** A message in the header at `address`, which HDF5 has already found sound. */
-export function findMessage(medium: Medium, address: number, wanted: number): Message | undefined {
-  const prefix = bytesFrom(medium, address, 40);
-  if (!prefix) return undefined;
+/** The messages of one type in the header at `address`, which HDF5 has already found sound. */
+export function* messagesIn(medium: Medium, address: number, wanted: number): Generator<Message> {
+  const { base, offsetBytes, lengthBytes } = addressing(medium);
+  const prefix = bytesFrom(medium, base + address, 40);
+  if (!prefix) return;
   const modern = hasSignature(prefix, "OHDR");
   const typeBytes = modern ? 1 : 2;
   const headBytes = modern ? (prefix[5] & 0x04 ? 6 : 4) : 8;
-  const blocks = [firstBlock(prefix, address, modern)];
+  const blocks = [firstBlock(prefix, base + address, modern)];
   for (let index = 0; index < Math.min(blocks.length, MOST_BLOCKS); index++) {
     const { position, length, skip } = blocks[index];
     const bytes = bytesFrom(medium, position, length);
-    if (!bytes) return undefined;
+    if (!bytes) return;
     for (let at = skip; at + headBytes <= length - (modern ? 4 : 0); ) {
       const type = numberAt(bytes, at, typeBytes);
       const body = bytes.subarray(at + headBytes, at + headBytes + numberAt(bytes, at + typeBytes, 2));
-      if (type === wanted && !(bytes[at + typeBytes + 2] & SHARED)) {
+      if (type === wanted) {
         const save = (): void => {
           if (modern) seal(bytes);
           medium.write(bytes, position);
         };
-        return { body, save };
+        yield { body, shared: (bytes[at + typeBytes + 2] & SHARED) !== 0, save };
       }
       if (type === CONTINUATION) {
-        blocks.push({ position: numberAt(body, 0, 8), length: numberAt(body, 8, 8), skip: modern ? 4 : 0 });
+        blocks.push({
+          position: base + numberAt(body, 0, offsetBytes),
+          length: numberAt(body, offsetBytes, lengthBytes),
+          skip: modern ? 4 : 0,
+        });
       }
       at += headBytes + body.length;
     }
   }
+}
+
+/** The first message of a type that lies in the header itself. */
+export function findMessage(medium: Medium, address: number, wanted: number): Message | undefined {
+  for (const message of messagesIn(medium, address, wanted)) if (!message.shared) return message;
   return undefined;
 }

@@ -28,6 +28,12 @@ function findSuperblock(medium: Medium): Superblock | undefined {
   return undefined;
 }
 
+/** Where addresses count from, and the bytes of an address and of a length. */
+export function addressing(medium: Medium): { base: number; offsetBytes: number; lengthBytes: number } {
+  const { position = 0, offsetBytes = 8, lengthBytes = 8 } = findSuperblock(medium) ?? {};
+  return { base: position, offsetBytes, lengthBytes };
+}
+
 /** Whether addresses are 8 bytes long and count from the start of the file, as nearly always. */
 export function hasPlainAddresses(medium: Medium): boolean {
   const superblock = findSuperblock(medium);
