@@ -1,7 +1,6 @@
 import { Command } from "commander";
 import { version } from "../generated/version.js";
 import { withExamples } from "./options.js";
-import { guardOutput } from "./output-guard.js";
 
 interface Definition {
   /** Adds arguments, flags, examples and the action. */
@@ -30,7 +29,6 @@ export async function createProgram(wanted: (name: string) => boolean): Promise<
     .description("A toolkit for high-purity germanium detectors.")
     .version(version)
     .enablePositionalOptions()
-    .hook("preAction", (_, command) => guardOutput(command))
     .exitOverride();
   withExamples(program, "hpge run example:icpc -o out", "hpge field --help");
   for (const [name, [summary, load]] of Object.entries(COMMANDS)) {

@@ -18,8 +18,8 @@ export interface TierResult {
   readonly primaries: number;
 }
 
-function productionFor({ config, settings }: TierOptions): Production {
-  return loadProduction({ file: config, overrides: settings, optional: true });
+function productionFor({ config, settings }: TierOptions, output: string): Production {
+  return loadProduction({ file: config, overrides: settings, optional: true, output });
 }
 
 /**
@@ -35,7 +35,7 @@ export async function buildHit(
   options: TierOptions & HitOptions = {},
 ): Promise<TierResult> {
   const { writeHitTier } = await import("./hit/build-hit.js");
-  return writeHitTier(productionFor(options), steps, output, options);
+  return writeHitTier(productionFor(options, output), steps, output, options);
 }
 
 /**
@@ -51,7 +51,7 @@ export async function buildEvt(
   options: TierOptions & EvtOptions = {},
 ): Promise<TierResult> {
   const { writeEvtTier } = await import("./evt/build-evt.js");
-  return writeEvtTier(productionFor(options), hits, output, options);
+  return writeEvtTier(productionFor(options, output), hits, output, options);
 }
 
 /**
@@ -67,5 +67,5 @@ export async function buildPdf(
   options: TierOptions = {},
 ): Promise<TierResult> {
   const { writePdfTier } = await import("./pdf/build-pdf.js");
-  return writePdfTier(productionFor(options), [events].flat(), output, options);
+  return writePdfTier(productionFor(options, output), [events].flat(), output, options);
 }

@@ -18,12 +18,16 @@ beforeAll(() => {
   for (const name of ["raw", "drawing"]) writeFileSync(scratch(`${name}.yaml`), diode(name));
   writeFileSync(scratch("bad.yaml"), "type: cube\n");
   writeFileSync(scratch("steps.csv"), STEPS);
+  writeFileSync(scratch("daq.yaml"), "samples: 4096\n");
+  writeFileSync(scratch("flow.yaml"), "experiment: demo\n");
   symlinkSync("steps.csv", scratch("link.csv"));
 });
 
 it.each([
   "simulate d.yaml --deposits steps.csv -w -o steps.csv",
   "simulate d.yaml --deposits steps.csv -w -o link.csv",
+  "simulate d.yaml --electronics daq.yaml -w -o daq.yaml",
+  "flow hit steps.csv --config flow.yaml -w -o flow.yaml",
   "field d.yaml -w -o ./d.yaml",
   "view d.yaml -o d.yaml",
   "lh5 concat s*.csv -w -o steps.csv",

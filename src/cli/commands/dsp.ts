@@ -58,7 +58,7 @@ function separateInputs(given: string[], flags: Flags): [string[], Flags] {
 async function dsp(inputs: string[], flags: Flags): Promise<void> {
   const outputs = outputsFor(inputs, flags);
   const mode = flags.update ? "update" : flags.append ? "append" : undefined;
-  if (!mode) for (const output of outputs) checkOutput(output, flags);
+  if (!mode) for (const output of outputs) checkOutput(output, flags, inputs);
   const { processFile } = await import("../../jobs/dsp/process-file.js");
   const options = {
     ...flags,

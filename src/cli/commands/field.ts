@@ -48,7 +48,7 @@ function asTable(rows: readonly Row[]): string {
 }
 
 async function run(spec: string, flags: Flags): Promise<void> {
-  if (flags.output !== undefined) checkOutput(flags.output, flags);
+  if (flags.output !== undefined) checkOutput(flags.output, flags, [spec, flags.crystal, flags.probe]);
   const { detector, options, saved } = await fieldSource(spec, flags);
   const start = performance.now();
   const field = saved ?? (await solveField(detector, options));

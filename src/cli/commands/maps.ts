@@ -4,16 +4,22 @@ import { checkOutput } from "../../core/node/output.js";
 import type { SaveMapsOptions } from "../../jobs/maps/save-maps.js";
 import { type FieldFlags, fieldFromFlags, withFieldOptions } from "../field-options.js";
 import { numberIn, overwriteOption, threadsOption, withExamples } from "../options.js";
-import { describeLibraryError, periodOption, samplesOption, withDriftOptions } from "../signal-options.js";
+import {
+  type DriftFlags,
+  describeLibraryError,
+  periodOption,
+  samplesOption,
+  withDriftOptions,
+} from "../signal-options.js";
 import { print, terminal } from "../terminal.js";
 
-type Flags = FieldFlags & SaveMapsOptions & { readonly output: string };
+type Flags = FieldFlags & DriftFlags & Omit<SaveMapsOptions, "drift"> & { readonly output: string };
 
 async function writeMaps(spec: string, flags: Flags): Promise<void> {
   if (!flags.library && (flags.period ?? flags.samples) !== undefined) {
     throw new HpgeError("--period and --samples apply to a pulse library", { remedy: "Add --library." });
   }
-  checkOutput(flags.output, flags);
+  checkOutput(flags.output, flags, [spec, flags.crystal, flags.drift]);
   const { saveMaps } = await import("../../jobs/maps/save-maps.js");
   const field = await fieldFromFlags(spec, flags);
   const { maps, libraryError } = await saveMaps(field, flags.output, { ...flags, ...terminal });

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { OutputOptions } from "../../core/node/output.js";
+import { checkNamed, type OutputOptions } from "../../core/node/output.js";
 import { loadDetector } from "../../jobs/detector/load-detector.js";
 import { runDetector } from "../../jobs/run/run-detector.js";
 import { type FieldFlags, fieldOptionsFrom, withFieldOptions } from "../field-options.js";
@@ -12,6 +12,7 @@ interface Flags extends FieldFlags, SignalFlags, OutputOptions {
 }
 
 async function run(spec: string, flags: Flags): Promise<void> {
+  checkNamed(flags.output);
   const otherWarnings: string[] = [];
   const onWarning = (message: string): void => {
     otherWarnings.push(message);

@@ -16,7 +16,7 @@ interface Flags extends FieldFlags, SignalFlags, OutputOptions {
 }
 
 async function simulate(spec: string, flags: Flags): Promise<void> {
-  checkOutput(flags.output, flags);
+  checkOutput(flags.output, flags, [spec, flags.deposits]);
   const { simulateFile } = await import("../../jobs/simulate/simulate-file.js");
   const field = await fieldFromFlags(spec, flags);
   const { source, options } = await simulationFromFlags(field.detector, flags);

@@ -15,7 +15,7 @@ interface Flags extends FieldFlags, DriftFlags, OutputOptions {
 
 async function view(spec: string, flags: Flags): Promise<void> {
   const { output, port = 0, crystal, drift, temperature, surfaceFactor } = flags;
-  if (output !== undefined) checkOutput(output, flags);
+  if (output !== undefined) checkOutput(output, flags, [spec, crystal, drift]);
   const detector = await loadDetector(spec, { crystal, ...terminal });
   const page = await viewerPage(detector, {
     ...fieldOptionsFrom(flags),

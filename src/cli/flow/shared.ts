@@ -1,5 +1,6 @@
 import type { Command } from "commander";
-import { parseStructured } from "../../core/structured.js";
+import { HpgeError } from "../../core/errors.js";
+import { isRecord, parseStructured } from "../../core/structured.js";
 import { loadProduction, type Production } from "../../production/config/production.js";
 import { type StepResult, saveTiming } from "../../production/flow/timing.js";
 import { overwriteOption } from "../options.js";
@@ -37,10 +38,17 @@ export function timedStep(parent: Command, name: string, description: string): C
   return step(parent, name, description).option("--timing <file>", "record wall and CPU time there, as JSON");
 }
 
-/** With `optional`, a folder without a config gives the default settings. */
-export function productionOf({ config, set }: ConfigFlags, optional = false): Production {
-  const overrides = set === undefined ? undefined : parseStructured(set, "--set");
-  return loadProduction({ file: config, overrides, optional });
+export function overridesOf({ set }: ConfigFlags): Record<string, unknown> {
+  const overrides = set === undefined ? {} : parseStructured(set, "--set");
+  if (isRecord(overrides)) return overrides;
+  throw new HpgeError("overrides must be keys and values", {
+    field: "--set",
+    remedy: "Write them as in {seed: 2, hit: {pulses: false}}.",
+  });
+}
+
+export function productionOf(flags: ConfigFlags & Partial<StepFlags>): Production {
+  return loadProduction({ file: flags.config, overrides: overridesOf(flags), output: flags.output });
 }
 
 export async function finishStep({ output, timing }: StepFlags, result: StepResult): Promise<void> {

@@ -1,38 +1,29 @@
 import type { Command } from "commander";
+import { buildEvt, buildHit, buildPdf, type TierOptions } from "../../production/build-tiers.js";
 import { listEntries } from "../../production/config/lists.js";
 import type { EvtOptions } from "../../production/evt/build-evt.js";
 import type { HitOptions } from "../../production/hit/build-hit.js";
 import { numberIn, overwriteOption, seedOption, threadsOption, withExamples } from "../options.js";
 import { print, terminal } from "../terminal.js";
-import { finishStep, productionOf, type StepFlags, timedStep } from "./shared.js";
+import { finishStep, overridesOf, type StepFlags, timedStep } from "./shared.js";
+
+function tierOptions<Flags extends StepFlags>(flags: Flags, more: object = {}): Flags & TierOptions {
+  return { ...flags, ...terminal, settings: { ...overridesOf(flags), ...more } };
+}
 
 async function hit(input: string, flags: StepFlags & HitOptions): Promise<void> {
-  const { writeHitTier } = await import("../../production/hit/build-hit.js");
-  await finishStep(
-    flags,
-    await writeHitTier(productionOf(flags, true), input, flags.output, { ...flags, ...terminal }),
-  );
+  await finishStep(flags, await buildHit(input, flags.output, tierOptions(flags)));
 }
 
 async function evt(input: string, flags: StepFlags & EvtOptions & { runlist?: string }): Promise<void> {
-  const { writeEvtTier } = await import("../../production/evt/build-evt.js");
-  const production = productionOf(flags, true);
-  const runlist =
-    flags.runlist === undefined
-      ? production.runlist
-      : listEntries(flags.runlist, ".", { field: "--runlist" });
-  await finishStep(
-    flags,
-    await writeEvtTier({ ...production, runlist }, input, flags.output, { ...flags, ...terminal }),
-  );
+  // A file that the flag names counts from the working folder, not from the config's.
+  const runs =
+    flags.runlist === undefined ? {} : { runlist: listEntries(flags.runlist, ".", { field: "--runlist" }) };
+  await finishStep(flags, await buildEvt(input, flags.output, tierOptions(flags, runs)));
 }
 
 async function pdf(inputs: string[], flags: StepFlags): Promise<void> {
-  const { writePdfTier } = await import("../../production/pdf/build-pdf.js");
-  await finishStep(
-    flags,
-    await writePdfTier(productionOf(flags, true), inputs, flags.output, { ...flags, ...terminal }),
-  );
+  await finishStep(flags, await buildPdf(inputs, flags.output, tierOptions(flags)));
 }
 
 async function plot(input: string, flags: StepFlags): Promise<void> {

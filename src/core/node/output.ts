@@ -15,14 +15,24 @@ function discardDrafts(): void {
   for (const draft of drafts) fs.rmSync(draft, { force: true });
 }
 
+/** The files that a job reads; those that it was not given are undefined. */
+type Inputs = readonly (string | undefined)[];
+
+/** An unset shell variable gives an empty path, which as a folder would mean the working one. */
+export function checkNamed(output: string): void {
+  if (output === "") throw new HpgeError("the output's path is empty", { remedy: "Give one." });
+}
+
 /** Refuses an output that may not be written, so that long work can fail before it starts. */
-export function checkOutput(path: string, { overwrite }: OutputOptions = {}): void {
+export function checkOutput(path: string, { overwrite }: OutputOptions = {}, inputs: Inputs = []): void {
+  checkNamed(path);
   if (path.endsWith(sep))
     throw new HpgeError("this is a folder", { file: path, remedy: "Name a file as the output." });
   if (!fs.existsSync(path)) return;
   if (!fs.statSync(path).isFile()) {
     throw new HpgeError("this is not a regular file", { file: path, remedy: "Name a file as the output." });
   }
+  checkNotInput(path, inputs);
   if (!overwrite) {
     throw new HpgeError("the file exists", { file: path, remedy: "Use --overwrite (-w) to replace it." });
   }
@@ -36,9 +46,9 @@ function identity(path: string): string | undefined {
 }
 
 /** Refuses an output that is one of the inputs, under any name. */
-export function checkNotInput(output: string, inputs: readonly string[]): void {
+export function checkNotInput(output: string, inputs: Inputs): void {
   const target = identity(output);
-  if (target !== undefined && inputs.some((input) => identity(input) === target))
+  if (target !== undefined && inputs.some((input) => input !== undefined && identity(input) === target))
     throw new HpgeError("the output would replace an input", { file: output, remedy: "Name another." });
 }
 

@@ -51,18 +51,8 @@ const BYTES_WORTH_WORKERS = 4 * 2 ** 20;
 const ROWS_WORTH_WORKERS = 100;
 
 function checkPaths(raw: string, output: string, options: ProcessOptions): void {
-  checkOutput(output, { overwrite: options.overwrite || options.mode !== undefined });
-  if (
-    !options.mode &&
-    fs.existsSync(output) &&
-    fs.existsSync(raw) &&
-    fs.realpathSync(output) === fs.realpathSync(raw)
-  ) {
-    throw new HpgeError("the output would replace the raw file", {
-      file: output,
-      remedy: "Name another, or use --update.",
-    });
-  }
+  if (options.mode) checkOutput(output, { overwrite: true });
+  else checkOutput(output, options, [raw]);
   for (const name of ["maxRows", "chunk"] as const) {
     const count = options[name] ?? 1;
     if (!Number.isInteger(count) || count < 1)

@@ -83,7 +83,7 @@ export async function plotChainTraces(raw: string, options: ChainTraceOptions): 
     const process = await job.prepare("chain" in task ? "chain" : "routine");
     const input = reader.read(row, 1, needed);
     const { block, warnings } = await process({ table: 0, task, block: input });
-    const later = (await process({ table: 0, task, block: delayed(input) })).block;
+    const later = marks.length > 0 ? (await process({ table: 0, task, block: delayed(input) })).block : block;
     const known = [
       ...inputs,
       ...Object.keys("chain" in task ? task.chain.processors : {}).flatMap((names) => names.split(/[\s,]+/)),

@@ -1,5 +1,5 @@
 import * as fs from "node:fs";
-import { type OutputOptions, writeOutput } from "../../core/node/output.js";
+import { checkNotInput, type OutputOptions, writeOutput } from "../../core/node/output.js";
 import type { Provenance } from "../../core/provenance.js";
 import type { Lgdo } from "../containers/lgdo.js";
 import type { Store } from "../store.js";
@@ -11,6 +11,7 @@ import { withStore } from "./open.js";
 export interface SaveOptions extends OutputOptions, StorageOptions {
   /** Start from a copy of the file, if it exists, instead of an empty one. */
   readonly update?: boolean;
+  /** The file's record of its origin. Unless it is updated, the file may not be one of the inputs named here. */
   readonly provenance?: Provenance;
 }
 
@@ -21,12 +22,13 @@ export interface SaveOptions extends OutputOptions, StorageOptions {
  * Lets `fill` write a draft, which takes the place of `path` only once it is complete.
  * A failure, a full disk or a kill at any moment leaves an earlier file whole.
  */
-export function saveStore<T>(
+export async function saveStore<T>(
   path: string,
   options: SaveOptions,
   fill: (store: Store) => T | Promise<T>,
 ): Promise<T> {
   const { overwrite, update, provenance, compression, level, codec } = options;
+  if (!update) checkNotInput(path, provenance?.inputs ?? []);
   return writeOutput(path, { overwrite: overwrite || update }, (draft) => {
     const continues = update && fs.existsSync(path);
     if (continues) fs.copyFileSync(path, draft, fs.constants.COPYFILE_FICLONE);

@@ -1,5 +1,6 @@
 import { dirname, join, resolve } from "node:path";
 import { type FaultContext, HpgeError } from "../../core/errors.js";
+import { checkNotInput } from "../../core/node/output.js";
 import { readStructured } from "../../core/node/read-structured.js";
 import { checkSchema } from "../../core/schema.js";
 import { isRecord } from "../../core/structured.js";
@@ -62,9 +63,11 @@ export interface ProductionOptions {
   /** Default: `simflow-config.yaml` or `.json` in the working folder. */
   readonly file?: string;
   /** Laid over the file's contents. */
-  readonly overrides?: unknown;
+  readonly overrides?: Readonly<Record<string, unknown>>;
   /** Go on with the defaults if the working folder holds no config. */
   readonly optional?: boolean;
+  /** The file that the caller is to write, which must not be the config. */
+  readonly output?: string;
 }
 
 /** Snakemake hands over the nested values of `--config` as text, whatever they look like. */
@@ -165,10 +168,6 @@ export function configFile(): string {
 function readWritten({ file: named, overrides = {}, optional }: ProductionOptions): [string, Written] {
   const found = named ?? (optional ? findStructured(["."], CONFIG_STEM) : configFile());
   const file = found ?? "the settings";
-  if (!isRecord(overrides)) {
-    const remedy = "Write them as in {seed: 2, hit: {pulses: false}}.";
-    throw new HpgeError("overrides must be keys and values", { remedy });
-  }
   const stored = found === undefined ? { experiment: "none" } : readStructured(found);
   const written = isRecord(stored) ? overlay(stored, retype(overrides)) : stored;
   checkSchema(validate, written, Object.keys(overrides).length > 0 ? `${file} (with overrides)` : file);
@@ -178,6 +177,7 @@ function readWritten({ file: named, overrides = {}, optional }: ProductionOption
 /** Reads and checks a production's config. */
 export function loadProduction(options: ProductionOptions = {}): Production {
   const [file, written] = readWritten(options);
+  if (options.output !== undefined) checkNotInput(options.output, [file]);
   const folder = resolve(dirname(file));
   const path = (field: "array" | "gdml"): string | undefined =>
     written[field] && expandPath(written[field], folder, { file, field });

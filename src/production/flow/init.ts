@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { checkOutput, type OutputOptions, saveFile } from "../../core/node/output.js";
+import { checkNamed, checkOutput, type OutputOptions, saveFile } from "../../core/node/output.js";
 import { packagePath } from "../../core/node/package-files.js";
 
 const GERMANIUM = "inputs/hardware/detectors/germanium";
@@ -16,6 +16,7 @@ const PARTS = {
 
 /** Writes a small production that runs as it is. */
 export async function initProduction(folder: string, options: OutputOptions): Promise<void> {
+  checkNamed(folder);
   const copies = Object.entries(PARTS).flatMap(([from, to]) =>
     readdirSync(packagePath(from), { recursive: true, encoding: "utf8" })
       .map((name) => [join(packagePath(from), name), join(folder, to, name)])

@@ -133,7 +133,7 @@ export async function writeHitTier(
   output: string,
   options: HitOptions,
 ): Promise<StepResult> {
-  checkOutput(output, options);
+  checkOutput(output, options, [input]);
   const settings = production.hit;
   const array = await arrayOf(production, settings.pulses && !options.fields ? "crystals" : "shapes");
   const placements = array?.placements ?? [];

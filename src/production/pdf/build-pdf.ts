@@ -102,7 +102,7 @@ export async function writePdfTier(
   output: string,
   options: OutputOptions & Observer,
 ): Promise<StepResult> {
-  checkOutput(output, options);
+  checkOutput(output, options, inputs);
   if (inputs.length === 0)
     throw new HpgeError("there are no events", { remedy: "Name a file of the evt tier." });
   const settings = production.pdf;

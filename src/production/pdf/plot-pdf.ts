@@ -1,5 +1,5 @@
 import { basename, join } from "node:path";
-import { checkOutput, type OutputOptions } from "../../core/node/output.js";
+import { checkNamed, checkOutput, type OutputOptions } from "../../core/node/output.js";
 import { saveFigure } from "../../jobs/plot/save-figure.js";
 import { Histogram } from "../../lh5/containers/histogram.js";
 import { Scalar } from "../../lh5/containers/scalar.js";
@@ -26,6 +26,7 @@ function filledRange(all: Histogram): [number, number] {
 
 /** Draws each histogram of a `pdf` file as an SVG in `folder`, under its path in the file. Gives their number. */
 export function plotPdf(input: string, folder: string, options: OutputOptions): Promise<number> {
+  checkNamed(folder);
   return withStore(input, "r", async (store) => {
     checkTier(store, "pdf");
     const paths = ["pdf", "detectors", "runs"]

@@ -6,7 +6,7 @@ import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
 import { text as readAll } from "node:stream/consumers";
 import { type FaultContext, HpgeError } from "../../core/errors.js";
-import { type OutputOptions, writeOutput } from "../../core/node/output.js";
+import { checkNotInput, type OutputOptions, writeOutput } from "../../core/node/output.js";
 import { streamLines } from "../../core/node/stream-text.js";
 import { workPath } from "../config/file-names.js";
 import type { Production } from "../config/production.js";
@@ -113,6 +113,7 @@ export function runCommand(
   job: CommandJob,
   options: CommandOptions,
 ): Promise<number> {
+  checkNotInput(job.output, [job.macro, job.gdml, job.vertices]);
   const line = commandLine(production, command, job);
   const work = workPath(job.output);
   const clear = (): void => rmSync(dirname(work), { recursive: true, force: true });

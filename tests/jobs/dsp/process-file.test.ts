@@ -210,7 +210,7 @@ describe("hpge dsp", () => {
     [["-c", "chain.json"], /the file exists/],
     [["-c", "chain.json", "-w", "-g", "ch9"], /no table matches "ch9"/],
     [["-c", "chain.json", "-u", "-g", "ch1"], /run_dsp.lh5: .*4 rows, and cannot be updated with 5/],
-    [["-w", "-o", raw], /would replace the raw file/],
+    [["-w", "-o", raw], /would replace an input/],
     [
       ["-w", "-c", "bad.yaml"],
       /bad.yaml \(on ch1\/raw\): processors.x: trap_norm: flat: it must not be negative/,
