@@ -27,7 +27,7 @@ const designs = ["butter", "bessel", "cheby1", "cheby2", "ellip"].flatMap((famil
     }),
   ),
 );
-const pulseRowsOnly: Case["except"] = ["noise", "flat", "zero", "saturated", "pile-up"];
+const withoutDecay: Case["except"] = ["noise", "flat", "zero", "saturated"];
 
 /** The processors that no published chain uses. */
 export const FURTHER_CASES: Record<string, Case> = {
@@ -193,12 +193,8 @@ export const FURTHER_CASES: Record<string, Case> = {
     `optimize_nnls(${list(40, (i) => list(6, (j) => Math.exp(-(((i - 7 * j) / 9) ** 2)).toFixed(4)))}, wf[150:190], 100, 1e-6, False, 0, out)`,
     { except: ["nan", "all nan"], widths: ["wide"] },
   ),
-  // Only a lone pulse has a decay time, and Minuit finds it less exactly than the closed form.
-  optimize_1pz: out("optimize_1pz(wf, 40, 260, 400, 450, out)", {
-    except: pulseRowsOnly,
-    scale: 0,
-    tolerance: 1e-3,
-  }),
+  // Without a decaying tail there is no minimum, and Minuit stops anywhere.
+  optimize_1pz: out("optimize_1pz(wf, 40, 260, 400, 450, out)", { except: withoutDecay, scale: 0 }),
   // The solution is not unique, so only the slope that it leaves can be compared.
   optimize_2pz: {
     processors: {
@@ -207,6 +203,8 @@ export const FURTHER_CASES: Record<string, Case> = {
       "mean, spread, slope, intercept": "linear_slope_fit(flat[260:], mean, spread, slope, intercept)",
     },
     outputs: ["slope"],
-    except: pulseRowsOnly,
+    except: withoutDecay,
+    // The slope of an uncorrected tail, in counts a sample.
+    scale: 5,
   },
 };
