@@ -1,5 +1,5 @@
 import type { Samples } from "../lanes/workspace.js";
-import { isWide, partsOf } from "./dtype.js";
+import { isInteger, isWide, partsOf } from "./dtype.js";
 import { isShared, laneStep } from "./lane-step.js";
 import { checkSetup, isOutput, type Operand, type Operation } from "./operation.js";
 import type { Definition, Processor, TapsProcessor } from "./processor.js";
@@ -60,11 +60,11 @@ function emitAnew(program: Program, operation: Operation<Definition>): Slot[] {
     const wide = parameter.dimensions.length === 0 || isWide(type);
     if (isOutput(operand)) {
       const size = sizeOf(operand, dimensions);
-      if (!onLanes) return { ...operand, slot: slotFor(program, size, type) };
+      if (!onLanes || isInteger(type)) return { ...operand, slot: slotFor(program, size, type) };
       return { ...operand, slot: program.slot(size, wide, definition.leavesGaps ? "anywhere" : "ends") };
     }
     if (!onLanes || isShared(operand)) return operand;
-    return { parameter, type, slot: withWidth(program, asSlot(program, operand), wide) };
+    return { ...operand, slot: withWidth(program, asSlot(program, operand), wide) };
   });
   const step = onLanes
     ? laneStep({ ...operation, definition, operands })

@@ -1,4 +1,5 @@
 import { LANES, type Lanes } from "../lanes/workspace.js";
+import { isInteger } from "./dtype.js";
 import {
   checkSetup,
   hasNaNConstant,
@@ -13,7 +14,7 @@ import {
 import type { LaneProcessor } from "./processor.js";
 import type { Machine, Step } from "./program.js";
 
-type Prepare = (...args: unknown[]) => () => void;
+type Prepare = (...args: unknown[]) => () => unknown;
 
 /** Whether the kernel takes one value of this operand for all lanes. */
 export function isShared({ parameter: { role, dimensions } }: Pick<Operand, "parameter">): boolean {
@@ -22,6 +23,14 @@ export function isShared({ parameter: { role, dimensions } }: Pick<Operand, "par
 
 function laneOf({ values, length }: Lanes, lane: number): Float64Array {
   return Float64Array.from({ length }, (_, i) => values[LANES * i + lane]);
+}
+
+/** Runs `check` on the scalars of one lane. */
+function checkLane(operation: Operation, bound: readonly unknown[], lane: number): void {
+  rowCheck(
+    operation,
+    operation.operands.map(({ slot }, index) => slot && (bound[index] as Lanes).values[lane]),
+  )();
 }
 
 /** When a shared operand varies by row, each lane gets a run of its own. Returns the lanes that were refused. */
@@ -34,13 +43,13 @@ function laneByLane(
   const { workspace } = machine;
   const refuse = rowRefusals(machine, operation.label);
   const runLane = (lane: number): void => {
+    checkLane(operation, bound, lane);
     const args = operands.map((operand, index) => {
       const lanes = bound[index] as Lanes;
       if (isOutput(operand)) return workspace.lanes(lanes.length, lanes.wide);
       if (!operand.slot || !isShared(operand)) return bound[index];
       return operand.parameter.role === "taps" ? { values: laneOf(lanes, lane) } : lanes.values[lane];
     });
-    rowCheck(operation, args)();
     (definition.lanes as Prepare)(...args)();
     for (const [index, operand] of operands.entries()) {
       if (!isOutput(operand)) continue;
@@ -62,12 +71,20 @@ function laneByLane(
   };
 }
 
-function bindLanes(operation: Operation<LaneProcessor>, machine: Machine): () => void {
+function bindLanes(
+  operation: Operation<LaneProcessor>,
+  checksEachRow: boolean,
+  machine: Machine,
+): () => void {
   const { operands, definition } = operation;
   const args = operands.map(({ slot, constant }) => (slot ? machine.lanes(slot) : constant));
-  const outputs = args.filter((_, index) => isOutput(operands[index])) as Lanes[];
+  const outputs = operands.flatMap((operand, index) =>
+    isOutput(operand)
+      ? { lanes: args[index] as Lanes, filler: isInteger(operand.type) ? 0 : Number.NaN }
+      : [],
+  );
   const blank = (mask: number): void => {
-    if (mask !== 0) for (const lanes of outputs) lanes.fillLanes(mask, Number.NaN);
+    for (let i = 0; i < outputs.length; i++) outputs[i].lanes.fillLanes(mask, outputs[i].filler);
   };
   if (hasNaNConstant(operands)) return () => blank(-1);
   const nanTest = machine.nanTest(slotsOf(nanSources(operands)));
@@ -76,18 +93,32 @@ function bindLanes(operation: Operation<LaneProcessor>, machine: Machine): () =>
     return () => blank(nanTest() | run(nanTest()));
   }
   const run = (definition.lanes as Prepare)(...args);
+  const refuse = rowRefusals(machine, operation.label);
+  let explained = false;
+  const explain = (refused: number): void => {
+    explained = true;
+    try {
+      checkLane(operation, args, 31 - Math.clz32(refused & -refused));
+    } catch (error) {
+      refuse(error);
+    }
+  };
   return () => {
-    run();
-    blank(nanTest() & ((1 << machine.rows) - 1));
+    const result = run();
+    const used = (1 << machine.rows) - 1;
+    const spoilt = nanTest() & used;
+    const refused = checksEachRow ? (result as number) & used & ~spoilt : 0;
+    if (refused !== 0 && !explained) explain(refused);
+    if ((spoilt | refused) !== 0) blank(spoilt | refused);
   };
 }
 
 /** Runs a processor's kernel on all lanes, and then blanks those whose input has a NaN. */
 export function laneStep(operation: Operation<LaneProcessor>): Step {
-  checkSetup(operation);
+  const checksEachRow = checkSetup(operation);
   return {
     reads: slotsOf(operation.operands.filter((operand) => !isOutput(operand))),
     writes: slotsOf(operation.operands.filter(isOutput)),
-    bind: (machine) => bindLanes(operation, machine),
+    bind: (machine) => bindLanes(operation, checksEachRow, machine),
   };
 }

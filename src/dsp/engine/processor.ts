@@ -45,8 +45,6 @@ export interface Processor extends Described {
    * It must leave its inputs as they are.
    */
   readonly row: (...args: never[]) => void;
-  /** @internal `row` refuses whatever `check` does, which therefore need not run for each row. */
-  readonly checksItself?: boolean;
 }
 
 /** One row of a trace, read in place. */
@@ -67,9 +65,10 @@ export class Probe {
 /**
  * A processor on four rows at a time. Arrays, outputs and scalars marked `each` come as `Lanes`, other scalars as
  * numbers, an array marked `taps` as `Taps`. `lanes` prepares what it can and returns the work.
+ * If `check` reads an `each` scalar, the work returns a bit for each lane that it would refuse.
  */
 export interface LaneProcessor extends Described {
-  readonly lanes: (...args: never[]) => () => void;
+  readonly lanes: (...args: never[]) => () => unknown;
   /** It can leave NaNs in the middle of a row whose input has none. */
   readonly leavesGaps?: boolean;
 }

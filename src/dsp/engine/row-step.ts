@@ -144,7 +144,7 @@ class RowRunner {
 
 /** Runs a processor that is written for one row on each lane in turn. */
 export function rowStep(operation: Operation<Processor>): Step {
-  const checksEachRow = checkSetup(operation) && !operation.definition.checksItself;
+  const checksEachRow = checkSetup(operation);
   return {
     reads: slotsOf(operation.operands.filter((operand) => !isOutput(operand))),
     writes: slotsOf(operation.operands.filter(isOutput)),

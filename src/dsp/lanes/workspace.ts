@@ -38,10 +38,7 @@ export class Lanes {
 
   /** Sets every sample of the lanes whose bits are in `mask`. */
   fillLanes(mask: number, value: number): void {
-    const { values } = this;
-    for (let lane = 0; lane < LANES; lane++) {
-      if (mask & (1 << lane)) for (let i = lane; i < values.length; i += LANES) values[i] = value;
-    }
+    this.workspace.run.fillLanes(this.wide, this.address, this.length, mask, value);
   }
 }
 

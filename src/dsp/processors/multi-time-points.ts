@@ -1,6 +1,6 @@
 import { demand, type Probe, type Processor } from "../engine/processor.js";
 import type { Samples } from "../lanes/workspace.js";
-import { checkStart, lastBeforeCrossing } from "./time-points.js";
+import { checkStart } from "./time-points.js";
 
 /** The time between a sample at or below the level and its neighbour `step` away, which is above. */
 function timeBetween(index: number, step: number, fraction: number, mode: string): number {
@@ -55,6 +55,15 @@ function removeDuplicates(times: Samples, minima: Samples, tOut: Samples): void 
   if (Math.trunc(tOut[0]) === 0) tOut.copyWithin(0, 1).fill(Number.NaN, -1);
 }
 
+/** The earliest sample of the stretch before `peak` that stays on its side of the level, or at it. */
+function onsetOf(w: Probe, level: number, peak: number): number {
+  const side = Math.sign(w.at(peak) - level);
+  let i = peak;
+  while (i >= 0 && Math.sign(w.at(i) - level) === side) i--;
+  while (i >= 0 && w.at(i) === level) i--;
+  return i < 0 ? Number.NaN : i + 1;
+}
+
 /** `multi_t_filter(curr, 5, t_max, t_min, starts)` walks back from each maximum to the threshold. */
 const multiTFilter: Processor = {
   name: "multi_t_filter",
@@ -63,7 +72,7 @@ const multiTFilter: Processor = {
     const starts = maxima.map((peak) => {
       if (Number.isNaN(peak)) return peak;
       checkStart(peak, wIn.length, "vt_max_in");
-      return lastBeforeCrossing(wIn, level, peak, 0, -1);
+      return onsetOf(wIn, level, peak);
     });
     removeDuplicates(starts, minima, tOut);
   },

@@ -1,5 +1,11 @@
-import { demand, type Probe, type Processor } from "../engine/processor.js";
-import type { Samples } from "../lanes/workspace.js";
+import {
+  type Definition,
+  demand,
+  type LaneProcessor,
+  type Probe,
+  type Processor,
+} from "../engine/processor.js";
+import { LANES, type Lanes, type Samples } from "../lanes/workspace.js";
 import { DSPEED_NUMBERS } from "./elementwise.js";
 import { checkTrapezoid, mended } from "./windows.js";
 
@@ -34,49 +40,58 @@ export function naturalSpline(w: Readable): (i: number, u: number) => number {
   };
 }
 
-const NEEDS_WHOLE = "mode 'i' needs a whole number of samples";
-
-function between(w: Probe, i: number, u: number, mode: string): number {
-  demand(mode !== "i", "t_in", NEEDS_WHOLE);
-  if (mode === "l") return (1 - u) * w.at(i) + u * w.at(i + 1);
-  if (mode === "h") return hermite(w, i, u);
-  if (mode === "s") return naturalSpline(w)(i, u);
-  return w.at(mode === "f" || (mode === "n" && u < 0.5) ? i : i + 1);
+function cubicPickoff(wIn: Lanes, times: Lanes, isSpline: boolean, aOut: Lanes): void {
+  const { values, length } = wIn;
+  for (let lane = 0; lane < LANES; lane++) {
+    const w = { length, at: (index: number): number => values[LANES * index + lane] };
+    const time = times.values[lane];
+    const i = Math.floor(time);
+    let value = Number.NaN;
+    if (time >= 0 && time <= length - 1) {
+      value = i === time ? w.at(i) : isSpline ? naturalSpline(w)(i, time - i) : hermite(w, i, time - i);
+    }
+    aOut.values[lane] = wIn.wide ? value : Math.fround(value);
+  }
 }
 
 /**
  * `fixed_time_pickoff(wf_trap, tp_0 + 12*us, 'l', energy)`. Between samples it takes the nearest (n), the one
  * before (f) or after (c), or a line (l), Hermite cubic (h) or spline (s); i demands a whole index.
  */
-const fixedTimePickoff: Processor = {
+const fixedTimePickoff: LaneProcessor = {
   name: "fixed_time_pickoff",
-  signature: "peek w_in[n], t_in, mode_in: 'infclhs', out a_out",
+  signature: "w_in[n], each t_in, mode_in: 'infclhs', out a_out",
   check(setup, { mode_in }) {
     if (mode_in !== "i" || setup.t_in < 0 || setup.t_in > setup.n - 1) return;
-    demand(Number.isInteger(mended(setup.t_in)), "t_in", NEEDS_WHOLE);
+    demand(Number.isInteger(mended(setup.t_in)), "t_in", "mode 'i' needs a whole number of samples");
   },
-  checksItself: true,
-  row(wIn: Probe, given: number, mode: string, aOut: Samples): void {
-    const time = mode === "i" ? mended(given) : given;
-    if (time < 0 || time > wIn.length - 1) return;
-    const index = Math.floor(time);
-    aOut[0] = index === time ? wIn.at(index) : between(wIn, index, time - index, mode);
+  lanes(wIn: Lanes, times: Lanes, mode: string, aOut: Lanes): () => void {
+    if (mode === "h" || mode === "s") return () => cubicPickoff(wIn, times, mode === "s", aOut);
+    const { workspace, wide, address, length } = wIn;
+    return workspace.run.pickOff.bind(
+      null,
+      wide,
+      address,
+      length,
+      times.address,
+      mode.charCodeAt(0),
+      aOut.address,
+    );
   },
 };
 
 /** `trap_pickoff(wf_pz, 2*us, 15*us, tp_0 + 20*us, slope)` is `trap_norm` at one time. */
-const trapPickoff: Processor = {
+const trapPickoff: LaneProcessor = {
   name: "trap_pickoff",
-  signature: "peek w_in[n], rise: i, flat: i, t_pickoff, out a_out",
+  signature: "w_in[n], rise: i, flat: i, each t_pickoff, out a_out",
   check: checkTrapezoid,
-  row(wIn: Probe, rise: number, flat: number, time: number, aOut: Samples): void {
-    const last = Math.floor(time);
-    if (last < 2 * rise + flat || time > wIn.length - 1) return;
-    const stepAt = (i: number): number => wIn.at(i) - wIn.at(i - rise - flat);
-    let sum = time > last ? (time - last) * (stepAt(last + 1) - stepAt(last + 1 - rise)) : 0;
-    for (let i = last - rise + 1; i <= last; i++) sum += stepAt(i);
-    aOut[0] = sum / rise;
-  },
+  lanes: (
+    { workspace, wide, address, length }: Lanes,
+    rise: number,
+    flat: number,
+    times: Lanes,
+    aOut: Lanes,
+  ) => workspace.run.trapezoidAt.bind(null, wide, address, length, rise, flat, times.address, aOut.address),
 };
 
 /** `multi_a_filter(curr, peak_times, heights)` reads the waveform at each index that is not NaN. */
@@ -105,4 +120,4 @@ export const getDefault: Processor = {
   },
 };
 
-export const pickoffs: readonly Processor[] = [fixedTimePickoff, trapPickoff, multiAFilter, getDefault];
+export const pickoffs: readonly Definition[] = [fixedTimePickoff, trapPickoff, multiAFilter, getDefault];
