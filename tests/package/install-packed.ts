@@ -5,11 +5,15 @@ import type { TestProject } from "vitest/node";
 import { root } from "../support/environment.js";
 import { installInto, run } from "./shell.js";
 
+function packInto(folder: string): string {
+  run(root, "npm", ["pack", "--pack-destination", folder]);
+  return join(folder, readdirSync(folder)[0]);
+}
+
 /** Packs the package and installs it outside the checkout, once for all tests here. */
 export default function setup(project: TestProject) {
   const folder = mkdtempSync(join(tmpdir(), "hpge-consumer-"));
-  run(root, "npm", ["pack", "--pack-destination", folder]);
-  installInto(folder, join(folder, readdirSync(folder)[0]));
+  installInto(folder, process.env.HPGE_TARBALL ?? packInto(folder));
   project.provide("consumer", folder);
   return () => rmSync(folder, { recursive: true, force: true });
 }
