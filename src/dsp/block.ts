@@ -47,6 +47,6 @@ export interface Block {
 export interface BlockProcessor {
   /** The columns that `process` reads. */
   readonly inputs: readonly string[];
-  /** The result shares no memory with the processor. A block may have no rows. */
+  /** The result shares no memory with the processor or the block. A block may have no rows. */
   process(block: Block): Block;
 }

@@ -41,6 +41,7 @@ export class Pool<Setup, Block, Result> {
   /** How many more blocks the workers can take. */
   #room = 0;
   #failure?: unknown;
+  #stopping?: Promise<void>;
 
   private constructor(
     private readonly job: BlockJob<Setup, Block, Result>,
@@ -95,7 +96,7 @@ export class Pool<Setup, Block, Result> {
     return turn;
   }
 
-  /** As `mapBlocks`. The calling thread takes the blocks for which no worker has room. */
+  /** As `mapBlocks`, once. The calling thread takes the blocks for which no worker has room. */
   async *map(blocks: Blocks<Block>): AsyncGenerator<Result> {
     const { workers, threads } = this;
     const handle = await this.job.prepare(this.setup);
@@ -107,15 +108,20 @@ export class Pool<Setup, Block, Result> {
       );
       // Workers' results and signals, such as Ctrl-C, arrive only between turns of the event loop.
       await nextTurn();
-      while (turns[0]?.outcome || turns.length > threads * BLOCKS_HELD_PER_THREAD) {
+      // The workers are filled up first, because the caller may take long over a result.
+      while ((turns[0]?.outcome && this.#room === 0) || turns.length > threads * BLOCKS_HELD_PER_THREAD) {
         yield await resultOf(turns.shift() as Turn<Result>);
       }
     }
+    await Promise.allSettled(turns.map(({ arrival }) => arrival));
+    // Workers take a while to end, which they can do while the caller writes.
+    this.stop().catch(() => {});
     for (const turn of turns) yield await resultOf(turn);
   }
 
   async stop(): Promise<void> {
-    await this.workers?.destroy();
+    this.#stopping ??= this.workers?.destroy();
+    await this.#stopping;
   }
 }
 

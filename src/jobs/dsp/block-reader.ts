@@ -2,7 +2,7 @@ import type { Block, Column } from "../../dsp/block.js";
 import { WaveformTable } from "../../lh5/containers/waveform-table.js";
 import { StoredColumn } from "../../lh5/stored/stored.js";
 import { StoredTable } from "../../lh5/stored/stored-table.js";
-import { columnOf } from "./columns.js";
+import { columnOf, containerOf } from "./columns.js";
 
 /** Reads the numeric columns of a stored table, and of tables joined to it, as blocks. */
 export class BlockReader {
@@ -50,12 +50,14 @@ export class BlockReader {
     return names.reduce((bytes, name) => bytes + (this.#columns.get(name)?.rowBytes({}) ?? 0), 0);
   }
 
-  /** Up to `count` rows of the named columns, in memory of their own. */
-  read(start: number, count: number, names: readonly string[]): Block {
+  /** Up to `count` rows of the named columns, in new memory or in that of a `spare` block from this reader. */
+  read(start: number, count: number, names: readonly string[], spare?: Block): Block {
     const rows = Math.max(Math.min(count, this.rows - start), 0);
     const columns = names.map((name): [string, Column] => {
       const stored = this.#columns.get(name);
-      const column = stored?.located(() => columnOf(stored.read({ start, count: rows })));
+      const old = spare?.rows === rows ? spare.columns[name] : undefined;
+      const into = old?.width === undefined ? undefined : containerOf(old, rows);
+      const column = stored?.located(() => columnOf(stored.read({ start, count: rows, into })));
       if (!stored || !column) throw this.table.fault(`it has no numeric column "${name}"`);
       if (column.axis && rows > 0) {
         const period = this.#periods.get(name) ?? column.axis.dt;

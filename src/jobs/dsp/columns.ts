@@ -50,7 +50,7 @@ function attributesOf({ unit, attributes = {} }: Column): Attributes {
   return { ...(unit && { units: unit }), ...Object.fromEntries(storable) };
 }
 
-function containerOf(column: Column, rows: number): Container {
+export function containerOf(column: Column, rows: number): Container {
   const { values, width, ends, axis } = column;
   const attrs = attributesOf(column);
   if (axis) {

@@ -1,5 +1,5 @@
 import { deserialize, serialize } from "node:v8";
-import { type BlockJob, movableBuffers } from "../../core/node/block-job.js";
+import type { BlockJob } from "../../core/node/block-job.js";
 import type { Block, BlockProcessor } from "../../dsp/block.js";
 import type { ChainConfig } from "../../dsp/chain/config.js";
 import type { StoredArray } from "../../dsp/chain/functions.js";
@@ -42,8 +42,8 @@ export interface TaskBlock {
 
 export interface TaskResult extends Omit<TaskBlock, "task"> {
   readonly warnings: string[];
-  /** The input's memory. It goes back, or each worker would hold tens of megabytes of it until its next collection. */
-  readonly spent: Uint8Array[];
+  /** The input, to be filled again: new memory for each block would pile up between collections. */
+  readonly spent: Block;
 }
 
 /** Workers start before the tasks are known; in this form a task travels with each block at no cost. */
@@ -88,8 +88,7 @@ export const job: BlockJob<TaskKind, TaskBlock, TaskResult> = {
         const unpacked = task instanceof SharedArrayBuffer ? deserialize(new Uint8Array(task).slice()) : task;
         current = { table, processor: plan(unpacked, (message) => warnings.push(message)) };
       }
-      const spent = [...movableBuffers(block)].map((buffer) => new Uint8Array(buffer));
-      return { table, block: current.processor.process(block), warnings: warnings.splice(0), spent };
+      return { table, block: current.processor.process(block), warnings: warnings.splice(0), spent: block };
     };
   },
 };

@@ -6,11 +6,11 @@ import type { Observer } from "../../core/observer.js";
 import { provenance } from "../../core/provenance.js";
 import { isRecord } from "../../core/structured.js";
 import type { Block } from "../../dsp/block.js";
-import { LANES } from "../../dsp/lanes/workspace.js";
 import { saveStore } from "../../lh5/node/save.js";
 import type { Store } from "../../lh5/store.js";
+import { BlockFeed } from "./block-feed.js";
 import { BlockReader } from "./block-reader.js";
-import { job, packTask, type TaskBlock, type TaskResult } from "./job.js";
+import { job, type TaskResult } from "./job.js";
 import { type MethodOptions, Methods } from "./methods.js";
 import { OpenFiles } from "./open-files.js";
 import { planTable, type TablePlan } from "./plan-table.js";
@@ -42,10 +42,6 @@ interface Work extends RawTable, TablePlan {
   readonly warn: (message: string) => void;
 }
 
-// Each thread holds a few blocks, so with more threads they get smaller.
-const BYTES_OF_A_BLOCK_EACH = 12 * 2 ** 20;
-const MOST_BLOCK_BYTES = 4 * 2 ** 20;
-const MOST_BLOCK_ROWS = 4096;
 // Less than this is done sooner than workers can start.
 const BYTES_WORTH_WORKERS = 4 * 2 ** 20;
 const ROWS_WORTH_WORKERS = 100;
@@ -102,40 +98,25 @@ async function planFile(
   return work;
 }
 
-function* blocksOf(
-  work: readonly Work[],
-  threads: number,
-  { chunk = Infinity, processors }: ProcessOptions,
-): Generator<TaskBlock> {
-  const blockBytes = Math.min(BYTES_OF_A_BLOCK_EACH / threads, MOST_BLOCK_BYTES);
-  for (const [table, { reader, rows, rowBytes, inputs, task: plain }] of work.entries()) {
-    const task = processors ? plain : packTask(plain);
-    const step = Math.min(chunk, LANES * Math.ceil(blockBytes / rowBytes / LANES), MOST_BLOCK_ROWS);
-    for (let start = 0; start < rows; start += step) {
-      yield { table, task, block: reader.read(start, Math.min(step, rows - start), inputs) };
-    }
-  }
-}
-
 async function writeResults(
   store: Store,
   results: AsyncIterable<TaskResult>,
   work: readonly Work[],
+  feed: BlockFeed,
   updated: Store | undefined,
   { onProgress }: Observer,
 ): Promise<void> {
   const total = work.reduce((sum, { rows }) => sum + rows, 0);
   const writers: ((block: Block) => void)[] = [];
   let done = 0;
-  for await (const { table, block, warnings } of results) {
+  for await (const { table, block, warnings, spent } of results) {
+    feed.takeBack(table, spent);
     const { output, rows, warn } = work[table];
     warnings.forEach(warn);
-    writers[table] ??= tableWriter(
-      store,
-      output,
-      rows,
-      updated?.has(output) ? updated.table(output) : undefined,
-    );
+    writers[table] ??= tableWriter(store, output, rows, {
+      earlier: updated?.has(output) ? updated.table(output) : undefined,
+      startsAtOnce: table === 0,
+    });
     writers[table](block);
     done += block.rows;
     onProgress?.({ task: "dsp", done, total, unit: "waveforms" });
@@ -190,8 +171,9 @@ export async function processFile(
       provenance: provenance("dsp", { inputs, settings }),
     };
     const updated = options.mode === "update" ? earlier : undefined;
+    const feed = new BlockFeed(work, pool.threads, options);
     await saveStore(output, saving, (store) =>
-      writeResults(store, pool.map(blocksOf(work, pool.threads, options)), work, updated, options),
+      writeResults(store, pool.map(feed), work, feed, updated, options),
     );
     return work.map(({ output, rows }) => ({ path: output, rows }));
   } finally {

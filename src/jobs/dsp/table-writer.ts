@@ -4,13 +4,25 @@ import { Table } from "../../lh5/containers/table.js";
 import type { Store } from "../../lh5/store.js";
 import type { StoredTable } from "../../lh5/stored/stored-table.js";
 import { tableOf } from "./columns.js";
+import { bytesIn, joinBlocks } from "./join-blocks.js";
 
-/** Writes the blocks of one table. With `earlier`, that table's other columns are kept beside the new ones. */
+// Each write costs the same for every column, however few its rows.
+const BYTES_AT_A_TIME = 2 ** 21;
+const MOST_ROWS_AT_A_TIME = 2 ** 13;
+
+interface WriterOptions {
+  /** Its other columns are kept beside the new ones. */
+  readonly earlier?: StoredTable;
+  /** A file's first write is slow, and is best done while the workers are still starting. */
+  readonly startsAtOnce: boolean;
+}
+
+/** Writes the blocks of one table. */
 export function tableWriter(
   store: Store,
   path: string,
   rows: number,
-  earlier?: StoredTable,
+  { earlier, startsAtOnce }: WriterOptions,
 ): (block: Block) => void {
   if (earlier && earlier.length !== rows) {
     throw new HpgeError(`it has ${earlier.length} rows, and cannot be updated with ${rows}`, {
@@ -22,15 +34,39 @@ export function tableWriter(
   if (earlier) store.delete(path);
   let stored: StoredTable | undefined;
   let written = 0;
-  return (block) => {
+  const write = (block: Block): void => {
     let table = tableOf(block);
     if (earlier) {
       const kept = earlier.read({ start: written, count: block.rows });
       table = new Table([...new Map([...kept.fields, ...table.fields])], { attrs: kept.attrs });
     }
-    if (written > 0) stored ??= store.table(path);
-    if (stored) stored.append(table);
-    else store.write(path, table);
+    if (written > 0) {
+      stored ??= store.table(path);
+      stored.append(table);
+    } else {
+      // The capacity sets the size of the chunks.
+      table.reserve(
+        Math.min(
+          rows,
+          MOST_ROWS_AT_A_TIME,
+          Math.ceil((BYTES_AT_A_TIME * block.rows) / (bytesIn(block) || 1)),
+        ),
+      );
+      store.write(path, table);
+    }
     written += block.rows;
+    if (written === rows) store.tree.file.flushDatasets();
+  };
+  const held: Block[] = [];
+  let [heldRows, heldBytes] = [0, 0];
+  return (block) => {
+    held.push(block);
+    heldRows += block.rows;
+    heldBytes += bytesIn(block);
+    const isDue =
+      (startsAtOnce && written === 0) || heldRows >= Math.min(MOST_ROWS_AT_A_TIME, rows - written);
+    if (!isDue && heldBytes < BYTES_AT_A_TIME) return;
+    write(joinBlocks(held.splice(0)));
+    [heldRows, heldBytes] = [0, 0];
   };
 }

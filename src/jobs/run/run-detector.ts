@@ -74,7 +74,7 @@ export async function runDetector(
     warnings.push(message);
     options.onWarning?.(message);
   };
-  for (const file of files) checkOutput(file, options);
+  for (const file of files) checkOutput(file, options, [options.origin?.file]);
   checkGroupName(detector);
   const field = await solveField(detector, { ...options, onWarning });
   const electronics = electronicsFor(field, options);

@@ -210,21 +210,22 @@ export class Hdf5File {
     });
   }
 
-  #flushDatasets(): void {
+  /** Hands HDF5 the rows that datasets hold back, which frees their memory. */
+  flushDatasets(): void {
     this.declareShuffles();
     for (const dataset of this.#datasetsByAddress.values()) dataset.flush();
   }
 
   /** Writes out all that is pending, and makes it lasting. */
   commit(): void {
-    this.#flushDatasets();
+    this.flushDatasets();
     this.change((calls, id) => calls.flush(id));
     this.indivisibly(() => this.medium.commit());
   }
 
   /** Lets `edit` change the file's structure while HDF5 has let go of it. */
   reopen(edit: () => void): void {
-    this.#flushDatasets();
+    this.flushDatasets();
     this.#forget();
     this.whileShut(edit);
   }
@@ -244,7 +245,7 @@ export class Hdf5File {
     try {
       if (keep && this.medium.writable) {
         this.checkWritable();
-        this.#flushDatasets();
+        this.flushDatasets();
         this.#shut();
         this.medium.commit();
       }

@@ -1,0 +1,58 @@
+import type { Block } from "../../dsp/block.js";
+import { LANES } from "../../dsp/lanes/workspace.js";
+import type { BlockReader } from "./block-reader.js";
+import { packTask, type TaskBlock } from "./job.js";
+import type { TablePlan } from "./plan-table.js";
+
+interface Source extends TablePlan {
+  readonly reader: BlockReader;
+  readonly rows: number;
+}
+
+// Each thread holds a few blocks, so with more threads they get smaller.
+const BYTES_OF_A_BLOCK_EACH = 12 * 2 ** 20;
+const MOST_BLOCK_BYTES = 4 * 2 ** 20;
+const MOST_BLOCK_ROWS = 4096;
+// Toward the end blocks shrink, so that no thread is left with much when the others are done.
+const LAST_BLOCKS_PER_THREAD = 3;
+const LEAST_LAST_ROWS = 32;
+
+/** Cuts tables into blocks for the threads, and reads them into the memory of those that are done. */
+export class BlockFeed implements Iterable<TaskBlock> {
+  readonly #spares: Block[] = [];
+  #table = 0;
+
+  constructor(
+    private readonly sources: readonly Source[],
+    private readonly threads: number,
+    private readonly options: { readonly chunk?: number; readonly processors?: unknown },
+  ) {}
+
+  takeBack(table: number, spent: Block): void {
+    if (table === this.#table) this.#spares.push(spent);
+  }
+
+  #rowsOfBlock(rowBytes: number, rowsToCome: number): number {
+    const { threads, options } = this;
+    const fitting = Math.min(BYTES_OF_A_BLOCK_EACH / threads, MOST_BLOCK_BYTES) / rowBytes;
+    const share =
+      threads > 1 ? Math.max(rowsToCome / threads / LAST_BLOCKS_PER_THREAD, LEAST_LAST_ROWS) : Infinity;
+    const rows = LANES * Math.ceil(Math.min(fitting, share, MOST_BLOCK_ROWS) / LANES);
+    return Math.min(rows, options.chunk ?? Infinity);
+  }
+
+  *[Symbol.iterator](): Generator<TaskBlock> {
+    let rowsToCome = this.sources.reduce((sum, { rows }) => sum + rows, 0);
+    for (const [table, { reader, rows, rowBytes, inputs, task: plain }] of this.sources.entries()) {
+      const task = this.options.processors ? plain : packTask(plain);
+      this.#table = table;
+      this.#spares.length = 0;
+      for (let start = 0; start < rows; ) {
+        const count = Math.min(this.#rowsOfBlock(rowBytes, rowsToCome), rows - start);
+        yield { table, task, block: reader.read(start, count, inputs, this.#spares.pop()) };
+        start += count;
+        rowsToCome -= count;
+      }
+    }
+  }
+}
