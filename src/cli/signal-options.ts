@@ -4,6 +4,7 @@ import { LIMITS } from "../core/limits.js";
 import type { Observer } from "../core/observer.js";
 import type { Detector } from "../geometry/detector.js";
 import type { EventSource, SimulateOptions } from "../jobs/simulate/simulate-file.js";
+import { COMPRESSIONS } from "../lh5/hdf5/filters.js";
 import type { DepositOptions } from "../production/deposits/read-deposits.js";
 import type { LibraryError } from "../signal/maps/library-error.js";
 import { numberIn, numberList, seedOption, threadsOption } from "./options.js";
@@ -137,11 +138,7 @@ export function withSignalOptions(command: Command): Command {
     .addOption(periodOption("16"))
     .addOption(samplesOption("8192"))
     .addOption(
-      new Option("--compression <name>", "of the waveform file (default: none)").choices([
-        "none",
-        "gzip",
-        "zstd",
-      ]),
+      new Option("--compression <name>", "of the waveform file (default: none)").choices(COMPRESSIONS),
     )
     .addOption(seedOption())
     .addOption(threadsOption());
@@ -194,6 +191,6 @@ export function describeLibraryError({ driftTime, current }: LibraryError): stri
   const percent = (fraction: number): string => `${(100 * fraction).toFixed(2)} %`;
   return (
     `Error of the library against direct drift (median, 95th percentile): drift time ${driftTime.median.toFixed(1)} ns, ` +
-    `${driftTime.most.toFixed(1)} ns; peak current ${percent(current.median)}, ${percent(current.most)}`
+    `${driftTime.percentile95.toFixed(1)} ns; peak current ${percent(current.median)}, ${percent(current.percentile95)}`
   );
 }

@@ -11,3 +11,8 @@ function csvCell(cell: Cell): string {
 export function csvLine(cells: readonly Cell[]): string {
   return cells.map(csvCell).join(",");
 }
+
+/** Records with the same keys as CSV, under a header. */
+export function csvTable(rows: readonly Readonly<Record<string, Cell>>[]): string {
+  return [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => csvLine(cells)).join("\n");
+}

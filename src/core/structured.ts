@@ -18,3 +18,16 @@ export function parseStructured(text: string, file: string, options: StructuredO
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
+
+/** `later` laid over `earlier`: sets of keys merge, and anything else is replaced. */
+export function overlay(earlier: unknown, later: unknown): unknown {
+  if (!isRecord(earlier) || !isRecord(later)) return later;
+  const merged = new Map(Object.entries(earlier));
+  for (const [key, value] of Object.entries(later)) merged.set(key, overlay(merged.get(key), value));
+  return Object.fromEntries(merged);
+}
+
+/** A record's own entry, so that a name such as "constructor" finds nothing. */
+export function ownEntry(record: unknown, key: string): unknown {
+  return isRecord(record) && Object.hasOwn(record, key) ? record[key] : undefined;
+}

@@ -66,10 +66,11 @@ function parseFields(kind: "struct" | "table", body: string): Datatype | undefin
 }
 
 /**
+ * The names and numbers in the `element` of an enum array, or the `datatype` of an enum scalar.
+ *
  * ```ts
  * enumMembers("enum{pulser=1,physics=2}").get("physics"); // 2
  * ```
- * The names and numbers in the `element` of an enum array, or the `datatype` of an enum scalar.
  */
 export function enumMembers(element: string): Map<string, number> {
   const members = /^enum\{(.*)\}$/s.exec(element)?.[1].split(",");

@@ -16,6 +16,8 @@ import { planWrite, type WriteOptions } from "./write/modes.js";
 import { planDeletion, planEntry } from "./write/parents.js";
 
 /**
+ * An open LH5 file, or any HDF5 file. Once it is open, all calls are synchronous.
+ *
  * ```ts
  * await withStore("hits.lh5", "w", (store) => {
  *   store.write("ch1/hit", new Table({ energy: new Float32Array([583.2]) }));
@@ -23,7 +25,6 @@ import { planDeletion, planEntry } from "./write/parents.js";
  *   console.log(store.table("ch1/hit").read({ start: 1 }).numbers("energy"));
  * });
  * ```
- * An open LH5 file, or any HDF5 file. Once it is open, all calls are synchronous.
  */
 export class Store {
   /** @internal */
@@ -206,11 +207,12 @@ export interface BytesOptions extends StorageOptions {
 }
 
 /**
+ * Opens a file that is held in memory, as in a browser.
+ *
  * ```ts
  * const store = await openBytes(await (await fetch("raw.lh5")).arrayBuffer());
  * const empty = await openBytes(new Uint8Array(0), { writable: true });
  * ```
- * Opens a file that is held in memory, as in a browser.
  */
 export function openBytes(bytes: Uint8Array | ArrayBuffer, options: BytesOptions = {}): Promise<Store> {
   const { name = "(bytes)", writable = false, ...storage } = options;

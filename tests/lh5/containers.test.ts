@@ -152,3 +152,15 @@ describe("other containers", () => {
     expect(() => new Histogram([{ edges: [0, 2, 1] }])).toThrow("rising order");
   });
 });
+
+it("rows in other units are not joined", () => {
+  const hits = (units: string) =>
+    new Table({
+      flat: new NdArray([1], { units: "keV" }),
+      ragged: VectorOfVectors.from([[1]], { units }),
+    });
+  const table = hits("keV");
+  expect(() => table.append(hits("MeV"))).toThrow("ragged: rows in MeV cannot join rows in keV");
+  expect(() => table.get("flat").append(new NdArray([1], { units: "eV" }))).toThrow("rows in eV");
+  expect(table.get("flat").length).toBe(1);
+});

@@ -136,6 +136,8 @@ describe("one file", () => {
     const into = new NdArray([1, 2], { shape: [1, 2], units: "stale" });
     expect([...store.array("x").read({ indices, into, at: 1 }).data]).toEqual([1, 2, ...expected]);
     expect(store.read("x", { into }).units).toBeUndefined();
+    const kinds = new NdArray([1, 2], { shape: [1, 2], element: "enum{a=1,b=2}" });
+    expect(() => store.read("x", { into: kinds })).toThrow("cannot join values of type enum");
   });
 
   it("picks and omits fields by path, and names what is wrong", async () => {

@@ -1,11 +1,14 @@
 import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
+import { solveField } from "../../src/field/solve-field.js";
 import { activeVolume } from "../../src/geometry/active-region.js";
 import { type DetectorArray, toDetectorFrame, toWorldFrame } from "../../src/geometry/array-layout.js";
 import type { Detector } from "../../src/geometry/detector.js";
 import { distanceToSurface } from "../../src/geometry/distance.js";
 import { samplePoints } from "../../src/geometry/sampling.js";
 import { loadArray } from "../../src/jobs/detector/load-array.js";
+import { saveField } from "../../src/jobs/field/field-file.js";
 import { withStore } from "../../src/lh5/node/open.js";
 import { writeEvtTier } from "../../src/production/evt/build-evt.js";
 import { planProduction } from "../../src/production/flow/plan.js";
@@ -104,6 +107,15 @@ describe("the hit tier", () => {
     }
     expect(results[0][0]).toHaveLength(200);
     expect(results[1]).toEqual(results[0]);
+  });
+
+  it("refuses a saved field of another shape", async () => {
+    const p = production({}, { "one.csv": `${NTUPLE}0,1,100,20,0,-40\n` });
+    const file = join(p.folder, `${array.placements[0].detector.name}-fields.lh5`);
+    await saveField(await solveField(array.placements[1].detector, { accuracy: "draft" }), file);
+    await expect(
+      writeHitTier(p, `${p.folder}/one.csv`, scratch("stale.lh5"), { fields: p.folder }),
+    ).rejects.toThrow(/fields.lh5: this is the field of another shape/);
   });
 
   it("refuses steps of another geometry, and writes nothing", async () => {

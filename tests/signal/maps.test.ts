@@ -79,7 +79,7 @@ describe("a pulse library", () => {
     expect(largestDifference(interpolated, (i) => direct[i])).toBeLessThan(0.02);
     const [wide, narrow] = [coarse, fine].map((library) => libraryError(field, library));
     expect(narrow.driftTime.median).toBeLessThan(Math.min(1, wide.driftTime.median / 2));
-    expect(narrow.current.most).toBeLessThan(0.01);
+    expect(narrow.current.percentile95).toBeLessThan(0.01);
   });
 
   it("gives no signal from undepleted germanium, where its padding holds pulses", async () => {

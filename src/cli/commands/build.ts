@@ -28,7 +28,7 @@ export function define(command: Command): void {
       numberIn({ above: 0 }),
     )
     .option(
-      "--opening <degrees>",
+      "--opening <deg>",
       "cut a wedge out of a mesh, to show the inside",
       numberIn({ min: 0, max: 359 }),
     )

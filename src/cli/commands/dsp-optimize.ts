@@ -30,17 +30,16 @@ function summary(channel: string, { parameters: { tau, sg, trap, cusp, zac }, li
 
 async function optimize(raw: string[], flags: Flags): Promise<void> {
   const { optimizeFiles } = await import("../../jobs/optimize/optimize-files.js");
-  const options = { ...flags, ...terminal, settings: flags.routineConfig, groups: flags.hdf5Groups };
+  const options = { ...flags, ...terminal, groups: flags.hdf5Groups };
   const optima = await optimizeFiles(raw, flags.output, options);
   for (const [channel, optimum] of Object.entries(optima)) print(summary(channel, optimum));
 }
 
 export function define(command: Command): void {
   command
-    .alias("optimise")
     .summary("find each channel's decay time and best filters")
     .description(
-      "Measures each channel's decay time, scans the rise times, flat tops and current filter, and writes the best as a parameter file.",
+      "Measure each channel's decay time, scan the rise times, flat tops and current filter, and write the best as a parameter file.",
     )
     .argument("<raw...>", "LH5 files of a calibration run")
     .requiredOption("-o, --output <file>", "the JSON file to write, for hpge dsp -D")

@@ -32,7 +32,7 @@ async function train(raw: string[], flags: Flags, command: Command): Promise<voi
       ? { column }
       : command.error("error: give --labels or --label-column");
   const { trainQcFiles } = await import("../../jobs/qc/train-files.js");
-  const options = { ...flags, ...terminal, labels, settings: flags.routineConfig, groups: flags.hdf5Groups };
+  const options = { ...flags, ...terminal, labels, groups: flags.hdf5Groups };
   const { model, classes } = await trainQcFiles(raw, flags.output, options);
   print(`${flags.output}: ${model.support_vectors.length} support vectors`);
   for (const { label, examples, recognised } of classes) {
@@ -44,7 +44,7 @@ export function define(command: Command): void {
   command
     .summary("train the QC classifier on labelled waveforms")
     .description(
-      "Trains a support-vector machine on the wavelet features of labelled waveforms, for hpge dsp --qc-model.",
+      "Train a support-vector machine on the wavelet features of labelled waveforms, for hpge dsp --qc-model.",
     )
     .argument("<raw...>", "LH5 files with raw tables")
     .requiredOption("-o, --output <file>", "the JSON file to write")

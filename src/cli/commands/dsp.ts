@@ -82,7 +82,7 @@ export function define(command: Command): void {
   const count = numberIn({ min: 1, whole: true });
   command
     .description(
-      "Processes waveforms with a chain in dspeed's format, a routine, or else a short chain fitted to them.",
+      "Process waveforms with a chain in dspeed's format, a routine, or else a short chain fitted to them.",
     )
     .version(version, "--version", "print the version")
     .argument("[raw...]", "LH5 files with raw tables")

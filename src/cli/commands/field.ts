@@ -67,8 +67,8 @@ export function define(command: Command): void {
     .description("Solve a detector's potentials, and print its depletion voltage and capacitance.")
     .argument("<detector>", "a diode file, a siggen config, example:NAME, or a saved field")
     .option("--json", "print one object")
-    .option("--probe <csv>", "also give the field at the points in the columns r_in_mm and z_in_mm")
-    .option("-o, --output <file.lh5>", "save the field")
+    .option("--probe <file>", "also give the field at the points of a CSV table with r_in_mm and z_in_mm")
+    .option("-o, --output <file>", "save the field as LH5")
     .addOption(overwriteOption())
     .addOption(threadsOption("accepted as elsewhere; one field is solved on one thread"));
   withFieldOptions(command).action(run);

@@ -7,7 +7,7 @@ import { withExamples } from "../options.js";
 
 export function define(command: Command): void {
   command.description(
-    "Runs productions on Snakemake, from metadata to probability densities. Each step also works alone.",
+    "Run productions on Snakemake, from metadata to probability densities. Each step also works alone.",
   );
   defineControl(command);
   defineReports(command);

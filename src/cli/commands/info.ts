@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { csvLine } from "../../core/csv.js";
+import { csvTable } from "../../core/csv.js";
 import { activeVolume } from "../../geometry/active-region.js";
 import type { Detector } from "../../geometry/detector.js";
 import type { LoadDetectorOptions } from "../../jobs/detector/load-detector.js";
@@ -41,7 +41,7 @@ function asCsv(detectors: readonly Detector[]): string {
     ...figuresOf(detector),
     ...Object.fromEntries(Object.entries(detector.area).map(([part, area]) => [`${part}_area_in_mm2`, area])),
   }));
-  return [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => csvLine(cells)).join("\n");
+  return csvTable(rows);
 }
 
 function asText(detector: Detector): string {

@@ -32,7 +32,7 @@ async function writeMaps(spec: string, flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .description("Writes drift-time maps or a pulse library, in the layout of legend-simflow and reboost.")
+    .description("Write drift-time maps or a pulse library, in the layout of legend-simflow and reboost.")
     .argument("<detector>", "a diode file, a siggen config, example:NAME, or a saved field")
     .requiredOption("-o, --output <file>", "the LH5 file to write")
     .addOption(overwriteOption())

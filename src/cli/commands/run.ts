@@ -37,10 +37,10 @@ async function run(spec: string, flags: Flags): Promise<void> {
 export function define(command: Command): void {
   command
     .description(
-      "Writes detector.gdml, detector.glb, fields.lh5, raw.lh5, dsp.lh5 and report.html for a detector.",
+      "Write detector.gdml, detector.glb, fields.lh5, raw.lh5, dsp.lh5 and report.html for a detector.",
     )
     .argument("<detector>", "a diode file, a siggen config or example:NAME")
-    .requiredOption("-o, --output <folder>", "the folder to write into")
+    .requiredOption("-o, --output <dir>", "the folder to write into")
     .addOption(overwriteOption())
     .action(run);
   withExamples(

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { csvLine } from "../../core/csv.js";
+import { csvTable } from "../../core/csv.js";
 import { LIMITS } from "../../core/limits.js";
 import { withError } from "../../core/written-numbers.js";
 import type { Scan, ScanPoint } from "../../field/scan.js";
@@ -38,11 +38,6 @@ function asJson({ field, points }: Scan): string {
   return JSON.stringify(whole, null, 2);
 }
 
-function asCsv({ points }: Scan): string {
-  const rows = points.map(figuresOf);
-  return [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => csvLine(cells)).join("\n");
-}
-
 function asText({ field, points }: Scan): string {
   const row = (bias: string, capacitance: string, fraction: string): string =>
     bias.padStart(10) + capacitance.padStart(22) + fraction.padStart(20);
@@ -76,7 +71,7 @@ export function define(command: Command): void {
     const { detector, options } = await fieldSource(spec, flags);
     const { points, voltages, threads } = flags;
     const scan = await scanOnThreads(detector, { ...options, points, biases: voltages, threads });
-    print(flags.json ? asJson(scan) : flags.csv ? asCsv(scan) : asText(scan));
+    print(flags.json ? asJson(scan) : flags.csv ? csvTable(scan.points.map(figuresOf)) : asText(scan));
   });
   withExamples(
     command,

@@ -35,7 +35,7 @@ export function define(command: Command): void {
     "the induced charge in keV, without electronics, noise, cloud or transition layer (default: 5000 samples of 1 ns)",
   );
   command
-    .description("Simulates a detector's waveforms, from a file of energy deposits or from made-up events.")
+    .description("Simulate a detector's waveforms, from a file of energy deposits or from made-up events.")
     .argument("<detector>", "a diode file, a siggen config, example:NAME, or a saved field")
     .requiredOption("-o, --output <file>", "the LH5 file to write")
     .addOption(overwriteOption())

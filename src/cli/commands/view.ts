@@ -32,7 +32,7 @@ async function view(spec: string, flags: Flags): Promise<void> {
 export function define(command: Command): void {
   const port = new Option("--port <n>", "the port on 127.0.0.1 (default: a free one)");
   command
-    .description("Shows a detector on a page that solves it again as you move its sliders.")
+    .description("Show a detector on a page that solves it again as you move its sliders.")
     .argument("<detector>", "a diode file, a siggen config or example:NAME")
     .option("-o, --output <file>", "write one HTML file that works offline, instead of serving")
     .addOption(overwriteOption())

@@ -39,7 +39,7 @@ export function defineControl(flow: Command): void {
   withExamples(
     flow
       .command("init")
-      .description("Writes a small production that runs as it is.")
+      .description("Write a small production that runs as it is.")
       .argument("<dir>", "its folder")
       .addOption(overwriteOption())
       .action(init),
@@ -48,7 +48,7 @@ export function defineControl(flow: Command): void {
   withExamples(
     flow
       .command("run")
-      .description("Runs the production in this folder with Snakemake.")
+      .description("Run the production in this folder with Snakemake.")
       .argument("[arguments...]", "for Snakemake; --profile also takes workstation, slurm and nersc")
       .allowUnknownOption()
       .passThroughOptions()
@@ -59,7 +59,7 @@ export function defineControl(flow: Command): void {
     "hpge flow run --profile slurm",
   );
   withExamples(
-    configured(flow, "plan", "Checks the settings, and prints the jobs as JSON for the Snakefile.").action(
+    configured(flow, "plan", "Check the settings, and print the jobs as JSON for the Snakefile.").action(
       plan,
     ),
     "hpge flow plan > plan.json",

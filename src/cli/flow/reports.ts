@@ -42,19 +42,19 @@ async function warnings(flags: ConfigFlags): Promise<void> {
 
 export function defineReports(flow: Command): void {
   withExamples(
-    configured(flow, "stats", "Prints the wall times of the finished jobs.").action((flags: ConfigFlags) =>
+    configured(flow, "stats", "Print the wall times of the finished jobs.").action((flags: ConfigFlags) =>
       printTable(wallTimeTable(finishedCosts(productionOf(flags)))),
     ),
     "hpge flow stats",
   );
   withExamples(
-    configured(flow, "benchmarks", "Prints the CPU time an event, from a benchmark if one was run.").action(
+    configured(flow, "benchmarks", "Print the CPU time an event, from a benchmark if one was run.").action(
       benchmarks,
     ),
     "hpge flow run --config 'benchmark={enabled: true}' && hpge flow benchmarks",
   );
   withExamples(
-    configured(flow, "warnings", "Searches the jobs' logs for warnings and errors.").action(warnings),
+    configured(flow, "warnings", "Search the jobs' logs for warnings and errors.").action(warnings),
     "hpge flow warnings",
   );
 }

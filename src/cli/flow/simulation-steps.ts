@@ -55,27 +55,27 @@ async function raw(macroFile: string, flags: StepFlags & CommandJob): Promise<vo
 
 export function defineSimulationSteps(flow: Command): void {
   withExamples(
-    step(flow, "fields", "Solves the fields of one of the array's detectors.")
+    step(flow, "fields", "Solve the fields of one of the array's detectors.")
       .argument("<detector>", "its name in the array")
       .action(fields),
     "hpge flow fields V80020A -o V80020A-fields.lh5",
   );
   withExamples(
-    step(flow, "macro", "Writes a job's macro, unless the file holds it already.")
+    step(flow, "macro", "Write a job's macro, unless the file holds it already.")
       .argument("<tier.simid>", "the simulation")
       .argument(...JOB)
       .action(macro),
     "hpge flow macro raw.bulk-2vbb 0 -o job.mac",
   );
   withExamples(
-    timedStep(flow, "ver", "Writes a job's vertices, in remage's input format.")
+    timedStep(flow, "ver", "Write a job's vertices, in remage's input format.")
       .argument("<simid>", "the simulation")
       .argument(...JOB)
       .action(ver),
     "hpge flow ver bulk-2vbb 0 -o vertices.lh5",
   );
   withExamples(
-    timedStep(flow, "raw", "Runs a macro with the config's runcmd, or else with the built-in simulation.")
+    timedStep(flow, "raw", "Run a macro with the config's runcmd, or else with the built-in simulation.")
       .alias("stp")
       .argument("<macro>", "its paths count from this folder")
       .option("--gdml <file>", "{gdml} in runcmd")

@@ -33,7 +33,7 @@ async function plot(input: string, flags: StepFlags): Promise<void> {
 
 export function defineTierSteps(flow: Command): void {
   withExamples(
-    timedStep(flow, "hit", "Turns steps into hits, with their energy after the dead layer, and A/E.")
+    timedStep(flow, "hit", "Turn steps into hits, with their energy after the dead layer, and A/E.")
       .argument("<steps>", "remage LH5, g4simple HDF5, MaGe .hits or CSV")
       .option(
         "--primaries <n>",
@@ -48,7 +48,7 @@ export function defineTierSteps(flow: Command): void {
     "hpge flow hit remage.lh5 --set '{array: array.yaml, hit: {dead_fraction: 0.3}}' -o hit.lh5",
   );
   withExamples(
-    timedStep(flow, "evt", "Builds events across detectors, under the conditions of the runlist's runs.")
+    timedStep(flow, "evt", "Build events across detectors, under the conditions of the runlist's runs.")
       .argument("<hits>", "a file of the hit tier")
       .option("--runlist <runs>", "in place of the config's: ids with commas, or a file")
       .addOption(seedOption())
@@ -56,7 +56,7 @@ export function defineTierSteps(flow: Command): void {
     "hpge flow evt hit.lh5 -o evt.lh5",
   );
   withExamples(
-    timedStep(flow, "pdf", "Fills histograms for each cut, group, detector and run.")
+    timedStep(flow, "pdf", "Fill histograms for each cut, group, detector and run.")
       .argument("<events...>", "files of the evt tier")
       .action(pdf),
     "hpge flow pdf evt-*.lh5 -o pdf.lh5",
@@ -64,7 +64,7 @@ export function defineTierSteps(flow: Command): void {
   withExamples(
     flow
       .command("plot")
-      .description("Draws each histogram of a pdf file as SVG.")
+      .description("Draw each histogram of a pdf file as SVG.")
       .argument("<pdf>", "a file of the pdf tier")
       .requiredOption("-o, --output <dir>", "the folder to write into")
       .addOption(overwriteOption())

@@ -112,12 +112,18 @@ export function drawnBy<Flags>(
   });
 }
 
-/** A kind of figure that is drawn from a detector. */
-export function detectorKind(plot: Command, name: string, summary: string): Command {
-  return plot
-    .command(name)
-    .description(summary)
-    .argument("<detector>", "a diode file, a siggen config or example:NAME");
+/** A kind of figure that is drawn from a detector's shape, or from its field. */
+export function detectorKind(
+  plot: Command,
+  name: string,
+  summary: string,
+  needs: "shape" | "field" = "field",
+): Command {
+  const input =
+    needs === "shape"
+      ? "a diode file, a siggen config or example:NAME"
+      : "a diode file, a siggen config, example:NAME, or a saved field";
+  return plot.command(name).description(summary).argument("<detector>", input);
 }
 
 export const holdOptions = (): Option[] => [

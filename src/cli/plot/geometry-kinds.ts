@@ -43,6 +43,7 @@ function defineProfile(plot: Command): void {
     plot,
     "profile",
     "the r-z profile, with surface types, dead layer and dimensions",
+    "shape",
   );
   addOptions(command, "Options:", [
     crystalOption(),
@@ -79,7 +80,7 @@ function parsePart(text: string, earlier: Record<string, PartOptions> = {}): Rec
 }
 
 function defineSolid(plot: Command): void {
-  const command = detectorKind(plot, "3d", "the detector in three dimensions");
+  const command = detectorKind(plot, "3d", "the detector in three dimensions", "shape");
   addOptions(command, "Scene:", [
     new Option("--style <name>", "of all parts (default: solid)").choices(STYLES),
     new Option(

@@ -4,6 +4,7 @@ import { basename, dirname, join, sep } from "node:path";
 import { HpgeError } from "../errors.js";
 import { explainFileError } from "./file-errors.js";
 
+/** What every function that writes a file takes. */
 export interface OutputOptions {
   /** Replace an existing file, once the new one is complete. */
   readonly overwrite?: boolean;

@@ -2,6 +2,7 @@ import { HpgeError, within } from "../../core/errors.js";
 import { checkLimit, LIMITS } from "../../core/limits.js";
 import { checkFormatVersion, PROVENANCE_KEY } from "../../core/provenance.js";
 import { checkSchema } from "../../core/schema.js";
+import { unitSize } from "../../core/units.js";
 import { plainNumber } from "../../core/written-numbers.js";
 import { validate } from "../../generated/schemas/routine.js";
 import {
@@ -14,16 +15,6 @@ import {
 
 type Tree = Record<string, unknown>;
 
-/** The length of each unit of time. */
-export const NANOSECONDS: ReadonlyMap<string, number> = new Map([
-  ["ps", 1e-3],
-  ["ns", 1],
-  ["us", 1e3],
-  ["µs", 1e3],
-  ["μs", 1e3],
-  ["ms", 1e6],
-  ["s", 1e9],
-]);
 const NOT_A_TIME = /(threshold|degree|order|depth|^waveform)$/;
 
 function isTree(value: unknown): value is Tree {
@@ -47,7 +38,7 @@ function parseTime(written: unknown): number {
   const pair = written as { val: number; unit: string };
   const text = typeof written === "object" ? `${pair.val} ${pair.unit}` : String(written);
   const [, digits = "", unit = ""] = /^([-+.\deE]+)[\s*]*(\S+)$/.exec(text.trim()) ?? [];
-  const time = plainNumber(digits) * (NANOSECONDS.get(unit) ?? Number.NaN);
+  const time = plainNumber(digits) * (unitSize("time", unit) ?? Number.NaN);
   // 2.2 us is to be 2200 ns exactly, since a half sample decides how it rounds.
   if (Number.isFinite(time)) return Number(time.toPrecision(15));
   throw new HpgeError(`"${text}" is not a time with a unit`, {

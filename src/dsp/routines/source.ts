@@ -1,5 +1,6 @@
 import { HpgeError, within } from "../../core/errors.js";
 import { suggestFrom } from "../../core/suggest.js";
+import { unitSize } from "../../core/units.js";
 import type { Block, Column, TimeAxis } from "../block.js";
 import { Arena, perLane } from "../filters/arena.js";
 import { checkPositive } from "../filters/parameters.js";
@@ -7,7 +8,6 @@ import { checkSampling, type Sampling } from "../filters/sampling.js";
 import { Trace } from "../filters/trace.js";
 import { spoiltLanes } from "../lanes/spoilt.js";
 import { LANES } from "../lanes/workspace.js";
-import { NANOSECONDS } from "./read-settings.js";
 import type { Group, Routine } from "./routine.js";
 
 export const PRESUMMED = "waveform_presummed";
@@ -34,7 +34,7 @@ function waveformsIn({ columns }: Block, name: string): WaveformColumn {
 }
 
 function samplingAt({ axis, width }: WaveformColumn, row: number): Sampling {
-  const unit = NANOSECONDS.get(axis.unit ?? "ns");
+  const unit = unitSize("time", axis.unit ?? "ns");
   if (unit === undefined) throw new HpgeError(`"${axis.unit}" is not a unit of time`);
   const sampling = { samples: width, period: axis.dt * unit, start: Number(axis.t0[row] ?? 0) * unit };
   checkSampling(sampling);

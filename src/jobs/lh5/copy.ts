@@ -1,29 +1,15 @@
-import { setImmediate } from "node:timers/promises";
-import type { OutputOptions } from "../../core/node/output.js";
-import { checkNotInput } from "../../core/node/output.js";
+import { checkNotInput, type OutputOptions } from "../../core/node/output.js";
+import { withTurns } from "../../core/node/turns.js";
 import { type Provenance, provenance } from "../../core/provenance.js";
 import { expandFiles } from "../../lh5/node/expand.js";
 import { withStore } from "../../lh5/node/open.js";
 import { saveStore } from "../../lh5/node/save.js";
 import { Join } from "./join.js";
 import { checkPatterns } from "./path-filter.js";
-import { type Steps, Transfer, type TransferOptions } from "./transfer.js";
+import { Transfer, type TransferOptions } from "./transfer.js";
 
 /** What to copy or join, and how to store it. */
 export interface CopyOptions extends TransferOptions, OutputOptions {}
-
-const BREATHER_MS = 50;
-
-/** Runs the steps, and pauses now and then so that signals are heard. */
-async function run(steps: Steps, onRows: (rows: number) => void): Promise<void> {
-  let pausedAt = performance.now();
-  for (const rows of steps) {
-    onRows(rows);
-    if (performance.now() - pausedAt < BREATHER_MS) continue;
-    await setImmediate();
-    pausedAt = performance.now();
-  }
-}
 
 function transferFiles(
   task: "copy" | "concat",
@@ -41,10 +27,10 @@ function transferFiles(
         if (index === 0) checkPatterns(source, options);
         origin = source.provenance;
         const transfer = new Transfer(source, target, options);
-        await run(index === 0 ? transfer.copy("/") : join.add(transfer), (rows) => {
+        for await (const rows of withTurns(index === 0 ? transfer.copy("/") : join.add(transfer))) {
           done += rows;
           onProgress?.({ task, done, unit: "rows" });
-        });
+        }
       });
     }
     join.finish(target);
@@ -58,21 +44,23 @@ function transferFiles(
 }
 
 /**
+ * Copies an LH5 file through the containers, in constant memory. It keeps links, attributes and,
+ * unless told otherwise, compression and waveform codecs.
+ *
  * ```ts
  * await copyLh5("raw.lh5", "small.lh5", { codec: "radware_sigcompress", exclude: ["extra"] });
  * ```
- * Copies an LH5 file through the containers, in constant memory. It keeps links, attributes and,
- * unless told otherwise, compression and waveform codecs.
  */
 export function copyLh5(input: string, output: string, options: CopyOptions = {}): Promise<void> {
   return transferFiles("copy", [input], output, options);
 }
 
 /**
+ * Joins the rows of several files, and adds their histograms. A single value is kept if all agree on it.
+ *
  * ```ts
  * await concatLh5(["run-*.lh5"], "all.lh5");
  * ```
- * Joins the rows of several files, and adds their histograms. A single value is kept if all agree on it.
  */
 export async function concatLh5(
   inputs: readonly string[],

@@ -1,13 +1,12 @@
 import { HpgeError } from "../../core/errors.js";
 import { checkLimit, LIMITS } from "../../core/limits.js";
 import { checkFormatVersion } from "../../core/provenance.js";
+import { unitSize } from "../../core/units.js";
 import { NdArray } from "../../lh5/containers/nd-array.js";
 import { Scalar } from "../../lh5/containers/scalar.js";
 import { withStore } from "../../lh5/node/open.js";
 import type { Store } from "../../lh5/store.js";
 import type { PulseLibrary } from "../../signal/maps/maps.js";
-
-const MM_PER_UNIT: Record<string, number> = { m: 1000, cm: 10, mm: 1 };
 
 function readLibrary(store: Store, file: string, name: string): PulseLibrary {
   const refuse = (member: string, problem: string): never => {
@@ -19,7 +18,7 @@ function readLibrary(store: Store, file: string, name: string): PulseLibrary {
   };
   const axis = (member: string): Float64Array => {
     const stored = store.array(`${name}/${member}`);
-    const scale = MM_PER_UNIT[stored.units ?? ""] ?? refuse(member, "its unit is not m, cm or mm");
+    const scale = unitSize("length", stored.units) ?? refuse(member, "its unit is not m, cm or mm");
     checkLimit(stored.length, LIMITS.mapNodes, "nodes", { file });
     const values = Float64Array.from(stored.read().numbers(), (value) => scale * value);
     const rises = values.length > 1 && values.every((value, i) => i === 0 || value > values[i - 1]);

@@ -2,7 +2,7 @@ import { HpgeError } from "../../core/errors.js";
 import { readStructured } from "../../core/node/read-structured.js";
 import type { Block } from "../../dsp/block.js";
 import { ROUTINE_SAMPLE_ROWS } from "../../dsp/routines/names.js";
-import { completeSettings, parseRoutineSettings } from "../../dsp/routines/read-settings.js";
+import { parseRoutineSettings } from "../../dsp/routines/read-settings.js";
 import type { RoutineSettings } from "../../dsp/routines/settings.js";
 import { takeRows } from "../../dsp/routines/tables.js";
 import { BlockReader } from "../dsp/block-reader.js";
@@ -12,17 +12,17 @@ import { findRawTables } from "../dsp/raw-tables.js";
 export interface ChannelOptions {
   /** The tables to use, with wildcards. Default: every channel. */
   readonly groups?: readonly string[];
-  /** The routines' settings with times in ns, or a file that holds them. */
-  readonly settings?: RoutineSettings | string;
+  /** The routines' settings as a file holds them, or that file. */
+  readonly routineConfig?: Readonly<Record<string, unknown>> | string;
 }
 
 const BLOCK_BYTES = 4 * 2 ** 20;
 
 /** The settings that are given, checked. */
-export function loadSettings({ settings = {} }: ChannelOptions): RoutineSettings {
-  if (typeof settings === "string") return parseRoutineSettings(readStructured(settings), settings);
-  completeSettings(settings);
-  return settings;
+export function loadSettings({ routineConfig: given = {} }: ChannelOptions): RoutineSettings {
+  return typeof given === "string"
+    ? parseRoutineSettings(readStructured(given), given)
+    : parseRoutineSettings(given);
 }
 
 /** One channel's rows, counted on through its tables in several files. */

@@ -87,7 +87,7 @@ export async function optimizeFiles(
   output: string,
   options: OptimizeFilesOptions = {},
 ): Promise<Record<string, Optimum>> {
-  const inputs = typeof options.settings === "string" ? [...raw, options.settings] : raw;
+  const inputs = typeof options.routineConfig === "string" ? [...raw, options.routineConfig] : raw;
   checkJsonOutput(output, inputs, options);
   const { maxRows = DEFAULT_ROWS, line, groups } = options;
   checkWhole("maxRows", maxRows, 1, LIMITS.optimizedRows);

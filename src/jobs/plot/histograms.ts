@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import { HpgeError } from "../../core/errors.js";
+import { unitSize } from "../../core/units.js";
 import { Histogram } from "../../lh5/containers/histogram.js";
 import { NdArray } from "../../lh5/containers/nd-array.js";
 import { VectorOfVectors } from "../../lh5/containers/vector-of-vectors.js";
@@ -18,11 +19,6 @@ import {
 import { type Limits, rangeOf } from "../../plot/frame/scale.js";
 import { findObjects, isHistogram, nameOf, usualColumn } from "./find-objects.js";
 
-const KEV = new Map([
-  ["keV", 1],
-  ["MeV", 1e3],
-  ["eV", 1e-3],
-]);
 const ENERGIES = ["energy", "trapEmax", "geds/energy"];
 const BLOCK_ROWS = 2 ** 18;
 
@@ -31,11 +27,11 @@ const withUnits = (name: string, units?: string): string =>
 
 /** Values of any other unit, or none, are shown as they are, under their own name. */
 function ownLabel(name: string, units?: string): string | undefined {
-  return KEV.has(units ?? "") ? undefined : withUnits(name, units);
+  return unitSize("energy", units) ? undefined : withUnits(name, units);
 }
 
 const inKev = (values: ArrayLike<number>, units?: string): Float64Array => {
-  const factor = KEV.get(units ?? "") ?? 1;
+  const factor = unitSize("energy", units) ?? 1;
   return new Float64Array(values).map((value) => value * factor);
 };
 

@@ -79,7 +79,7 @@ export async function trainQcFiles(
   options: TrainFilesOptions,
 ): Promise<Training> {
   const { labels: source, cost, gamma, classWeights, tolerance, groups } = options;
-  const inputs = [...raw, "file" in source && source.file, options.settings].filter(
+  const inputs = [...raw, "file" in source && source.file, options.routineConfig].filter(
     (path) => typeof path === "string",
   );
   checkJsonOutput(output, inputs, options);

@@ -9,6 +9,7 @@ import { startStudy } from "../../viewer/study.js";
 import { crystalMetadata } from "../detector/load-detector.js";
 import { type DriftFileOption, loadDrift } from "../simulate/drift-file.js";
 
+/** The field and drift settings that the page starts from. */
 export interface ViewOptions
   extends FieldOptions,
     DriftFileOption,

@@ -23,11 +23,12 @@ export function decodedBuffer({ decodedSize, attrs }: EncodedArray): Column {
 }
 
 /**
+ * Decodes waveforms, and refuses any whose bytes do not give the stated number of samples.
+ *
  * ```ts
  * const traces = decode(encoded); // int32, as in Python
  * decode(encoded, { into: uint16Buffer });
  * ```
- * Decodes waveforms, and refuses any whose bytes do not give the stated number of samples.
  */
 export function decode(encoded: EncodedArray, { into, at = 0 }: DecodeOptions = {}): Column {
   const target = into ?? decodedBuffer(encoded);

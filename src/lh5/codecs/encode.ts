@@ -36,11 +36,12 @@ function loadTrace({ calls, samples, scratch }: Workspace, trace: Elements): voi
 }
 
 /**
+ * Encodes integer waveforms, equal-sized or ragged, and refuses samples that the codec would change.
+ * The shift defaults to the attribute `codec_shift`, or else to -32768 for uint16 and 0 for the rest.
+ *
  * ```ts
  * const encoded = encode(waveform.values, "radware_sigcompress");
  * ```
- * Encodes integer waveforms, equal-sized or ragged, and refuses samples that the codec would change.
- * The shift defaults to the attribute `codec_shift`, or else to -32768 for uint16 and 0 for the rest.
  */
 export function encode(waveforms: Column, codec: Codec): EncodedArray {
   const { values, ends } = tracesOf(waveforms);

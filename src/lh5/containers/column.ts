@@ -16,13 +16,14 @@ export function checkCount(count: number, what: string, most: number = Number.MA
 }
 
 /**
+ * A container with rows. Its length is separate from its capacity: shrinking never reallocates,
+ * and growing past the capacity goes to the next power of two.
+ *
  * ```ts
  * const energy = new NdArray(new Float32Array(0));
  * energy.reserve(1000);
  * energy.append(2614.5); // length 1, capacity 1000
  * ```
- * A container with rows. Its length is separate from its capacity: shrinking never reallocates,
- * and growing past the capacity goes to the next power of two.
  */
 export abstract class Column extends Lgdo {
   /** The rows in use. */
@@ -68,4 +69,9 @@ export abstract class Column extends Lgdo {
     checkCount(stop, "the end of the rows", this.length);
     checkCount(start, "the first row", stop);
   }
+}
+
+export function checkUnits(added?: string, held?: string): void {
+  if (added === undefined || held === undefined || added === held) return;
+  throw new HpgeError(`rows in ${added} cannot join rows in ${held}`);
 }

@@ -6,11 +6,12 @@ import { NdArray } from "./nd-array.js";
 import type { VectorOfVectors } from "./vector-of-vectors.js";
 
 /**
+ * Waveforms as a codec's bytes. The attributes `codec` and `codec_shift` say how to decode them.
+ *
  * ```ts
  * const encoded = store.read("raw/waveform/values", { decode: false }).as(EncodedArray);
  * const traces = decode(encoded);
  * ```
- * Waveforms as a codec's bytes. The attributes `codec` and `codec_shift` say how to decode them.
  */
 export class EncodedArray extends Column {
   /** Each row's bytes. */

@@ -34,12 +34,13 @@ export interface HistogramOptions extends Described {
 }
 
 /**
+ * An n-dimensional histogram: a struct of `binning`, `isdensity` and `weights`.
+ *
  * ```ts
  * const spectrum = new Histogram([{ first: 0, last: 3000, step: 1, units: "keV" }]);
  * spectrum.fill([[583.2, 2614.5]]);
  * spectrum.weights.data;
  * ```
- * An n-dimensional histogram: a struct of `binning`, `isdensity` and `weights`.
  */
 export class Histogram extends Struct {
   readonly axes: readonly Axis[];

@@ -33,10 +33,11 @@ export abstract class Lgdo {
   }
 
   /**
+   * This object, if it is of that class; a refusal otherwise.
+   *
    * ```ts
    * const energy = store.read("dsp/energy").as(NdArray);
    * ```
-   * This object, if it is of that class; a refusal otherwise.
    */
   as<T>(kind: Kind<T>): T {
     if (this instanceof kind) return this as T;

@@ -1,5 +1,5 @@
 import { HpgeError } from "../../core/errors.js";
-import { Column, checkCount, nextPowerOfTwo } from "./column.js";
+import { Column, checkCount, checkUnits, nextPowerOfTwo } from "./column.js";
 import {
   allocate,
   clearElements,
@@ -23,11 +23,12 @@ export interface ArrayOptions extends ElementOptions {
 }
 
 /**
+ * An n-dimensional array, rows first. It uses a typed array it is given, and does not copy it.
+ *
  * ```ts
  * const energy = new NdArray(new Float32Array([583.2, 2614.5]), { units: "keV" });
  * const map = new NdArray(new Float64Array(6), { shape: [2, 3] });
  * ```
- * An n-dimensional array, rows first. It uses a typed array it is given, and does not copy it.
  */
 export class NdArray<T extends Elements = Elements> extends Column {
   /** What the values mean: `real`, `bool`, `string`, `symbol`, `enum{...}` or `ntuple{...}`. */
@@ -148,6 +149,7 @@ export class NdArray<T extends Elements = Elements> extends Column {
   conform(rows: Column): this {
     const array = rows.as(NdArray);
     checkRowShape(array.rowShape, this.rowShape);
+    checkUnits(array.units, this.units);
     return this.#like(array.data, array.length);
   }
 
@@ -170,10 +172,11 @@ export function checkRowShape(given: readonly number[], held: readonly number[])
 }
 
 /**
+ * An array whose stored type says that its size is part of its meaning.
+ *
  * ```ts
  * new FixedSizeArray(new Float64Array([0, 0, 1]));
  * ```
- * An array whose stored type says that its size is part of its meaning.
  */
 export class FixedSizeArray<T extends Elements = Elements> extends NdArray<T> {
   override get datatype(): string {
@@ -182,10 +185,11 @@ export class FixedSizeArray<T extends Elements = Elements> extends NdArray<T> {
 }
 
 /**
+ * Rows that are arrays of one shape, such as waveforms.
+ *
  * ```ts
  * const traces = new ArrayOfEqualSizedArrays(new Uint16Array(100 * 8192), { shape: [100, 8192] });
  * ```
- * Rows that are arrays of one shape, such as waveforms.
  */
 export class ArrayOfEqualSizedArrays<T extends Elements = Elements> extends NdArray<T> {
   constructor(values: T | readonly Value[], options: ArrayOptions & { readonly shape: readonly number[] }) {

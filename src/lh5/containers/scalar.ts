@@ -10,11 +10,12 @@ export interface ElementOptions extends Described {
 }
 
 /**
+ * One number, boolean, string, symbol or enum value. 64-bit integers are read as `bigint`.
+ *
  * ```ts
  * new Scalar(3500, { units: "V" });
  * new Scalar(12, { dtype: "int32" });
  * ```
- * One number, boolean, string, symbol or enum value. 64-bit integers are read as `bigint`.
  */
 export class Scalar extends Lgdo {
   value: Value;
@@ -35,10 +36,11 @@ export class Scalar extends Lgdo {
 }
 
 /**
+ * Julia's `ntuple`: a few values of one type that are one value together. Python cannot read it.
+ *
  * ```ts
  * new Tuple([0, 0, 12.5], { units: "mm" });
  * ```
- * Julia's `ntuple`: a few values of one type that are one value together. Python cannot read it.
  */
 export class Tuple extends Lgdo {
   readonly data: Elements;

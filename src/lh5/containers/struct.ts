@@ -29,11 +29,12 @@ export function memberOf<T>(members: ReadonlyMap<string, Lgdo>, name: string, ki
 }
 
 /**
+ * Named objects of any kind.
+ *
  * ```ts
  * const run = new Struct({ bias: new Scalar(3500, { units: "V" }), name: new Scalar("V99000A") });
  * run.get("bias", Scalar).value;
  * ```
- * Named objects of any kind.
  */
 export class Struct extends Lgdo {
   readonly #fields = new Map<string, Lgdo>();

@@ -6,12 +6,13 @@ import { NdArray } from "./nd-array.js";
 import { checkFieldName, type Members, memberOf, pairsOf } from "./struct.js";
 
 /**
+ * Named columns of one length. A bare typed array becomes an `NdArray`.
+ *
  * ```ts
  * const hits = new Table({ channel: new Uint16Array([3, 7]), energy: new NdArray([583.2, 2614.5], { units: "keV" }) });
  * hits.append({ channel: 3, energy: 1460.8 });
  * hits.numbers("energy");
  * ```
- * Named columns of one length. A bare typed array becomes an `NdArray`.
  */
 export class Table extends Column {
   readonly #fields = new Map<string, Column>();

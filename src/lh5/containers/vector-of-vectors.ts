@@ -1,5 +1,5 @@
 import { HpgeError } from "../../core/errors.js";
-import { Column, checkCount } from "./column.js";
+import { Column, checkCount, checkUnits } from "./column.js";
 import { convert, type Elements, type Value } from "./elements.js";
 import { type Described, Lgdo } from "./lgdo.js";
 import { NdArray } from "./nd-array.js";
@@ -8,11 +8,12 @@ import type { ElementOptions } from "./scalar.js";
 type NestedRows = readonly (ArrayLike<Value> | NestedRows)[];
 
 /**
+ * Rows of differing lengths. For more depth, `flattened` is itself a vector of vectors.
+ *
  * ```ts
  * const hits = VectorOfVectors.from([[1.5, 2], [], [3]], { units: "keV" });
  * const same = new VectorOfVectors(new Float64Array([1.5, 2, 3]), [2, 2, 3], { units: "keV" });
  * ```
- * Rows of differing lengths. For more depth, `flattened` is itself a vector of vectors.
  */
 export class VectorOfVectors extends Column {
   /** The rows' contents, end to end. */
@@ -121,6 +122,7 @@ export class VectorOfVectors extends Column {
   /** @internal */
   conform(rows: Column): VectorOfVectors {
     const { flattened, cumulativeLength } = rows.as(VectorOfVectors);
+    checkUnits(rows.units, this.units);
     return new VectorOfVectors(this.flattened.conform(flattened), cumulativeLength.data);
   }
 

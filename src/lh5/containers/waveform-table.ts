@@ -14,11 +14,12 @@ export interface WaveformColumns {
 }
 
 /**
+ * A table of `t0`, `dt` and `values`, a row a waveform.
+ *
  * ```ts
  * const values = new ArrayOfEqualSizedArrays(new Uint16Array(2 * 8192), { shape: [2, 8192] });
  * const waveform = new WaveformTable({ values, dt: 16 });
  * ```
- * A table of `t0`, `dt` and `values`, a row a waveform.
  */
 export class WaveformTable extends Table {
   constructor({ values, t0 = 0, dt }: WaveformColumns, options: Described = {}) {

@@ -104,11 +104,12 @@ async function* pieces(
 }
 
 /**
+ * Reads an object from one file, or its rows from many, joined. File names and `path` may hold the
+ * wildcards `*`, `?` and `[a-z]`. A selection of rows counts through all that they match.
+ *
  * ```ts
  * const hits = await readLh5("run-*.lh5", "ch1084803/dsp", { fields: ["trapEmax"] });
  * ```
- * Reads an object from one file, or its rows from many, joined. File names and `path` may hold the
- * wildcards `*`, `?` and `[a-z]`. A selection of rows counts through all that they match.
  */
 export async function readLh5(
   files: string | readonly string[],
@@ -155,11 +156,12 @@ async function joinFields(
 }
 
 /**
+ * The rows that `readLh5` would return, a block at a time. Each block is the same container, filled
+ * anew, and is full even where it spans files.
+ *
  * ```ts
  * for await (const block of iterateLh5("run-*.lh5", "ch1084803/raw", { rows: 1000 })) console.log(block.length);
  * ```
- * The rows that `readLh5` would return, a block at a time. Each block is the same container, filled
- * anew, and is full even where it spans files.
  */
 export async function* iterateLh5(
   files: string | readonly string[],

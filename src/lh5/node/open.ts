@@ -9,13 +9,14 @@ let copies = 0;
 const importAnew: Hdf5Import = () => import(`${import.meta.resolve("h5wasm")}?copy=${++copies}`);
 
 /**
+ * Opens a file for reading (`r`), empties or creates it (`w`), or extends or creates it (`a`).
+ * `storage` holds the defaults of each `write`.
+ *
  * ```ts
  * const store = await openStore("raw.lh5");
  * console.log(store.list());
  * store.close();
  * ```
- * Opens a file for reading (`r`), empties or creates it (`w`), or extends or creates it (`a`).
- * `storage` holds the defaults of each `write`.
  */
 export async function openStore(
   path: string,
@@ -27,10 +28,11 @@ export async function openStore(
 }
 
 /**
+ * Opens a file for the time of `action`. If that throws, what it wrote and did not flush is dropped.
+ *
  * ```ts
  * const rows = await withStore("raw.lh5", "r", (store) => store.table("ch1084803/raw").length);
  * ```
- * Opens a file for the time of `action`. If that throws, what it wrote and did not flush is dropped.
  */
 export async function withStore<T>(
   path: string,

@@ -16,11 +16,12 @@ export interface SaveOptions extends OutputOptions, StorageOptions {
 }
 
 /**
+ * Lets `fill` write a draft, which takes the place of `path` only once it is complete.
+ * A failure, a full disk or a kill at any moment leaves an earlier file whole.
+ *
  * ```ts
  * await saveStore("hits.lh5", { overwrite: true }, (store) => store.write("hit", hits));
  * ```
- * Lets `fill` write a draft, which takes the place of `path` only once it is complete.
- * A failure, a full disk or a kill at any moment leaves an earlier file whole.
  */
 export async function saveStore<T>(
   path: string,
@@ -41,11 +42,12 @@ export async function saveStore<T>(
 }
 
 /**
+ * Writes one object into a file, which is made if it is missing. `overwrite_file` replaces the
+ * whole file, as `saveStore` does; the other modes are those of `Store.write`, and work in place.
+ *
  * ```ts
  * await writeLh5("hits.lh5", "ch1/hit", hits, { mode: "overwrite_file", compression: "zstd" });
  * ```
- * Writes one object into a file, which is made if it is missing. `overwrite_file` replaces the
- * whole file, as `saveStore` does; the other modes are those of `Store.write`, and work in place.
  */
 export function writeLh5(
   file: string,

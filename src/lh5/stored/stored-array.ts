@@ -78,7 +78,7 @@ export class StoredArray extends StoredColumn<NdArray> {
     const { dataset } = this;
     const array = into.as(NdArray);
     checkRowShape(dataset.rowShape, array.rowShape);
-    if (at > 0 && array.element.startsWith("enum")) checkElement(this.#type.element, array.element);
+    if (array.element.startsWith("enum")) checkElement(this.#type.element, array.element);
     const rows = at + rowsIn(runs);
     array.claim(at);
     if (exact) array.reserve(rows);

@@ -1,5 +1,5 @@
 import { HpgeError, within } from "../../core/errors.js";
-import { Column, checkCount } from "../containers/column.js";
+import { Column, checkCount, checkUnits } from "../containers/column.js";
 import type { Attributes, Kind, Lgdo } from "../containers/lgdo.js";
 import type { Hdf5File } from "../hdf5/file.js";
 import {
@@ -103,12 +103,13 @@ export abstract class Stored {
 }
 
 /**
+ * A stored object with rows.
+ *
  * ```ts
  * const raw = store.table("ch1084803/raw");
  * const first = raw.read({ count: 100, fields: ["baseline"] });
  * for (const block of raw.blocks({ rows: 1000 })) console.log(block.length);
  * ```
- * A stored object with rows.
  */
 export abstract class StoredColumn<T extends Column = Column> extends Stored {
   abstract get length(): number;
@@ -194,9 +195,4 @@ export abstract class StoredColumn<T extends Column = Column> extends Stored {
   protected refuseFields({ fields, omit }: FieldSelection): void {
     if (fields || omit?.length) throw this.fault(`${this.datatype} has no fields to select`);
   }
-}
-
-function checkUnits(added?: string, held?: string): void {
-  if (added === undefined || held === undefined || added === held) return;
-  throw new HpgeError(`rows in ${added} cannot join rows in ${held}`);
 }

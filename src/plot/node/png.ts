@@ -5,6 +5,7 @@ import { encode } from "fast-png";
 import { HpgeError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import { PROVENANCE_KEY } from "../../core/provenance.js";
+import { asciiJson } from "../../export/xml.js";
 
 const shipped = (file: string): Buffer => readFileSync(createRequire(import.meta.url).resolve(file));
 
@@ -15,8 +16,7 @@ function recordOf(svg: string): Record<string, string> | undefined {
   const record = new RegExp(`<metadata class="${PROVENANCE_KEY}">([^<]*)<`).exec(svg)?.[1];
   if (record === undefined) return undefined;
   const json = record.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
-  const escaped = (letter: string): string => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return { [PROVENANCE_KEY]: json.replace(/[^ -~]/g, escaped) };
+  return { [PROVENANCE_KEY]: asciiJson(JSON.parse(json)) };
 }
 
 /** A figure as PNG, with `scale` pixels for each of the figure's. It uses no font of the machine. */

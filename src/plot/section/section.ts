@@ -21,6 +21,7 @@ export interface Scene {
 
 /** Something to draw in a section. Make one with a function whose name ends in `Layer`. */
 export interface SectionLayer {
+  /** @internal */
   place(scene: Scene): Layer;
 }
 

@@ -1,7 +1,6 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { type FaultContext, HpgeError } from "../../core/errors.js";
-import { isRecord } from "../../core/structured.js";
 
 /** The YAML or JSON file with this stem in the first of the folders that has one. */
 export function findStructured(folders: readonly string[], stem: string): string | undefined {
@@ -16,14 +15,6 @@ export function findStructured(folders: readonly string[], stem: string): string
     if (found.length === 1) return found[0];
   }
   return undefined;
-}
-
-/** `later` laid over `earlier`: sets of keys merge, and anything else is replaced. */
-export function overlay(earlier: unknown, later: unknown): unknown {
-  if (!isRecord(earlier) || !isRecord(later)) return later;
-  const merged = new Map(Object.entries(earlier));
-  for (const [key, value] of Object.entries(later)) merged.set(key, overlay(merged.get(key), value));
-  return Object.fromEntries(merged);
 }
 
 /** An absolute path from one in a file of `folder`, for which `$_` stands; other `$NAME`s are the environment's. */
@@ -51,9 +42,4 @@ export function wholeName(pattern: string, context: FaultContext): RegExp {
     const remedy = 'Give a regular expression, such as "V.*" for all names that start with V.';
     throw new HpgeError(`"${pattern}" is not a pattern`, { ...context, remedy });
   }
-}
-
-/** A record's own entry, so that a name such as "constructor" finds nothing. */
-export function ownEntry(record: unknown, key: string): unknown {
-  return isRecord(record) && Object.hasOwn(record, key) ? record[key] : undefined;
 }

@@ -1,9 +1,9 @@
 import { dirname, join } from "node:path";
 import { HpgeError } from "../../core/errors.js";
 import { readStructured } from "../../core/node/read-structured.js";
-import { isRecord } from "../../core/structured.js";
+import { isRecord, ownEntry } from "../../core/structured.js";
 import { suggestFrom } from "../../core/suggest.js";
-import { findStructured, ownEntry } from "./config-file.js";
+import { findStructured } from "./config-file.js";
 import { listEntries } from "./lists.js";
 import type { Production } from "./production.js";
 import type { Simulations } from "./simconfig.js";

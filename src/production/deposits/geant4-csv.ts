@@ -1,9 +1,9 @@
 import { HpgeError } from "../../core/errors.js";
 import { streamLines } from "../../core/node/stream-text.js";
+import { type Quantity, unitFactor } from "../../core/units.js";
 import { plainNumber } from "../../core/written-numbers.js";
 import { g4simpleDeposits, g4simpleDetector } from "./g4simple-volumes.js";
 import { numberedDetector, type StepDetector, type StepFile, type Steps } from "./steps.js";
-import { type Quantity, unitFactor } from "./units.js";
 
 interface Role {
   /** Lower-case names, each with the unit it has when the column's name states none. */

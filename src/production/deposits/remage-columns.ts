@@ -1,10 +1,10 @@
 import { HpgeError } from "../../core/errors.js";
+import { type Quantity, unitFactor } from "../../core/units.js";
 import { NdArray } from "../../lh5/containers/nd-array.js";
 import type { Table } from "../../lh5/containers/table.js";
 import { VectorOfVectors } from "../../lh5/containers/vector-of-vectors.js";
 import type { StoredTable } from "../../lh5/stored/stored-table.js";
 import type { Steps } from "./steps.js";
-import { type Quantity, unitFactor } from "./units.js";
 
 export const AXES = ["xloc", "yloc", "zloc"];
 // A row holds one step if the table is flat, and some tens if it is jagged.

@@ -1,4 +1,5 @@
 import type { OutputOptions } from "../../core/node/output.js";
+import { withTurns } from "../../core/node/turns.js";
 import type { Observer } from "../../core/observer.js";
 import { provenance } from "../../core/provenance.js";
 import { withStore } from "../../lh5/node/open.js";
@@ -9,7 +10,6 @@ import { PRIMARIES } from "../deposits/remage.js";
 import type { StepResult } from "../flow/timing.js";
 import { readHitFile } from "../hit/hit-file.js";
 import { loadRuns, partition } from "../runs/runs.js";
-import { withTurns } from "../turns.js";
 import { emptyEvents, eventBuilder } from "./events.js";
 import { eventTable, writeLists } from "./evt-file.js";
 import { mergeHits } from "./merge-hits.js";

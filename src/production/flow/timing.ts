@@ -3,7 +3,7 @@ import { HpgeError } from "../../core/errors.js";
 import { saveFile } from "../../core/node/output.js";
 import { readStructured } from "../../core/node/read-structured.js";
 import { checkFormatVersion, PROVENANCE_KEY, provenance } from "../../core/provenance.js";
-import { ownEntry } from "../config/config-file.js";
+import { ownEntry } from "../../core/structured.js";
 
 /** What a job cost. */
 export interface Timing {

@@ -4,7 +4,9 @@ import { checkOutput, type OutputOptions } from "../../core/node/output.js";
 import { mapBlocks, type ThreadOptions } from "../../core/node/pool.js";
 import type { Observer } from "../../core/observer.js";
 import { provenance } from "../../core/provenance.js";
+import type { Field } from "../../field/field.js";
 import type { DetectorArray, Placement } from "../../geometry/array-layout.js";
+import type { Detector } from "../../geometry/detector.js";
 import { Scalar } from "../../lh5/containers/scalar.js";
 import { saveStore } from "../../lh5/node/save.js";
 import type { Store } from "../../lh5/store.js";
@@ -35,6 +37,18 @@ export interface HitOptions extends OutputOptions, ThreadOptions, Observer {
 // With more steps outside than this, the file and the array cannot be of one geometry.
 const MOST_OUTSIDE = 0.1;
 
+/** A detector's field from a folder, which may be left over from an earlier shape. */
+async function savedField(folder: string, { name, profile }: Detector): Promise<Field> {
+  const { loadField } = await import("../../jobs/field/field-file.js");
+  const file = join(folder, fieldsName(name));
+  const field = await loadField(file);
+  if (JSON.stringify(field.detector.profile) === JSON.stringify(profile)) return field;
+  throw new HpgeError(`this is the field of another shape than the array's ${name}`, {
+    file,
+    remedy: "Solve it again with `hpge flow fields`.",
+  });
+}
+
 async function pulseSetups(
   production: Production,
   array: DetectorArray | undefined,
@@ -46,9 +60,7 @@ async function pulseSetups(
   const { preparePulses } = await import("./pulse-setup.js");
   for (const { detector, uid } of placements) {
     const field = options.fields
-      ? await (await import("../../jobs/field/field-file.js")).loadField(
-          join(options.fields, fieldsName(detector.name)),
-        )
+      ? await savedField(options.fields, detector)
       : await solvePlaced(production, array, detector.name, options);
     setups.set(detector.name, await preparePulses(production, field, (options.seed ?? 1) + uid * 2 ** 31));
   }
@@ -139,7 +151,7 @@ export async function writeHitTier(
   const placements = array?.placements ?? [];
   const file = await openStepFile(input);
   const origin = provenance("hit", {
-    inputs: [input, ...arrayInputs(production)],
+    inputs: [input, ...arrayInputs(production), ...(options.fields ? [options.fields] : [])],
     settings: { ...settings, ...production.field },
     seed: options.seed ?? 1,
   });

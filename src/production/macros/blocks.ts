@@ -1,8 +1,8 @@
 import { HpgeError } from "../../core/errors.js";
 import { readStructured } from "../../core/node/read-structured.js";
-import { isRecord } from "../../core/structured.js";
+import { isRecord, ownEntry } from "../../core/structured.js";
 import { suggestFrom } from "../../core/suggest.js";
-import { findStructured, ownEntry } from "../config/config-file.js";
+import { findStructured } from "../config/config-file.js";
 import { entryFolder, type Simulation } from "../config/simconfig.js";
 
 type Block = "generator" | "confinement";

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { HpgeError } from "../../core/errors.js";
 import { checkOutput, type OutputOptions } from "../../core/node/output.js";
+import { withTurns } from "../../core/node/turns.js";
 import type { Observer } from "../../core/observer.js";
 import { provenance } from "../../core/provenance.js";
 import { type AxisSpec, Histogram } from "../../lh5/containers/histogram.js";
@@ -14,7 +15,6 @@ import type { PdfSettings } from "../config/settings.js";
 import { type RunShare, readEvtFile } from "../evt/evt-file.js";
 import type { StepResult } from "../flow/timing.js";
 import type { Channel } from "../hit/hit-file.js";
-import { withTurns } from "../turns.js";
 import { CUTS, type Cut, type Spectra, Tally } from "./tally.js";
 
 export const PDF_PRIMARIES = "nr_sim_events";

@@ -1,9 +1,7 @@
 import { type FaultContext, HpgeError } from "../../core/errors.js";
-import { isRecord } from "../../core/structured.js";
+import { isRecord, ownEntry } from "../../core/structured.js";
 import { likelySpelling, suggestFrom } from "../../core/suggest.js";
-import { ownEntry } from "../config/config-file.js";
-
-export const FWHM_PER_SIGMA = 2 * Math.sqrt(2 * Math.LN2);
+import { FWHM_PER_SIGMA } from "../../signal/constants.js";
 
 /** In the order of legend-simflow's codes. */
 export const USABILITIES = ["on", "ac", "off"] as const;

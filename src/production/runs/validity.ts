@@ -3,9 +3,9 @@ import { basename, join } from "node:path";
 import { HpgeError } from "../../core/errors.js";
 import { readStructured } from "../../core/node/read-structured.js";
 import { readText } from "../../core/node/read-text.js";
-import { isRecord, parseStructured } from "../../core/structured.js";
+import { isRecord, overlay, parseStructured } from "../../core/structured.js";
 import { suggestFrom } from "../../core/suggest.js";
-import { findStructured, overlay } from "../config/config-file.js";
+import { findStructured } from "../config/config-file.js";
 
 export const TIMESTAMP = /^\d{8}T\d{6}Z$/;
 

@@ -1,7 +1,7 @@
 import { HpgeError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
+import { unitFactor } from "../../core/units.js";
 import { plainNumber } from "../../core/written-numbers.js";
-import { unitFactor } from "../deposits/units.js";
 import { type EnergySpectrum, Q_VALUE, twoNeutrinoSpectrum } from "./spectra.js";
 
 export const NO_TRANSPORT =

@@ -1,6 +1,7 @@
 import { HpgeError } from "../../core/errors.js";
 import type { OutputOptions } from "../../core/node/output.js";
 import { readText } from "../../core/node/read-text.js";
+import { withTurns } from "../../core/node/turns.js";
 import type { Observer } from "../../core/observer.js";
 import { provenance } from "../../core/provenance.js";
 import { Random } from "../../core/random.js";
@@ -19,7 +20,6 @@ import { PRIMARIES } from "../deposits/remage.js";
 import { readColumns } from "../deposits/remage-columns.js";
 import { pickRows, type Steps, sliceRows } from "../deposits/steps.js";
 import { BLOCK_STEPS } from "../deposits/whole-events.js";
-import { withTurns } from "../turns.js";
 import { NO_TRANSPORT, type OnSpotJob, readOnSpotMacro } from "./on-spot-macro.js";
 import { inMetres, positionTable, VERTEX_TABLE } from "./vertices.js";
 

@@ -1,5 +1,6 @@
 import { HpgeError } from "../../core/errors.js";
 import type { OutputOptions } from "../../core/node/output.js";
+import { withTurns } from "../../core/node/turns.js";
 import { provenance } from "../../core/provenance.js";
 import { Random } from "../../core/random.js";
 import { activeVolume } from "../../geometry/active-region.js";
@@ -13,7 +14,6 @@ import { saveStore } from "../../lh5/node/save.js";
 import { wholeName } from "../config/config-file.js";
 import type { Entry, Simulation } from "../config/simconfig.js";
 import { rowsByValue } from "../deposits/steps.js";
-import { withTurns } from "../turns.js";
 
 export const VERTEX_TABLE = "vtx/pos";
 

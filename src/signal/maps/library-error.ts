@@ -10,7 +10,7 @@ import { LEAST_SIGNAL, type PulseLibrary } from "./maps.js";
 /** The median, and the value that 95 % of the points stay below. */
 export interface ErrorSpread {
   readonly median: number;
-  readonly most: number;
+  readonly percentile95: number;
 }
 
 /** How pulses from a library differ from directly drifted ones. */
@@ -29,7 +29,10 @@ const CURRENT_SAMPLES = 100 / PERIOD;
 
 function spreadOf(errors: number[]): ErrorSpread {
   const sorted = Float64Array.from(errors, Math.abs).sort();
-  return { median: sorted[Math.floor(0.5 * sorted.length)], most: sorted[Math.floor(0.95 * sorted.length)] };
+  return {
+    median: sorted[Math.floor(0.5 * sorted.length)],
+    percentile95: sorted[Math.floor(0.95 * sorted.length)],
+  };
 }
 
 function steepest(values: ArrayLike<number>, first: number, samples: number): number {

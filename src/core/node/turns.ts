@@ -1,0 +1,14 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+
+const LONGEST_TURN_MS = 50;
+
+/** Lets the event loop turn now and then between blocks, without which Ctrl-C would wait for the last. */
+export async function* withTurns<T>(blocks: Iterable<T>): AsyncGenerator<T> {
+  let turnedAt = performance.now();
+  for (const block of blocks) {
+    yield block;
+    if (performance.now() - turnedAt < LONGEST_TURN_MS) continue;
+    await nextTurn();
+    turnedAt = performance.now();
+  }
+}
