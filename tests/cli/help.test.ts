@@ -46,6 +46,7 @@ it.each([
   [["feild", "example:icpc"], "field"],
   [["field", "example:icpc", "--bais", "3000"], "--bias"],
   [["lh5", "shwo", "a.lh5"], "show"],
+  [["dsp", "optimise", "raw.lh5", "-o", "p.json"], "optimize"],
   [["info", "example:icpx"], "icpc"],
 ])("suggests a spelling for %j", (args, likely) => {
   const { status, stderr } = hpge(args);

@@ -1,8 +1,10 @@
+import { existsSync } from "node:fs";
 import { parse } from "node:path";
 import { type Command, Option } from "commander";
 import { HpgeError } from "../../core/errors.js";
 import { checkOutput, type OutputOptions } from "../../core/node/output.js";
 import type { ThreadOptions } from "../../core/node/pool.js";
+import { likelySpelling } from "../../core/suggest.js";
 import { ROUTINE_NAMES, type RoutineName } from "../../dsp/routines/names.js";
 import { version } from "../../generated/version.js";
 import { numberIn, overwriteOption, threadsOption, withExamples } from "../options.js";
@@ -51,6 +53,9 @@ function separateInputs(given: string[], flags: Flags): [string[], Flags] {
   const [config, hdf5Groups, outputPars] = lists.map((list) => list?.filter((name) => !isLh5(name)));
   if (inputs.length === 0)
     throw new HpgeError("no raw file is named", { remedy: "Write, for one, hpge dsp raw.lh5 -o dsp.lh5." });
+  const command = existsSync(inputs[0]) ? undefined : likelySpelling(inputs[0], ["optimize", "train"]);
+  if (command)
+    throw new HpgeError(`${inputs[0]} is no file and no command`, { remedy: `Did you mean "${command}"?` });
   if (config?.length === 0) throw new HpgeError("-c names no chain", { remedy: "Give a JSON or YAML file." });
   return [inputs, { ...flags, config, hdf5Groups, outputPars }];
 }

@@ -166,7 +166,7 @@ export function defaultChain(sample: Block, { onWarning }: Observer = {}): Chain
       curr: "avg_current(wf_edge, 1, curr(len(wf_edge) - 1, grid=wf_edge.grid))",
       curr_av: "moving_window_multi(curr, ceil(47.9*ns/curr.period), 3, 0, curr_av)",
       A_max: entry("numpy.amax(curr_av, 1, A_max)", "ADC/sample"),
-      aoe: entry("numpy.divide(A_max, trapEmax, aoe)", "1/sample"),
+      aoe: entry("numpy.divide(A_max * (1000*ns/curr.period), trapEmax, aoe)", "1/us"),
     },
   };
 }

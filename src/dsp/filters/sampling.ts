@@ -1,5 +1,6 @@
 import { HpgeError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
+import { roundEven } from "../engine/dtype.js";
 import { checkFinite, checkPositive, checkWhole } from "./parameters.js";
 
 /** Sample `i` of `samples` is taken at `start + i * period`, in ns. */
@@ -44,9 +45,7 @@ export function rowCount(values: ArrayLike<unknown>, samples: number): number {
 
 /** A duration in whole samples. Ties go to the even number: 40 ns is 2 samples of 16 ns. */
 export function toSamples(duration: number, period: number): number {
-  const exact = duration / period;
-  const nearest = Math.round(exact);
-  return nearest - exact === 0.5 && nearest % 2 !== 0 ? nearest - 1 : nearest;
+  return roundEven(duration / period);
 }
 
 /** As `toSamples`, for a duration that a filter needs `least` samples of. */

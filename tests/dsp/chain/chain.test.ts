@@ -308,13 +308,15 @@ describe("the default chain", () => {
   ])("recovers heights and times of pulses like %j", (shape) => {
     const heights = [100, 2000, 700];
     const input = pulses(heights, shape);
-    const { trapEmax, trapEftp, tp_10, tp_90 } = runChain(defaultChain(input), input).columns;
+    const { trapEmax, trapEftp, tp_10, tp_90, aoe } = runChain(defaultChain(input), input).columns;
     for (const [row, height] of heights.entries()) {
       expect(Number(trapEmax.values[row]) / height).toBeCloseTo(1, 3);
       expect(Number(trapEftp.values[row]) / height).toBeCloseTo(1, 3);
       expect(tp_10.values[row]).toBeCloseTo(16 * (shape.edge + 2), 0);
       expect(tp_90.values[row]).toBeCloseTo(16 * (shape.edge + 18), 0);
+      expect(aoe.values[row]).toBeCloseTo(1 / (20 * 0.016), 1);
     }
+    expect(aoe.unit).toBe("1/us");
   });
 
   it("says what it assumes without pulses", () => {
