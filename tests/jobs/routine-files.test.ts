@@ -79,6 +79,21 @@ describe("optimising files", () => {
     expect((await readTable(path("single-dsp.lh5"), "dsp")).numbers("energy")).toEqual(energy);
   });
 
+  it("reads the routine's settings from a file, under a channel's parameters", async () => {
+    const routineConfig = path("settings.yaml");
+    writeFileSync(routineConfig, "tau: 100 us\ntrap: { rt: 3 us, ft: 1 us }");
+    const database = { ch1: { tau: "250 us" } };
+    await processFile(path("b.lh5"), path("set.lh5"), { routine: "icpc", routineConfig, database });
+    const expected = runRoutine("icpc", waveforms, { tau: 2.5e5, trap: { rt: 3000, ft: 1000 } });
+    expect((await readTable(path("set.lh5"), "ch1/dsp")).numbers("e_trap")).toEqual(
+      expected.e_trap.subarray(25),
+    );
+    writeFileSync(routineConfig, "tua: 100 us");
+    await expect(optimizeFiles([path("b.lh5")], path("no.json"), { routineConfig })).rejects.toThrow(
+      /settings.yaml.*tua/,
+    );
+  });
+
   it("refuses what it cannot do, and writes nothing", async () => {
     await expect(optimizeFiles([path("a.lh5")], path("no.json"), { groups: ["ch2"] })).rejects.toThrow(
       "clean pulse",
