@@ -2,7 +2,7 @@ import { HpgeError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import { likelySpelling } from "../../core/suggest.js";
 import type { Block, BlockProcessor, Column } from "../block.js";
-import { type ChainConfig, type ChainEntry, checkChainConfig } from "./config.js";
+import { type ChainConfig, type ChainEntry, checkChainConfig, misspeltKeys } from "./config.js";
 import { checkColumn } from "./input-columns.js";
 import { Collector, copiedColumn, outputColumn } from "./output-columns.js";
 import { Planner, type PlanOptions } from "./planner.js";
@@ -31,6 +31,7 @@ function attributesOf({ lh5_attrs, description }: ChainEntry): Column["attribute
 export function planChain(config: ChainConfig, sample: Block, options: ChainOptions = {}): BlockProcessor {
   checkChainConfig(config);
   const { onWarning } = options;
+  for (const message of misspeltKeys(config)) onWarning?.(message);
   const planner = new Planner(config, sample, options);
   const copies: string[] = [];
   const collector = new Collector(planner.program);

@@ -2,6 +2,7 @@ import { HpgeError } from "../../core/errors.js";
 import { checkLimit, LIMITS } from "../../core/limits.js";
 import { checkSchema } from "../../core/schema.js";
 import { isRecord } from "../../core/structured.js";
+import { likelySpelling } from "../../core/suggest.js";
 import { validate } from "../../generated/schemas/chain.js";
 import type { Factory } from "../engine/processor.js";
 import { FUNCTIONS } from "./functions.js";
@@ -59,6 +60,21 @@ export function checkChainConfig(data: unknown, file: string = "chain"): asserts
   checkLimit(Object.keys((data as ChainConfig).processors).length, LIMITS.chainProcessors, "processors", {
     file,
   });
+}
+
+/** The keys whose loss changes a result without an error. */
+const OPTIONAL_KEYS = ["unit", "defaults", "init_args", "types", "coord_grid", "kwargs", "lh5_attrs"];
+
+/** An entry may hold any key, as in dspeed, so one that looks misspelt only gets a warning. */
+export function misspeltKeys({ processors }: ChainConfig): string[] {
+  return Object.entries(processors).flatMap(([name, entry]) =>
+    Object.keys(isRecord(entry) ? entry : {}).flatMap((key) => {
+      const likely = key === "args" ? key : likelySpelling(key, OPTIONAL_KEYS);
+      return likely && likely !== key
+        ? [`processors.${name}.${key} is not read. Did you mean "${likely}"?`]
+        : [];
+    }),
+  );
 }
 
 const DATABASE_NAME = /\bdb(?:\.\w+)+/g;

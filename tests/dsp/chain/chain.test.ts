@@ -145,6 +145,17 @@ describe("rows", () => {
     ]);
   });
 
+  it("warns of a misspelt key, and refuses kwargs that it would not pass on", () => {
+    const warnings: string[] = [];
+    const deviation = { function: "numpy.std(pz, 1, deviation)", units: "ADC", comment: "free text" };
+    result("deviation", { deviation }, block, { onWarning: (message) => warnings.push(message) });
+    expect(warnings).toEqual(['processors.deviation.units is not read. Did you mean "unit"?']);
+    const kwargs = { signature: "(n),()->()", ddof: 1 };
+    expect(() => result("deviation", { deviation: { ...deviation, kwargs } })).toThrow(
+      "processors.deviation.kwargs.ddof: unknown key",
+    );
+  });
+
   it("results do not depend on how rows are split into blocks", () => {
     const chain = planChain(defaultChain(block), block);
     const whole = chain.process(block).columns;
