@@ -3,9 +3,9 @@ import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
-import { sum } from "../production/support.js";
 import { peerProgram } from "../support/environment.js";
 import { describeNeeding } from "../support/needs.js";
+import { sum } from "../support/numbers.js";
 import { hpge, hpgeBin, hpgeOk, python } from "../support/processes.js";
 import { scratchFolder } from "../support/scratch.js";
 

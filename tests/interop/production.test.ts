@@ -12,9 +12,10 @@ import { writeHitTier } from "../../src/production/hit/build-hit.js";
 import { respond } from "../../src/production/hit/response.js";
 import { writePdfTier } from "../../src/production/pdf/build-pdf.js";
 import { TimedMetadata } from "../../src/production/runs/validity.js";
-import { collect, makeProduction, sum, writeFiles } from "../production/support.js";
+import { collect, makeProduction, writeFiles } from "../production/support.js";
 import { sharedData } from "../support/environment.js";
 import { describeNeeding } from "../support/needs.js";
+import { expectClose, sum } from "../support/numbers.js";
 import { python } from "../support/processes.js";
 import { scratchFolder } from "../support/scratch.js";
 
@@ -66,13 +67,6 @@ function validityRecords(random: Random) {
     return { valid_from: `2023010${day + 1}T120000Z`, category, mode, apply };
   });
   return records.reverse();
-}
-
-function expectClose(ours: ArrayLike<number | bigint>, theirs: number[], tolerance: number) {
-  expect(ours.length).toBe(theirs.length);
-  expect(Math.max(...theirs.map((value, at) => Math.abs(Number(ours[at]) - value)))).toBeLessThanOrEqual(
-    tolerance,
-  );
 }
 
 describeNeeding(["data", "python"], "the tiers beside reboost", () => {

@@ -4,9 +4,10 @@ import { runRoutine } from "../../src/dsp/index.js";
 import { type SvmOptions, svmClassifier, svmDecisions, trainSvm } from "../../src/dsp/qc/svm.js";
 import { NdArray, type WaveformTable } from "../../src/lh5/index.js";
 import { withStore } from "../../src/lh5/node/open.js";
-import { expectClose, range } from "../dsp/filters/support.js";
+import { range } from "../dsp/filters/support.js";
 import { sharedData } from "../support/environment.js";
 import { describeNeeding } from "../support/needs.js";
+import { expectClose } from "../support/numbers.js";
 import { python } from "../support/processes.js";
 
 const SCRIPT = "tests/interop/routines.py";

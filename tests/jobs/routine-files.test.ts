@@ -8,10 +8,11 @@ import { readQcModel } from "../../src/jobs/qc/model-file.js";
 import { trainQcFiles } from "../../src/jobs/qc/train-files.js";
 import { ArrayOfEqualSizedArrays, Table, VectorOfVectors, WaveformTable } from "../../src/lh5/index.js";
 import { withStore } from "../../src/lh5/node/open.js";
-import { expectClose, range } from "../dsp/filters/support.js";
+import { range } from "../dsp/filters/support.js";
 import { digitise, type Ramp, SAMPLES, synthesize } from "../dsp/routines/synthetic.js";
 import { sharedData } from "../support/environment.js";
 import { describeNeeding } from "../support/needs.js";
+import { expectClose } from "../support/numbers.js";
 import { hpge, hpgeOk } from "../support/processes.js";
 import { scratchFolder } from "../support/scratch.js";
 

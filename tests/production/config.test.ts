@@ -6,8 +6,9 @@ import { loadProduction } from "../../src/production/config/production.js";
 import { checkSeedsDiffer, jobSeed } from "../../src/production/config/seeds.js";
 import { loadSimulations } from "../../src/production/config/simconfig.js";
 import { resolveSimlist } from "../../src/production/config/simlist.js";
+import { sum } from "../support/numbers.js";
 import { scratchFolder } from "../support/scratch.js";
-import { makeProduction, RAW, sum, VER } from "./support.js";
+import { makeProduction, RAW, VER } from "./support.js";
 
 const scratch = scratchFolder();
 let made = 0;

@@ -6,8 +6,9 @@ import { groupByTime } from "../../src/production/deposits/group.js";
 import { type DepositOptions, readDeposits } from "../../src/production/deposits/read-deposits.js";
 import { sharedData } from "../support/environment.js";
 import { describeNeeding } from "../support/needs.js";
+import { sum } from "../support/numbers.js";
 import { scratchFolder } from "../support/scratch.js";
-import { collect, sum, writeFiles } from "./support.js";
+import { collect, writeFiles } from "./support.js";
 
 const scratch = scratchFolder();
 const numRuns = Number(process.env.HPGE_FUZZ_RUNS ?? 300);

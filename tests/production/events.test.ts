@@ -7,7 +7,7 @@ import { type HitRows, mergeHits } from "../../src/production/evt/merge-hits.js"
 import { Tally } from "../../src/production/pdf/tally.js";
 import type { Run } from "../../src/production/runs/runs.js";
 import { Q_VALUE, twoNeutrinoSpectrum } from "../../src/production/simulation/spectra.js";
-import { sum } from "./support.js";
+import { sum } from "../support/numbers.js";
 
 type Hit = [event: number, detector: number, energy: number, time?: number, aoe?: number];
 

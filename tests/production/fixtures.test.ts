@@ -8,8 +8,8 @@ import { buildEvt, buildHit, buildPdf } from "../../src/production/index.js";
 import { plotPdf } from "../../src/production/pdf/plot-pdf.js";
 import { readOnSpotMacro } from "../../src/production/simulation/on-spot-macro.js";
 import { root } from "../support/environment.js";
+import { sum } from "../support/numbers.js";
 import { scratchFolder } from "../support/scratch.js";
-import { sum } from "./support.js";
 
 // One job of 40 double-beta decays in the example's BEGe. The sums are those that h5py finds.
 const scratch = scratchFolder();

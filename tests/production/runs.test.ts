@@ -5,8 +5,9 @@ import { conditionsOf, loadRuns, partition, type Run } from "../../src/productio
 import { TimedMetadata } from "../../src/production/runs/validity.js";
 import { sharedData } from "../support/environment.js";
 import { describeNeeding } from "../support/needs.js";
+import { sum } from "../support/numbers.js";
 import { scratchFolder } from "../support/scratch.js";
-import { makeProduction, sum, writeFiles } from "./support.js";
+import { makeProduction, writeFiles } from "./support.js";
 
 const scratch = scratchFolder();
 let made = 0;

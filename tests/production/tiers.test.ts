@@ -15,8 +15,9 @@ import { planProduction } from "../../src/production/flow/plan.js";
 import { writeHitTier } from "../../src/production/hit/build-hit.js";
 import { writePdfTier } from "../../src/production/pdf/build-pdf.js";
 import { sampleVertices, vertexSource } from "../../src/production/simulation/vertices.js";
+import { sum } from "../support/numbers.js";
 import { scratchFolder } from "../support/scratch.js";
-import { makeProduction, RAW, sum, VER, writeFiles } from "./support.js";
+import { makeProduction, RAW, VER, writeFiles } from "./support.js";
 
 const scratch = scratchFolder();
 const LAYOUT = {

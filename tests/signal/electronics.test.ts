@@ -4,6 +4,7 @@ import { Digitiser } from "../../src/signal/electronics/digitiser.js";
 import { quietTraces } from "../../src/signal/electronics/quiet-traces.js";
 import { presummed, windowed } from "../../src/signal/electronics/reduced-traces.js";
 import { completeElectronics, NO_NOISE } from "../../src/signal/electronics/settings.js";
+import { mean } from "../support/numbers.js";
 
 function traces(settings, charge = [0], count = 1, baselines?) {
   const electronics = completeElectronics({ ...NO_NOISE, ...settings });
@@ -15,7 +16,6 @@ function traces(settings, charge = [0], count = 1, baselines?) {
   });
 }
 
-const mean = (values: number[]) => values.reduce((a, b) => a + b, 0) / values.length;
 const covariance = (rows: number[][], lag: number) =>
   mean(rows.map((row) => mean(row.slice(lag).map((v, i) => v * row[i]))));
 const worst = (found: number[], expected: (i: number) => number) =>

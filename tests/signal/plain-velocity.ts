@@ -1,3 +1,5 @@
+import { sum } from "../support/numbers.js";
+
 // The drift models as their definitions state them, without tables or SIMD. Fields in V/mm, speeds in mm/ns.
 type Vector = number[];
 
@@ -24,7 +26,6 @@ const VALLEYS = [
   [1, 1, -1],
 ].map((u) => u.map((c) => c / Math.sqrt(3)));
 
-const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
 const dot = (a: Vector, b: Vector) => sum(a.map((c, i) => c * b[i]));
 
 export function plainVelocity(

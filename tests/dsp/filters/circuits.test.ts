@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import * as dsp from "../../../src/dsp/index.js";
-import { expectClose, noise, range, repeat, unit } from "./support.js";
+import { expectClose } from "../../support/numbers.js";
+import { noise, range, repeat, unit } from "./support.js";
 
 const X = unit([...repeat(0.5, 13), ...repeat(0, 10), ...repeat(1, 24)]);
 const step = { values: repeat(1, 300), period: 16 };

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import * as dsp from "../../../src/dsp/index.js";
-import { expectClose, noise, range, repeat, sum, unit } from "./support.js";
+import { expectClose, median, sum } from "../../support/numbers.js";
+import { noise, range, repeat, unit } from "./support.js";
 
 const seeded = { seed: 3, numRuns: 150 };
 const SAMPLES = 23;
@@ -19,11 +20,6 @@ function runStarts(flags: boolean[], least: number): number[] {
   return range(flags.length - least + 1).filter(
     (i) => i > 0 && !flags[i - 1] && flags.slice(i, i + least).every(Boolean),
   );
-}
-
-function median(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 describe("statistics", () => {

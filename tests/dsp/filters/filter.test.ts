@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import * as dsp from "../../../src/dsp/index.js";
-import { expectClose, noise, range } from "./support.js";
+import { expectClose } from "../../support/numbers.js";
+import { noise, range } from "./support.js";
 
 const everyOther = dsp.defineFilter({
   bind: ({ samples, period, start }) => ({

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import * as dsp from "../../../src/dsp/index.js";
-import { convolve, expectClose, noise, range, repeat, sum, unit } from "./support.js";
+import { expectClose, sum } from "../../support/numbers.js";
+import { convolve, noise, range, repeat, unit } from "./support.js";
 
 const seeded = { seed: 7, numRuns: 60 };
 const whole = (min: number, max: number) => fc.integer({ min, max });

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import * as dsp from "../../../src/dsp/index.js";
-import { expectClose, noise, range, repeat, unit } from "./support.js";
+import { expectClose } from "../../support/numbers.js";
+import { noise, range, repeat, unit } from "./support.js";
 
 const Y = [...repeat(0, 10), ...repeat(10, 10)];
 const over = (divisor: number, values: number[]) => values.map((value) => value / divisor);

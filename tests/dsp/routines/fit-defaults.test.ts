@@ -12,7 +12,8 @@ import {
 } from "../../../src/dsp/index.js";
 import { planRoutine } from "../../../src/dsp/routines/plan.js";
 import { blockOf } from "../../../src/dsp/routines/tables.js";
-import { expectClose, range, repeat } from "../filters/support.js";
+import { expectClose } from "../../support/numbers.js";
+import { range, repeat } from "../filters/support.js";
 import { compress, synthesize } from "./synthetic.js";
 
 const tau = 2e5;

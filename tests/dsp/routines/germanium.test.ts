@@ -2,12 +2,12 @@ import { describe, expect, it } from "vitest";
 import { runRoutine } from "../../../src/dsp/index.js";
 import { planRoutine } from "../../../src/dsp/routines/plan.js";
 import { blockOf } from "../../../src/dsp/routines/tables.js";
-import { expectClose, range, repeat, sum } from "../filters/support.js";
+import { expectClose, mean } from "../../support/numbers.js";
+import { range, repeat } from "../filters/support.js";
 import { compress, digitise, SAMPLES, synthesize } from "./synthetic.js";
 
 const tau = 4e5;
 const pulse = { start: 48_000, duration: 800, height: 10_000 };
-const mean = (values: Float64Array) => sum(values) / values.length;
 
 describe("the ICPC routine", () => {
   const clean = synthesize([[pulse]]);

@@ -2,7 +2,8 @@ import { describe, expect, it } from "vitest";
 import { Random } from "../../../src/core/random.js";
 import { optimizeFilters } from "../../../src/dsp/index.js";
 import { highestLine } from "../../../src/dsp/routines/optimize/line.js";
-import { expectClose, range } from "../filters/support.js";
+import { expectClose } from "../../support/numbers.js";
+import { range } from "../filters/support.js";
 import { digitise, PERIOD, type Ramp, synthesize } from "./synthetic.js";
 
 const [white, leakage, tau] = [6, 0.03, 3e5];

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { runRoutine, savitzkyGolayCoefficients } from "../../../src/dsp/index.js";
-import { expectClose, sum } from "../filters/support.js";
+import { expectClose, sum } from "../../support/numbers.js";
 import { compress, digitise, synthesize } from "./synthetic.js";
 
 const photon = (start: number, height: number) => ({ start, duration: 96, height });
