@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { Node, Project, SyntaxKind, ts } from "ts-morph";
+import { type JSDoc, Node, Project, SyntaxKind, ts } from "ts-morph";
 import { root } from "../build/files.js";
 
 type Exported = Map<string, Node[]>;
@@ -18,15 +18,27 @@ function statementOf(declaration: Node): Node {
   return Node.isVariableDeclaration(declaration) ? declaration.getVariableStatementOrThrow() : declaration;
 }
 
+function commentsOf(declarations: Node[]): JSDoc[] {
+  return declarations
+    .map(statementOf)
+    .flatMap((node) => (Node.isJSDocable(node) ? node.getJsDocs().slice(-1) : []));
+}
+
+function checkDocumented(entries: [string, Exported][]): void {
+  const bare = entries.flatMap(([path, exported]) =>
+    [...exported].filter(([, nodes]) => commentsOf(nodes).length === 0).map(([name]) => `${name} (${path})`),
+  );
+  if (bare.length > 0) throw new Error(`These exports have no doc comment: ${bare.join(", ")}`);
+}
+
 function section(name: string, declarations: Node[]): string {
   const statements = declarations.map(statementOf);
-  const comments = statements.flatMap((node) => (Node.isJSDocable(node) ? node.getJsDocs().slice(-1) : []));
   const code = statements.map((node) =>
     node.getText().replace(/^(export )?(declare )?|^\s*#private;\n/gm, ""),
   );
   // Four backticks, as members' comments may hold fenced examples.
   const signature = `\`\`\`\`ts\n${code.join("\n")}\n\`\`\`\``;
-  return `${[`### ${name}`, ...comments.map((comment) => comment.getInnerText()), signature].join("\n\n")}\n`;
+  return `${[`### ${name}`, ...commentsOf(declarations).map((comment) => comment.getInnerText()), signature].join("\n\n")}\n`;
 }
 
 /** Our declarations that `declaration` names. */
@@ -71,6 +83,7 @@ export function exportPages(): Map<string, string> {
     name,
     new Map(project.addSourceFileAtPath(file).getExportedDeclarations()),
   ]);
+  checkDocumented(entries);
   const known = new Set(entries.flatMap(([, exported]) => [...exported.values()].flat()));
   return new Map(
     entries.map(([name, exported]) => {

@@ -44,3 +44,11 @@ export function movableBuffers(value: unknown, found = new Set<ArrayBuffer>()): 
   }
   return found;
 }
+
+/**
+ * Empties the arrays of a result that is done with. Having waited their turn they count as old, and would
+ * otherwise pile up until the next full collection, which may be a million events away.
+ */
+export function releaseBuffers(result: unknown): void {
+  structuredClone(undefined, { transfer: [...movableBuffers(result)] });
+}

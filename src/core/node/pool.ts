@@ -5,6 +5,7 @@ import { HpgeError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { type BlockJob, compiledUrl, movableBuffers, type Outcome, outcomeOf } from "./block-job.js";
 
+/** How many threads a job may use. */
 export interface ThreadOptions {
   /** Threads that compute, of which the calling thread is one. Default: one for each core, up to 8. */
   readonly threads?: number;

@@ -1,4 +1,3 @@
-import type { Block } from "../../dsp/block.js";
 import { LANES } from "../../dsp/lanes/workspace.js";
 import type { BlockReader } from "./block-reader.js";
 import { packTask, type TaskBlock } from "./job.js";
@@ -11,7 +10,7 @@ interface Source extends TablePlan {
 
 // Each thread holds a few blocks, so with more threads they get smaller.
 const BYTES_OF_A_BLOCK_EACH = 12 * 2 ** 20;
-const MOST_BLOCK_BYTES = 4 * 2 ** 20;
+const MOST_BLOCK_BYTES = 2 * 2 ** 20;
 const MOST_BLOCK_ROWS = 4096;
 // Toward the end blocks shrink, so that no thread is left with much when the others are done.
 const LAST_BLOCKS_PER_THREAD = 3;
@@ -19,8 +18,7 @@ const LEAST_LAST_ROWS = 32;
 
 /** Cuts tables into blocks for the threads, and reads them into the memory of those that are done. */
 export class BlockFeed implements Iterable<TaskBlock> {
-  readonly #spares: Block[] = [];
-  #table = 0;
+  readonly #spares: Uint8Array[] = [];
 
   constructor(
     private readonly sources: readonly Source[],
@@ -28,8 +26,13 @@ export class BlockFeed implements Iterable<TaskBlock> {
     private readonly options: { readonly chunk?: number; readonly processors?: unknown },
   ) {}
 
-  takeBack(table: number, spent: Block): void {
-    if (table === this.#table) this.#spares.push(spent);
+  takeBack(memory: Uint8Array): void {
+    this.#spares.push(memory);
+  }
+
+  #memoryFor(bytes: number): Uint8Array {
+    const spare = this.#spares.pop();
+    return spare && spare.length >= bytes ? spare : new Uint8Array(bytes);
   }
 
   #rowsOfBlock(rowBytes: number, rowsToCome: number): number {
@@ -45,11 +48,10 @@ export class BlockFeed implements Iterable<TaskBlock> {
     let rowsToCome = this.sources.reduce((sum, { rows }) => sum + rows, 0);
     for (const [table, { reader, rows, rowBytes, inputs, task: plain }] of this.sources.entries()) {
       const task = this.options.processors ? plain : packTask(plain);
-      this.#table = table;
-      this.#spares.length = 0;
       for (let start = 0; start < rows; ) {
         const count = Math.min(this.#rowsOfBlock(rowBytes, rowsToCome), rows - start);
-        yield { table, task, block: reader.read(start, count, inputs, this.#spares.pop()) };
+        const memory = this.#memoryFor(reader.bytesFor(count, inputs));
+        yield { table, task, memory, block: reader.read(start, count, inputs, memory) };
         start += count;
         rowsToCome -= count;
       }

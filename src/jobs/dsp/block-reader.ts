@@ -1,8 +1,11 @@
-import type { Block, Column } from "../../dsp/block.js";
+import type { Block, Column, Numbers } from "../../dsp/block.js";
+import type { Column as Container } from "../../lh5/containers/column.js";
 import { WaveformTable } from "../../lh5/containers/waveform-table.js";
 import { StoredColumn } from "../../lh5/stored/stored.js";
 import { StoredTable } from "../../lh5/stored/stored-table.js";
 import { columnOf, containerOf } from "./columns.js";
+
+const ALIGNMENT = 8;
 
 /** Reads the numeric columns of a stored table, and of tables joined to it, as blocks. */
 export class BlockReader {
@@ -10,6 +13,7 @@ export class BlockReader {
   /** The sampling period of each column of waveforms, as first read. */
   readonly #periods = new Map<string, number>();
   readonly #columns = new Map<string, StoredColumn>();
+  #layout?: Block;
 
   constructor(readonly table: StoredTable) {
     this.rows = table.length;
@@ -20,6 +24,7 @@ export class BlockReader {
   join(table: StoredTable, prefix: string = "", suffix: string = ""): void {
     if (table.length < this.rows)
       throw table.fault(`it has ${table.length} rows, and ${this.table.path} has ${this.rows}`);
+    this.#layout = undefined;
     for (const field of table.fields) {
       const name = prefix + field + suffix;
       const stored = table.get(field);
@@ -32,6 +37,11 @@ export class BlockReader {
 
   /** A block without rows that shows how each column is laid out. Only sampling periods are read. */
   layout(): Block {
+    this.#layout ??= this.#readLayout();
+    return this.#layout;
+  }
+
+  #readLayout(): Block {
     const columns = [...this.#columns].flatMap(([name, stored]) => {
       const empty = stored.buffer();
       const column = columnOf(empty);
@@ -50,13 +60,40 @@ export class BlockReader {
     return names.reduce((bytes, name) => bytes + (this.#columns.get(name)?.rowBytes({}) ?? 0), 0);
   }
 
-  /** Up to `count` rows of the named columns, in new memory or in that of a `spare` block from this reader. */
-  read(start: number, count: number, names: readonly string[], spare?: Block): Block {
+  /** Containers for those of the named columns that hold arrays, laid end to end in `memory`. */
+  #containersIn(memory: Uint8Array, rows: number, names: readonly string[]): (Container | undefined)[] {
+    const { columns } = this.layout();
+    let used = 0;
+    return names.map((name) => {
+      const column: Column | undefined = columns[name];
+      if (!column?.width) return undefined;
+      const SameType = column.values.constructor as new (
+        buffer: ArrayBufferLike,
+        at: number,
+        length: number,
+      ) => Numbers;
+      const values = new SameType(memory.buffer, used, rows * column.width);
+      used += ALIGNMENT * Math.ceil(values.byteLength / ALIGNMENT);
+      const axis = column.axis && {
+        ...column.axis,
+        t0: new (column.axis.t0.constructor as new (length: number) => Numbers)(rows),
+      };
+      return containerOf({ ...column, values, axis }, rows);
+    });
+  }
+
+  /** The memory that `read` needs. */
+  bytesFor(rows: number, names: readonly string[]): number {
+    return Math.ceil(rows * this.rowBytes(names)) + ALIGNMENT * names.length;
+  }
+
+  /** Up to `count` rows of the named columns. Those that hold arrays are put into `memory`, if it is given. */
+  read(start: number, count: number, names: readonly string[], memory?: Uint8Array): Block {
     const rows = Math.max(Math.min(count, this.rows - start), 0);
-    const columns = names.map((name): [string, Column] => {
+    const containers = memory ? this.#containersIn(memory, rows, names) : [];
+    const columns = names.map((name, index): [string, Column] => {
       const stored = this.#columns.get(name);
-      const old = spare?.rows === rows ? spare.columns[name] : undefined;
-      const into = old?.width === undefined ? undefined : containerOf(old, rows);
+      const into = containers[index];
       const column = stored?.located(() => columnOf(stored.read({ start, count: rows, into })));
       if (!stored || !column) throw this.table.fault(`it has no numeric column "${name}"`);
       if (column.axis && rows > 0) {

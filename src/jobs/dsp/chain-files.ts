@@ -1,7 +1,7 @@
 import { HpgeError } from "../../core/errors.js";
 import { readText } from "../../core/node/read-text.js";
 import { checkFormatVersion, PROVENANCE_KEY } from "../../core/provenance.js";
-import { isRecord, parseStructured } from "../../core/structured.js";
+import { isRecord, overlay, parseStructured } from "../../core/structured.js";
 import { type ChainConfig, checkChainConfig } from "../../dsp/chain/config.js";
 
 /** A chain, a JSON or YAML file with one, or several files of which later ones amend earlier ones. */
@@ -24,22 +24,13 @@ function readAsPython(file: string): unknown {
   return parseStructured(strict, file, { allowRepeatedKeys: true });
 }
 
-function merged(earlier: unknown, later: unknown): unknown {
-  if (!isRecord(earlier) || !isRecord(later)) return later;
-  const amended = Object.entries(later).map(([key, value]) => [
-    key,
-    merged(Object.hasOwn(earlier, key) ? earlier[key] : undefined, value),
-  ]);
-  return { ...earlier, ...Object.fromEntries(amended) };
-}
-
 export function chainFiles(source: ChainSource | undefined): string[] {
   return typeof source === "string" ? [source] : Array.isArray(source) ? source : [];
 }
 
 export function loadChain(source: ChainSource): ChainConfig {
   const files = chainFiles(source);
-  const config = files.length > 0 ? files.map((file) => readAsPython(file)).reduce(merged) : source;
+  const config = files.length > 0 ? files.map((file) => readAsPython(file)).reduce(overlay) : source;
   checkChainConfig(config, files.join(", ") || undefined);
   return config;
 }

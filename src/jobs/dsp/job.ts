@@ -38,12 +38,12 @@ export interface TaskBlock {
   /** From `packTask`, if a worker may get the block. */
   readonly task: Task | SharedArrayBuffer;
   readonly block: Block;
+  /** Holds the block's traces. It comes back to be filled again: new memory would pile up between collections. */
+  readonly memory?: Uint8Array;
 }
 
 export interface TaskResult extends Omit<TaskBlock, "task"> {
   readonly warnings: string[];
-  /** The input, to be filled again: new memory for each block would pile up between collections. */
-  readonly spent: Block;
 }
 
 /** Workers start before the tasks are known; in this form a task travels with each block at no cost. */
@@ -83,12 +83,12 @@ export const job: BlockJob<TaskKind, TaskBlock, TaskResult> = {
     const plan = await plannerFor(kind);
     const warnings: string[] = [];
     let current: { table: number; processor: BlockProcessor } | undefined;
-    return ({ table, task, block }) => {
+    return ({ table, task, block, memory }) => {
       if (current?.table !== table) {
         const unpacked = task instanceof SharedArrayBuffer ? deserialize(new Uint8Array(task).slice()) : task;
         current = { table, processor: plan(unpacked, (message) => warnings.push(message)) };
       }
-      return { table, block: current.processor.process(block), warnings: warnings.splice(0), spent: block };
+      return { table, block: current.processor.process(block), warnings: warnings.splice(0), memory };
     };
   },
 };

@@ -109,8 +109,8 @@ async function writeResults(
   const total = work.reduce((sum, { rows }) => sum + rows, 0);
   const writers: ((block: Block) => void)[] = [];
   let done = 0;
-  for await (const { table, block, warnings, spent } of results) {
-    feed.takeBack(table, spent);
+  for await (const { table, block, warnings, memory } of results) {
+    if (memory) feed.takeBack(memory);
     const { output, rows, warn } = work[table];
     warnings.forEach(warn);
     writers[table] ??= tableWriter(store, output, rows, {

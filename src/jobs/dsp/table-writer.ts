@@ -1,4 +1,5 @@
 import { HpgeError } from "../../core/errors.js";
+import { releaseBuffers } from "../../core/node/block-job.js";
 import type { Block } from "../../dsp/block.js";
 import { Table } from "../../lh5/containers/table.js";
 import type { Store } from "../../lh5/store.js";
@@ -66,7 +67,8 @@ export function tableWriter(
     const isDue =
       (startsAtOnce && written === 0) || heldRows >= Math.min(MOST_ROWS_AT_A_TIME, rows - written);
     if (!isDue && heldBytes < BYTES_AT_A_TIME) return;
-    write(joinBlocks(held.splice(0)));
+    write(joinBlocks(held));
+    releaseBuffers(held.splice(0));
     [heldRows, heldBytes] = [0, 0];
   };
 }

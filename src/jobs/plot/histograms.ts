@@ -20,7 +20,7 @@ import { type Limits, rangeOf } from "../../plot/frame/scale.js";
 import { findObjects, isHistogram, nameOf, usualColumn } from "./find-objects.js";
 
 const ENERGIES = ["energy", "trapEmax", "geds/energy"];
-const BLOCK_ROWS = 2 ** 18;
+const BLOCK_ROWS = 2 ** 15;
 
 const withUnits = (name: string, units?: string): string =>
   units ? `${name} (${units.replace(/\bus\b/, "µs")})` : name;

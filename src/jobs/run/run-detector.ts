@@ -22,11 +22,13 @@ import {
 } from "../simulate/simulate-file.js";
 import { surveyEvents } from "./survey.js";
 
+/** Options of `runDetector`: those of the field and of the simulation. */
 export interface RunOptions extends FieldOptions, Omit<SimulateOptions, "ideal"> {
-  /** Warnings for the report beside the run's own, as from reading the detector or the deposits. It is read last. */
+  /** @internal Warnings for the report beside the run's own, as from reading the detector or the deposits. It is read last. */
   readonly otherWarnings?: readonly string[];
 }
 
+/** What `runDetector` made. */
 export interface Run {
   readonly field: Field;
   readonly events: number;

@@ -2,6 +2,7 @@ import { dirname, isAbsolute, join } from "node:path";
 import { HpgeError } from "../../core/errors.js";
 import { readStructured } from "../../core/node/read-structured.js";
 import type { Observer } from "../../core/observer.js";
+import { unitSize } from "../../core/units.js";
 import { ArrayOfEqualSizedArrays, NdArray } from "../../lh5/containers/nd-array.js";
 import { withStore } from "../../lh5/node/open.js";
 import type { Baselines } from "../../signal/electronics/digitiser.js";
@@ -10,7 +11,6 @@ import { checkElectronics, type Electronics } from "../../signal/electronics/set
 
 /** Every thread holds a copy of the baselines, so only the first traces are read. */
 const MOST_BASELINE_SAMPLES = 2 ** 23;
-const NS_PER_UNIT: Record<string, number> = { ns: 1, us: 1e3, µs: 1e3, ms: 1e6, s: 1e9 };
 
 /** A JSON or YAML settings file, with the path of its baselines made usable from here. */
 export function readElectronics(path: string): Partial<Electronics> {
@@ -41,7 +41,7 @@ export async function readBaselines(
       dt: table.get("dt").read({ count: 1 }).as(NdArray),
     };
   });
-  const period = dt.numbers()[0] * NS_PER_UNIT[dt.units ?? "ns"];
+  const period = dt.numbers()[0] * (unitSize("time", dt.units ?? "ns") ?? Number.NaN);
   if (!(Math.abs(period / electronics.period_in_ns - 1) < 1e-6)) {
     refuse(
       `its sampling period is ${period} ns, not ${electronics.period_in_ns}`,

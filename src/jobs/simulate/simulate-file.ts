@@ -1,5 +1,6 @@
 import { HpgeError, within } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
+import { releaseBuffers } from "../../core/node/block-job.js";
 import { checkOutput, type OutputOptions } from "../../core/node/output.js";
 import { mapBlocks, type ThreadOptions } from "../../core/node/pool.js";
 import type { Observer } from "../../core/observer.js";
@@ -191,6 +192,7 @@ export async function simulateFile(
       spares.push(block.values);
       for (const key of Object.keys(losses) as (keyof Losses)[]) losses[key] += block.losses[key];
       events += block.eventNumbers.length;
+      releaseBuffers({ ...block, values: undefined });
       options.onProgress?.({ task: "simulate", done: events, total, unit: "events" });
     }
     if (events === 0) throw new HpgeError("there are no events to simulate", { file: options.origin?.file });

@@ -1,8 +1,9 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
+import { runChain } from "../../../src/dsp/index.js";
 import { processFile } from "../../../src/index.js";
-import { tableOf } from "../../../src/jobs/dsp/columns.js";
+import { columnOf, tableOf } from "../../../src/jobs/dsp/columns.js";
 import { NdArray, Table, WaveformTable, withStore } from "../../../src/lh5/node/index.js";
 import { pulses } from "../../dsp/chain/pulses.js";
 import { root } from "../../support/environment.js";
@@ -125,6 +126,49 @@ describe("processFile", () => {
     for (const name of one.fields.keys()) expect(three.numbers(name), name).toEqual(one.numbers(name));
     expect([...three.numbers("trapEmax")].map(Math.round)).toEqual(heights);
   });
+
+  it.each([undefined, "radware_sigcompress"] as const)(
+    "gives in blocks what the chain gives at once, with the codec %s",
+    async (codec) => {
+      const file = scratch(`blocks-${codec}.lh5`);
+      const blocks = [37, 90].map((rows) => {
+        const heights = Array.from({ length: rows }, (_, row) => 100 + 7 * row);
+        const { waveform, baseline } = pulses(heights, { t0: rows }).columns;
+        return {
+          rows,
+          columns: {
+            baseline,
+            waveform: { ...waveform, values: Int16Array.from(waveform.values as Float32Array) },
+          },
+        };
+      });
+      await withStore(file, "w", (store) => {
+        for (const [index, block] of blocks.entries())
+          store.write(`ch${index}/raw`, tableOf(block), { codec });
+      });
+      const config = {
+        outputs: ["waveform", "edge", "ragged", "top"],
+        processors: {
+          edge: "waveform[690:730] - baseline",
+          top: "numpy.amax(edge, 1, top)",
+          count: "astype(top // 200, 'uint32')",
+          ragged: "numpy.negative(edge, ragged(vector_len=count))",
+        },
+      };
+      await processFile(file, scratch(`blocks-${codec}-dsp.lh5`), { chain: config, chunk: 10 });
+      for (const [index, block] of blocks.entries()) {
+        const written = await read(scratch(`blocks-${codec}-dsp.lh5`), `ch${index}/dsp`);
+        for (const [name, { values, ends, axis }] of Object.entries(runChain(config, block).columns)) {
+          const column = columnOf(written.get(name));
+          const plain = (numbers?: ArrayLike<unknown>) => Array.from(numbers ?? []);
+          expect([column?.values, column?.ends, column?.axis?.t0].map(plain), name).toEqual(
+            [values, ends, axis?.t0].map(plain),
+          );
+        }
+        expect(columnOf(written.get("ragged"))?.ends).toHaveLength(block.rows);
+      }
+    },
+  );
 
   it("reads JSON as Python writes it, and warns of a database that the chain ignores", async () => {
     const [database, output, warnings] = [scratch("python.json"), scratch("loose.lh5"), [] as string[]];

@@ -1,5 +1,9 @@
+// Settings of V8 for the commands that stream. They hold for the whole process, so the library sets none.
 import { setFlagsFromString } from "node:v8";
 import { loadHdf5 } from "../lh5/hdf5/library.js";
+
+const NODE_MAJOR = Number.parseInt(process.versions.node, 10);
+const NEWEST_NODE_TRIED = 24;
 
 // Counted in bytes of code that a function has run.
 const USUAL_WASM_BUDGET = 1_800_000;
@@ -11,10 +15,19 @@ const SCRIPT_BUDGET = 1_000_000;
  * spend a second of the cores that workers need on code that runs for a few milliseconds.
  */
 export function optimiseOnlyHotCode(): void {
-  if (!process.versions.node.startsWith("20.")) return;
+  if (NODE_MAJOR > 20) return;
   setFlagsFromString(`--interrupt-budget=${SCRIPT_BUDGET}`);
   setFlagsFromString(`--wasm-tiering-budget=${HDF5_BUDGET}`);
   // A module keeps the budget that it was loaded with, and our kernels are all hot.
   const restore = (): void => setFlagsFromString(`--wasm-tiering-budget=${USUAL_WASM_BUDGET}`);
   loadHdf5().then(restore, restore);
+}
+
+/** In a long run V8 would enlarge each thread's young generation by some tens of megabytes, for no gain in speed. */
+export function keepYoungGenerationSmall(): void {
+  if (NODE_MAJOR > NEWEST_NODE_TRIED) return;
+  const hold = (): void => setFlagsFromString("--semi-space-growth-factor=1");
+  hold();
+  // Each new thread resets it.
+  process.on("worker", (worker) => worker.once("online", hold));
 }
