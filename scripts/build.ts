@@ -10,7 +10,7 @@ import { writeVersion } from "./build/version.js";
 import { bundleViewer } from "./build/viewer.js";
 
 writeVersion();
-embedHdf5Plugins();
+await embedHdf5Plugins();
 writeExamples();
 compileSchemas();
 await compileKernels();

@@ -23,22 +23,28 @@ export async function compileKernels(): Promise<void> {
   }
 }
 
-function fingerprint(name: string): string {
+export function fingerprint(name: string): string {
   const folders = [`src/kernels/${name}`, "src/kernels/shared"].filter((f) => existsSync(join(root, f)));
   const hash = createHash("sha1").update(FLAGS.join(" "));
   for (const file of folders.flatMap(typeScriptFiles)) hash.update(readFileSync(file));
   return hash.digest("hex");
 }
 
-async function compile(entry: string): Promise<string> {
+/** The WebAssembly of an AssemblyScript file, and the declarations of its exports. */
+export async function assemble(entry: string): Promise<{ code: Uint8Array; types: string }> {
   const { default: asc } = await import("assemblyscript/asc");
   const written = new Map<string, Uint8Array | string>();
   const { error, stderr } = await asc.main([relative(root, entry), "--baseDir", root, ...FLAGS], {
     writeFile: (name: string, contents: Uint8Array | string) => void written.set(name, contents),
   });
   if (error) throw new Error(`${entry} does not compile:\n${stderr.toString()}`);
-  const base64 = Buffer.from(written.get("kernel.wasm") as Uint8Array).toString("base64");
-  const functions = String(written.get("kernel.d.ts")).matchAll(/^\s+export function (.*)$/gm);
+  return { code: written.get("kernel.wasm") as Uint8Array, types: String(written.get("kernel.d.ts")) };
+}
+
+async function compile(entry: string): Promise<string> {
+  const { code, types } = await assemble(entry);
+  const base64 = Buffer.from(code).toString("base64");
+  const functions = types.matchAll(/^\s+export function (.*)$/gm);
   return [
     'import { KernelModule } from "../../core/kernel.js";',
     "export interface Exports {",

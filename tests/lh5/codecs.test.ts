@@ -84,28 +84,30 @@ describe("the kernels", () => {
   });
 
   it.each([
-    [3, 7, 2],
-    [2, 5, 40],
-    [5, 100, 33],
-    [3, 2 ** 22 + 5, 2 ** 21],
-  ])("join %i rows of %i bytes from tiles %i wide", (count, rowBytes, width) => {
+    [3, 7, 2, false],
+    [2, 5, 40, false],
+    [5, 100, 33, false],
+    [3, 2 ** 22 + 5, 2 ** 21, false],
+    [3, 14, 4, true],
+    [70, 9000, 110, true],
+  ])("join %i rows of %i bytes from tiles %i wide, shuffled: %s", (count, rowBytes, width, shuffled) => {
+    // The tiles have a row before those wanted, and one after.
     const whole = Buffer.alloc(
-      count * rowBytes,
+      (count + 2) * rowBytes,
       Uint8Array.from({ length: 251 }, (_, i) => i),
     );
-    const rows = Buffer.alloc(whole.length);
-    joinTiles(rows, rowBytes, width, (place) => {
-      const tile = Buffer.alloc(count * width);
-      for (let row = 0; row < count; row++)
-        whole.copy(
-          tile,
-          row * width,
-          row * rowBytes + place * width,
-          row * rowBytes + Math.min((place + 1) * width, rowBytes),
-        );
-      return tile;
-    });
-    expect(rows.equals(whole)).toBe(true);
+    const bytes = (count + 2) * width;
+    const unpack = (place: number) => {
+      const tile = Buffer.alloc(bytes);
+      for (let row = 0; row < count + 2; row++) {
+        const cells = whole.subarray(row * rowBytes, (row + 1) * rowBytes);
+        tile.set(cells.subarray(place * width, (place + 1) * width), row * width);
+      }
+      return shuffled ? tile.map((_, i) => tile[i < bytes / 2 ? 2 * i : 2 * i - bytes + 1]) : tile;
+    };
+    const rows = Buffer.alloc(count * rowBytes);
+    joinTiles(rows, rowBytes, { width, skippedRows: 1, bytes, shuffled, unpack });
+    expect(rows.equals(whole.subarray(rowBytes, -rowBytes))).toBe(true);
   });
 
   it("shuffle bytes as HDF5 defines it", () => {

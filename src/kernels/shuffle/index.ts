@@ -1,12 +1,12 @@
 // HDF5's shuffle filter stores the first bytes of all elements, then all second bytes, and so on.
 
-/** Merges the halves of `bytes` bytes into `out`, a unit of `unit` bytes from each in turn. */
-function interleave(halves: usize, bytes: i32, unit: i32, out: usize): void {
-  const half = bytes >> 1;
+/** Merges `bytes` bytes from `first` and as many from `apart` further on, a unit of `unit` bytes from each in turn. */
+function interleave(first: usize, apart: i32, bytes: i32, unit: i32, out: usize): void {
+  const second = first + apart;
   let at = 0;
-  for (; at + 16 <= half; at += 16) {
-    const a = v128.load(halves + at);
-    const b = v128.load(halves + half + at);
+  for (; at + 16 <= bytes; at += 16) {
+    const a = v128.load(first + at);
+    const b = v128.load(second + at);
     const to = out + 2 * at;
     if (unit === 1) {
       v128.store(to, i8x16.shuffle(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23));
@@ -19,9 +19,10 @@ function interleave(halves: usize, bytes: i32, unit: i32, out: usize): void {
       v128.store(to, i32x4.shuffle(a, b, 2, 6, 3, 7), 16);
     }
   }
-  for (; at < half; at += unit) {
-    memory.copy(out + 2 * at, halves + at, unit);
-    memory.copy(out + 2 * at + unit, halves + half + at, unit);
+  for (; at < bytes; at++) {
+    const to = out + at + (at & -unit);
+    store<u8>(to, load<u8>(first + at));
+    store<u8>(to + unit, load<u8>(second + at));
   }
 }
 
@@ -31,7 +32,8 @@ export function unshuffle(planes: usize, spare: usize, count: i32, size: i32): u
   let to = spare;
   for (let unit = 1; unit < size; unit *= 2) {
     const pair = 2 * unit * count;
-    for (let at = 0; at < count * size; at += pair) interleave(from + at, pair, unit, to + at);
+    for (let at = 0; at < count * size; at += pair)
+      interleave(from + at, pair >> 1, pair >> 1, unit, to + at);
     const filled = to;
     to = from;
     from = filled;
@@ -78,11 +80,35 @@ export function shuffle(elements: usize, spare: usize, count: i32, size: i32): u
   return from;
 }
 
-/** Joins `count` pieces of `width` bytes that lie `stride` apart. May read and write 15 bytes too far. */
-export function joinPieces(first: usize, stride: i32, count: i32, width: i32, out: usize): void {
-  for (let piece = 0; piece < count; piece++) {
-    const from = first + piece * stride;
-    const to = out + piece * width;
-    for (let at = 0; at < width; at += 16) v128.store(to + at, v128.load(from + at));
+/**
+ * Joins `rows` rows from `count` tiles that lie `stride` apart, each with `width` bytes of every row. With a `plane`
+ * the tiles are still shuffled: they hold two-byte elements, whose second bytes lie that far behind their first.
+ */
+export function joinRows(
+  tiles: usize,
+  stride: i32,
+  count: i32,
+  width: i32,
+  plane: i32,
+  rows: i32,
+  out: usize,
+): void {
+  for (let tile = 0; tile < count; tile++) {
+    for (let row = 0; row < rows; row++) {
+      const to = out + (row * count + tile) * width;
+      if (plane > 0)
+        inline.always(interleave(tiles + tile * stride + row * (width >> 1), plane, width >> 1, 1, to));
+      else inline.always(copy(tiles + tile * stride + row * width, width, to));
+    }
   }
+}
+
+/** For short pieces, on which `memory.copy` spends more time calling than copying. */
+function copy(from: usize, bytes: i32, to: usize): void {
+  if (bytes < 16) {
+    for (let at = 0; at < bytes; at++) store<u8>(to + at, load<u8>(from + at));
+    return;
+  }
+  for (let at = 0; at + 16 < bytes; at += 16) v128.store(to + at, v128.load(from + at));
+  v128.store(to + bytes - 16, v128.load(from + bytes - 16));
 }

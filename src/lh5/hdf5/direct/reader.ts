@@ -7,7 +7,7 @@ import { findMessage, MESSAGE_TYPES } from "../format/object-header.js";
 import { hasPlainAddresses } from "../format/superblock.js";
 import type { Medium } from "../medium.js";
 import { joinTiles } from "./tiles.js";
-import type { Unpack } from "./unpack.js";
+import { type Unpack, unshufflePairs } from "./unpack.js";
 
 /**
  * Reads the usual layouts of datasets straight into the caller's memory, which HDF5 in
@@ -102,11 +102,11 @@ class ChunkReader implements DirectReader {
       const { row } = chunks[index];
       const [from, to] = [Math.max(row, start), Math.min(row + this.#chunkRows, stop)];
       const rows = target.subarray((from - start) * this.#rowBytes, (to - start) * this.#rowBytes);
-      const tile = (place: number): Uint8Array =>
-        this.#unpack(chunks[index + place]).subarray((from - row) * this.#width, (to - row) * this.#width);
-      if (this.verbatim) this.#readVerbatim(chunks[index], from - row, rows);
-      else if (this.#width === this.#rowBytes) rows.set(tile(0));
-      else joinTiles(rows, this.#rowBytes, this.#width, tile);
+      const skipped = from - row;
+      if (this.verbatim) this.#readVerbatim(chunks[index], skipped, rows);
+      else if (this.#width !== this.#rowBytes)
+        this.#readTiles(chunks.slice(index, index + across), skipped, rows);
+      else rows.set(this.#unpack(chunks[index]).subarray(skipped * this.#width, (to - row) * this.#width));
     }
     return true;
   }
@@ -117,13 +117,27 @@ class ChunkReader implements DirectReader {
       throw damaged(chunk);
   }
 
-  #unpack(chunk: Chunk): Uint8Array {
+  #readTiles(chunks: readonly Chunk[], skippedRows: number, rows: Uint8Array): void {
+    // Waveforms are unshuffled as they are joined, which saves two passes.
+    const shuffled =
+      this.#unpackers[0] === unshufflePairs && chunks.every((chunk) => !(chunk.skippedFilters & 1));
+    joinTiles(rows, this.#rowBytes, {
+      width: this.#width,
+      skippedRows,
+      bytes: this.#chunkRows * this.#width,
+      shuffled,
+      unpack: (place) => this.#unpack(chunks[place], shuffled ? 1 : 0),
+    });
+  }
+
+  /** Undoes the filters, but for the first `left`. */
+  #unpack(chunk: Chunk, left: number = 0): Uint8Array {
     const size = this.#chunkRows * this.#width;
     if (chunk.bytes > 2 * MOST_PACKED_CHUNK_BYTES) throw damaged(chunk);
     if (packed.length < chunk.bytes) packed = new Uint8Array(2 * chunk.bytes);
     let bytes: Uint8Array | undefined = packed.subarray(0, chunk.bytes);
     if (!readFully(this.#medium, bytes, chunk.address)) throw damaged(chunk);
-    for (let step = this.#unpackers.length - 1; bytes && step >= 0; step--) {
+    for (let step = this.#unpackers.length - 1; bytes && step >= left; step--) {
       if (!(chunk.skippedFilters & (1 << step))) bytes = this.#unpackers[step](bytes, size);
     }
     if (bytes?.length !== size) throw damaged(chunk);

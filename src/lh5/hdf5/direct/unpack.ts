@@ -8,6 +8,13 @@ export type Unpack = (packed: Uint8Array, size: number) => Uint8Array | undefine
 
 let zstd: ZstdDecoder | undefined;
 
+function unshuffler(elementBytes: number): Unpack {
+  return (planes, size) =>
+    planes.length === size ? reorderBytes("unshuffle", planes, elementBytes) : undefined;
+}
+
+export const unshufflePairs: Unpack = unshuffler(2);
+
 /** A way to undo each filter, if there is one for all. `inflate` is the platform's own zlib. */
 export function unpackersFor(
   filters: readonly Filter[],
@@ -17,8 +24,7 @@ export function unpackersFor(
 ): Unpack[] | undefined {
   const steps = filters.map(({ id, cd_values }, index): Unpack | undefined => {
     if (id === SHUFFLE && index === 0 && cd_values[0] === elementBytes) {
-      return (planes, size) =>
-        planes.length === size ? reorderBytes("unshuffle", planes, elementBytes) : undefined;
+      return elementBytes === 2 ? unshufflePairs : unshuffler(elementBytes);
     }
     if (index < filters.length - 1) return undefined;
     if (id !== FILTER_PLUGINS.zstd) return id === GZIP ? inflate : undefined;
