@@ -44,11 +44,13 @@ function germaniumOf(mesh: QuadraticMesh): Germanium {
   return { triangles, neighbours, nodes: nodes.subarray(0, used), undepleted: undepleted.slice(0, used) };
 }
 
+/** The field vanishes on undepleted germanium, but not at `sheetNodes`, where it ends on a sheet of carriers. */
 export function buildMap(
   { mesh, values }: Potentials,
   gradients: Gradients,
   bias: number,
   impurityScale: number,
+  sheetNodes?: ReadonlySet<number>,
 ): FieldMap {
   const { triangles, neighbours, nodes, undepleted } = germaniumOf(mesh);
   const pick = (source: Float64Array, stride = 1, offset = 0): Float64Array => {
@@ -58,7 +60,8 @@ export function buildMap(
   };
   const fieldOf = (slopes: Float64Array): Float64Array => {
     const field = pick(superpose(slopes, bias, impurityScale));
-    for (let i = 0; i < field.length; i++) field[i] = undepleted[i] ? 0 : 0 - field[i];
+    for (let i = 0; i < field.length; i++)
+      field[i] = undepleted[i] && !sheetNodes?.has(nodes[i]) ? 0 : 0 - field[i];
     return field;
   };
   return {

@@ -1,52 +1,76 @@
 import { HpgeError } from "../core/errors.js";
-import { estimateErrors } from "./error-estimate.js";
+import { estimateErrors, spanningJump } from "./error-estimate.js";
 import type { FieldErrors } from "./field.js";
+import { acrossJump } from "./jump.js";
 import { meshPoints } from "./mesh/points.js";
 import { sizingOf } from "./mesh/sizing.js";
 import type { Problem } from "./problem.js";
+import { isBlunt } from "./refinements.js";
 import type { Accuracy, FieldSettings } from "./settings.js";
 import { type Stage, solveStage } from "./stage.js";
 
 const STEP = Math.SQRT2;
-/**
- * The coarseness of the first mesh that may be accepted, the factor on the tolerances, and the factor
- * on that coarseness for a partly depleted detector.
- */
-const LEVELS: Record<Accuracy, { coarseness: number; slack: number; partly: number }> = {
-  draft: { coarseness: 1.5, slack: 30, partly: 1.2 },
-  normal: { coarseness: 0.75, slack: 1, partly: 0.85 },
-  high: { coarseness: 0.45, slack: 0.4, partly: 1 },
-  highest: { coarseness: 0.28, slack: 0.2, partly: 1 },
+interface Level {
+  /** Of the first mesh that may be accepted. */
+  readonly coarseness: number;
+  /** The factor on the tolerances. */
+  readonly slack: number;
+  /** The factor on the coarseness for a partly depleted detector. */
+  readonly partly: number;
+  /** A usable result with this many nodes is not refined again. */
+  readonly manyNodes: number;
+  /** The share of the bias within which a pinch-off may be misplaced. */
+  readonly jump: number;
+}
+const LEVELS: Record<Accuracy, Level> = {
+  draft: { coarseness: 1.5, slack: 30, partly: 1.2, manyNodes: 10_000, jump: 4e-3 },
+  normal: { coarseness: 0.75, slack: 1, partly: 0.85, manyNodes: 50_000, jump: 5e-4 },
+  high: { coarseness: 0.45, slack: 0.4, partly: 1, manyNodes: 80_000, jump: 2e-4 },
+  highest: { coarseness: 0.28, slack: 0.2, partly: 1, manyNodes: 120_000, jump: 1e-4 },
 };
 /** No accuracy accepts more, since a larger difference means that a pinch-off is misjudged. */
 const ROUGHEST_CAPACITANCE = 0.04;
 const MOST_REFINEMENTS = 3;
+/** Meshes of the same coarseness that may follow each other, each finer at the undepleted tips. */
+const MOST_SHARPENINGS = 3;
 /** Two meshes in a row that miss a tolerance by this factor show that finer ones will not meet it. */
 const HOPELESS = 20;
+/** No refinement shrinks an error by more than this factor. */
+const BEST_GAIN = 3;
 const MANY_CORNERS = 150;
 
-function tolerances(
-  { partial, capacitance, depletionVoltage }: Stage,
-  bias: number,
-  slack: number,
-): FieldErrors {
-  const common = { depletionVoltage: Math.max(0.2, 2e-3 * depletionVoltage, 1e-4 * Math.abs(bias)) };
-  if (!partial)
-    return {
-      potential: 2e-4 * Math.abs(bias),
-      weightingPotential: 2e-4,
-      field: 5e-3,
-      capacitance: 1e-3 * capacitance,
-      ...common,
-    };
-  // The weighting potential has a kink at the undepleted boundary, and a singularity at its tips.
+/** What each accuracy aims at, before its slack. */
+function tolerances({ capacitance, depletionVoltage }: Stage, bias: number): FieldErrors {
   return {
+    potential: 2e-4 * Math.abs(bias),
+    weightingPotential: 2e-4,
+    field: 5e-3,
+    capacitance: 1e-3 * capacitance,
+    depletionVoltage: Math.max(0.2, 2e-3 * depletionVoltage, 1e-4 * Math.abs(bias)),
+  };
+}
+
+/** The errors beyond which a result is refused. Only below depletion are they wider than the tolerances. */
+function limits(stage: Stage, bias: number, slack: number): FieldErrors {
+  const { partial, capacitance } = stage;
+  if (!partial) return tolerances(stage, bias);
+  return {
+    ...tolerances(stage, bias),
     potential: 2e-3 * Math.abs(bias) + 0.5,
     weightingPotential: Infinity,
     field: 0.1,
-    capacitance: Math.min(partial.hasBubbles ? 1e-2 : 3e-3, ROUGHEST_CAPACITANCE / slack) * capacitance,
-    ...common,
+    capacitance:
+      Math.min(partial.heights.length > 0 ? 1e-2 : 3e-3, ROUGHEST_CAPACITANCE / slack) * capacitance,
   };
+}
+
+/** The error that is largest against its bound, and their ratio. One that is no number comes first. */
+function worstOf(errors: FieldErrors, bounds: FieldErrors, slack: number): [keyof FieldErrors, number] {
+  const ratios = (Object.keys(errors) as (keyof FieldErrors)[]).map((name): [keyof FieldErrors, number] => [
+    name,
+    Number.isNaN(errors[name]) ? Infinity : errors[name] / (slack * bounds[name]),
+  ]);
+  return ratios.reduce((worst, each) => (each[1] > worst[1] ? each : worst));
 }
 
 /** Meshes on either side of a jump do not approach each other, so any may be the right one. */
@@ -62,53 +86,107 @@ function spreadOf(estimates: readonly FieldErrors[]): FieldErrors {
   };
 }
 
+const quantityOf = (name: keyof FieldErrors): string =>
+  name.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`);
+
 function refusal(name: keyof FieldErrors, { bias, surfaceCharge }: Problem, { partial }: Stage): HpgeError {
-  const quantity = name.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`);
   const remedy = !partial
     ? "Try a lower accuracy, or check the profile for slits and needles."
     : surfaceCharge
       ? "A pinch-off or a conducting surface channel forms near this voltage: try another bias, or less surface charge."
       : "A pinch-off may form near this voltage: change the bias by 2 %, or lower the accuracy.";
-  return new HpgeError(`the ${quantity} does not converge at a bias of ${bias} V`, { remedy });
+  return new HpgeError(`the ${quantityOf(name)} does not converge at a bias of ${bias} V`, { remedy });
 }
 
-/** Solves on ever finer meshes until the estimated errors are within the accuracy's tolerances. */
-export function converge(
-  problem: Problem,
-  settings: FieldSettings,
-  onWarning?: (message: string) => void,
-): [Stage, FieldErrors] {
-  const { coarseness, slack, partly } = LEVELS[settings.accuracy];
+const jumpWarning = (bias: number): string =>
+  `a pinch-off forms near ${bias} V, where the capacitance jumps; the errors there are larger than usual`;
+
+/** The stage that the first acceptable one is compared with, and that one's coarseness. */
+function coarseStage(problem: Problem, settings: FieldSettings): [Stage, number] {
+  const { coarseness, partly } = LEVELS[settings.accuracy];
   // Placing the points refuses too large a mesh, before time goes into a coarser one.
   if (problem.domain.corners.length > MANY_CORNERS)
     meshPoints(problem.domain, sizingOf(problem.domain, coarseness, []));
-  let coarse = solveStage(problem, settings, 2 * coarseness);
-  const first = coarseness * (coarse.partial && !coarse.partial.hasChannel ? partly : 1);
-  // A mesh that knew nothing of the undepleted boundary is too poor to compare with.
-  if (coarse.partial && settings.accuracy !== "draft")
-    coarse = solveStage(problem, settings, STEP * first, coarse);
+  let stage = solveStage(problem, settings, 2 * coarseness);
+  if (!stage.partial) return [stage, coarseness];
+  const first = coarseness * partly;
+  if (settings.accuracy === "draft") return [stage, first];
+  // A mesh that knew nothing of the undepleted boundary or its tips is too poor to compare with.
+  for (let pass = 0; pass === 0 || (pass <= MOST_SHARPENINGS && isBlunt(stage, problem)); pass++)
+    stage = solveStage(problem, settings, STEP * first, stage);
+  return [stage, first];
+}
+
+/** A way to solve a problem, with the estimated errors of its result. */
+export type Solve = (
+  problem: Problem,
+  settings: FieldSettings,
+  onWarning?: (message: string) => void,
+) => [Stage, FieldErrors];
+
+/** Stops at the first two meshes, whatever their errors: for a picture that a converged one soon replaces. */
+export const sketch: Solve = (problem, settings) => {
+  const [coarse, first] = coarseStage(problem, settings);
+  const fine = solveStage(problem, settings, first, coarse);
+  return [fine, estimateErrors(coarse, fine, problem.domain)];
+};
+
+/** Solves on ever finer meshes until the estimated errors are within the accuracy's limits, and if it can, within `aimsOf`. */
+function refine(
+  aimsOf: typeof tolerances,
+  ...[problem, settings, onWarning]: Parameters<Solve>
+): ReturnType<Solve> {
+  const { bias, domain } = problem;
+  const { slack, manyNodes, jump } = LEVELS[settings.accuracy];
+  const isDraft = settings.accuracy === "draft";
+  let [coarse, first] = coarseStage(problem, settings);
   const estimates: FieldErrors[] = [];
   let isPinching = coarse.partial?.isPinching;
   for (let round = 0, excessBefore = 0; ; round++) {
     const fine = solveStage(problem, settings, first / STEP ** round, coarse);
-    const errors = estimateErrors(coarse, fine, problem.domain);
-    const allowed = tolerances(fine, problem.bias, slack);
-    const excessOf = (name: keyof FieldErrors): number => errors[name] / (slack * allowed[name]);
-    const names = Object.keys(errors) as (keyof FieldErrors)[];
-    const excessive = names.find((name) => !(excessOf(name) <= 1));
-    if (!excessive) return [fine, errors];
-    estimates.push(errors);
-    isPinching ||= fine.partial?.isPinching;
-    const isLast = round >= (settings.accuracy === "draft" ? 2 : 1);
-    if (isPinching && isLast && !problem.surfaceCharge && excessOf("depletionVoltage") <= 1) {
-      onWarning?.(
-        `a pinch-off forms near ${problem.bias} V, where the capacitance jumps; the errors there are larger than usual`,
-      );
-      return [fine, spreadOf(estimates)];
+    const errors = estimateErrors(coarse, fine, domain);
+    const aims = aimsOf(fine, bias);
+    const [worst, excess] = worstOf(errors, limits(fine, bias, slack), slack);
+    if (excess <= 1) {
+      const other = acrossJump(fine, problem, settings, jump * Math.abs(bias));
+      if (other) {
+        onWarning?.(jumpWarning(bias));
+        return [fine, spanningJump(errors, fine, other, domain)];
+      }
+      const [missed, miss] = worstOf(errors, aims, slack);
+      if (miss <= 1 || isDraft) return [fine, errors];
+      // A sheet's end moves by whole triangles, so its errors fall slowly.
+      const roundsLeft = (fine.partial?.hasChannel ? 1 : MOST_REFINEMENTS) - round;
+      if (miss > BEST_GAIN ** roundsLeft || fine.map.r.length > manyNodes) {
+        onWarning?.(`at ${bias} V the ${quantityOf(missed)} misses its tolerance; see its estimated error`);
+        return [fine, errors];
+      }
+    } else {
+      estimates.push(errors);
+      isPinching ||= fine.partial?.isPinching;
+      const isLast = round >= (isDraft ? 2 : 1);
+      if (isPinching && isLast && errors.depletionVoltage <= slack * aims.depletionVoltage) {
+        onWarning?.(jumpWarning(bias));
+        return [fine, spreadOf(estimates)];
+      }
+      if (round >= MOST_REFINEMENTS || (round > 1 && Math.min(excess, excessBefore) > HOPELESS))
+        throw refusal(worst, problem, fine);
     }
-    const excess = Math.max(...names.map(excessOf));
-    if (round === MOST_REFINEMENTS || (round > 1 && Math.min(excess, excessBefore) > HOPELESS))
-      throw refusal(excessive, problem, fine);
     [coarse, excessBefore] = [fine, excess];
   }
 }
+
+/** Meets all of the accuracy's tolerances. */
+export const converge: Solve = (...task) => refine(tolerances, ...task);
+
+/** Meets that of the capacitance, which below depletion takes far less than the weighting potential's. */
+export const convergeCapacitance: Solve = (...task) =>
+  refine(
+    (stage, bias) => ({
+      ...tolerances(stage, bias),
+      potential: Infinity,
+      weightingPotential: Infinity,
+      field: Infinity,
+    }),
+    ...task,
+  );

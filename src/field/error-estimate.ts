@@ -5,15 +5,14 @@ import { fieldAt } from "./field-at.js";
 import type { FieldMap } from "./field-map.js";
 import { Locator } from "./locator.js";
 import type { Stage } from "./stage.js";
+import type { FrontPiece } from "./undepleted/front.js";
+import { type IsJudged, judgedPoints } from "./undepleted/judged.js";
 
 /** Fields weaker than this, in V/mm, are judged by their absolute error. */
 const WEAK_FIELD = 40;
-/** Points nearer to the surface than this share of the section's scale are not judged. */
-const MARGIN = 0.015;
 
-function largestDifferences(coarse: FieldMap, fine: FieldMap, domain: Domain): [number, number, number] {
+function largestDifferences(coarse: FieldMap, fine: FieldMap, isJudged: IsJudged): [number, number, number] {
   const locator = Locator.of(fine);
-  const margin = MARGIN * domain.scale;
   let [potential, weighting, field] = [0, 0, 0];
   for (let first = 0; first < coarse.triangles.length; first += 6) {
     // The value at the centroid, where the interpolation errs most.
@@ -26,7 +25,7 @@ function largestDifferences(coarse: FieldMap, fine: FieldMap, domain: Domain): [
     };
     const r = centre(coarse.r);
     const z = centre(coarse.z);
-    if (domain.toSurface.least(r, z, margin) < margin) continue;
+    if (!isJudged(r, z)) continue;
     const triangle = locator.find(r, z);
     if (triangle < 0) continue;
     const fieldR = locator.value(fine.fieldR, triangle);
@@ -45,27 +44,47 @@ function largestDifferences(coarse: FieldMap, fine: FieldMap, domain: Domain): [
 }
 
 /** The weighting potential has a kink on undepleted boundaries, so it errs most right on them. */
-function weightingAtFronts(coarse: Stage, fine: Stage, domain: Domain): number {
-  const margin = MARGIN * domain.scale;
+function weightingAtFronts(
+  coarse: Stage,
+  fine: Stage,
+  fronts: readonly FrontPiece[],
+  isJudged: IsJudged,
+): number {
   let largest = 0;
-  for (const piece of [coarse, fine].flatMap(({ partial }) => partial?.front ?? [])) {
+  for (const piece of fronts) {
     const { r, z } = along(piece, 0.5);
-    if (domain.toSurface.least(r, z, margin) < margin) continue;
+    if (!isJudged(r, z)) continue;
     const [a, b] = [fieldAt(coarse, r, z), fieldAt(fine, r, z)];
     if (a && b) largest = Math.max(largest, Math.abs(a.weightingPotential - b.weightingPotential));
   }
   return largest;
 }
 
+function differences(coarse: Stage, fine: Stage, domain: Domain): [number, number, number] {
+  const fronts = [coarse, fine].flatMap(({ partial }) => partial?.front ?? []);
+  const isJudged = judgedPoints(domain, fine.partial?.front);
+  const [potential, weighting, field] = largestDifferences(coarse.map, fine.map, isJudged);
+  return [potential, Math.max(weighting, weightingAtFronts(coarse, fine, fronts, isJudged)), field];
+}
+
+/** Widens a stage's errors to span what jumps between it and one on the other side of a pinch-off. */
+export function spanningJump(errors: FieldErrors, stage: Stage, other: Stage, domain: Domain): FieldErrors {
+  return {
+    ...errors,
+    weightingPotential: errors.weightingPotential + differences(other, stage, domain)[1],
+    capacitance: errors.capacitance + Math.abs(other.capacitance - stage.capacitance),
+  };
+}
+
 /** Richardson's estimate of the finer stage's errors, with orders no higher than those observed. */
 export function estimateErrors(coarse: Stage, fine: Stage, domain: Domain): FieldErrors {
   const share = (order: number): number => 1 / ((coarse.coarseness / fine.coarseness) ** order - 1);
-  const [potential, weighting, field] = largestDifferences(coarse.map, fine.map, domain);
+  const [potential, weighting, field] = differences(coarse, fine, domain);
   // A fitted scale hides the depletion voltage's error in itself.
   const rescaled = coarse.impurityScale > 0 ? fine.impurityScale / coarse.impurityScale : 1;
   return {
     potential: potential * share(3),
-    weightingPotential: Math.max(weighting, weightingAtFronts(coarse, fine, domain)) * share(3),
+    weightingPotential: weighting * share(fine.partial ? 2.5 : 3),
     field: field * share(3),
     capacitance:
       Math.abs(fine.capacitance - coarse.capacitance) * share(fine.partial ? 2 : 3) +

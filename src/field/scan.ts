@@ -1,6 +1,7 @@
 import { HpgeError } from "../core/errors.js";
 import { checkLimit, LIMITS } from "../core/limits.js";
 import type { Detector } from "../geometry/detector.js";
+import { convergeCapacitance } from "./convergence.js";
 import type { Field } from "./field.js";
 import type { FieldOptions } from "./settings.js";
 import { fieldOf } from "./solve-field.js";
@@ -43,7 +44,7 @@ function pointOf({ bias, depleted, depletedFraction, capacitance, errors }: Fiel
 
 export function attemptAt({ detector, options, mayOmit }: ScanSetup, bias: number): Attempt {
   try {
-    return pointOf(fieldOf(detector, { ...options, bias }));
+    return pointOf(fieldOf(detector, { ...options, bias }, convergeCapacitance));
   } catch (error) {
     if (mayOmit && error instanceof HpgeError) return error.problem;
     throw error;

@@ -1,5 +1,5 @@
 import type { Detector } from "../geometry/detector.js";
-import { converge } from "./convergence.js";
+import { converge, type Solve } from "./convergence.js";
 import type { Field } from "./field.js";
 import { isUndepleted } from "./field-at.js";
 import { EDGE, type FieldMap } from "./field-map.js";
@@ -29,18 +29,18 @@ function hasSurfaceChannel({ potential, triangles, neighbours }: FieldMap, { bia
 }
 
 /** `solveField` for callers that cannot wait. */
-export function fieldOf(detector: Detector, options: FieldOptions): Field {
+export function fieldOf(detector: Detector, options: FieldOptions, solve: Solve = converge): Field {
   const settings = fieldSettings(detector, options);
   const problem = problemOf(detector, settings);
   const { bias } = settings;
-  const [{ map, partial, holdouts, depletionVoltage, capacitance, impurityScale }, errors] = converge(
+  const [{ map, partial, holdouts, depletionVoltage, capacitance, impurityScale }, errors] = solve(
     problem,
     settings,
     options.onWarning,
   );
   const last =
     holdouts.length > 0 ? { place: holdouts[0].place, r: holdouts[0].r, z: holdouts[0].z } : undefined;
-  if (!partial && problem.hasOtherCharges && hasSurfaceChannel(map, problem))
+  if (!partial?.hasChannel && problem.hasOtherCharges && hasSurfaceChannel(map, problem))
     options.onWarning?.(
       `carriers would gather on the bare surface of ${detector.name}; the field is given without them`,
     );

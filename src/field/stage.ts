@@ -1,24 +1,25 @@
-import { along } from "../geometry/plane.js";
+import { lengthOf } from "../geometry/plane.js";
 import { buildMap } from "./build-map.js";
 import { type Holdout, holdoutsOf, scaleForVoltage } from "./depletion.js";
 import { gradientsOf } from "./fem/gradients.js";
 import { solvePotentials } from "./fem/potentials.js";
+import { fieldAt } from "./field-at.js";
 import type { FieldMap } from "./field-map.js";
 import { withMiddles } from "./mesh/mesh.js";
-import { SegmentTree, type Source } from "./mesh/segment-tree.js";
-import { bulkSize, sizingOf } from "./mesh/sizing.js";
+import { SegmentTree } from "./mesh/segment-tree.js";
+import { sizingOf } from "./mesh/sizing.js";
 import { triangulate } from "./mesh/triangulate.js";
 import type { Problem } from "./problem.js";
+import { refinements } from "./refinements.js";
 import type { FieldSettings } from "./settings.js";
-import { type PartialDepletion, partialDepletion } from "./undepleted/partial-depletion.js";
-import { valleysOf } from "./undepleted/valleys.js";
-
-/** Places that deplete within this share of the last one's voltage may be the last on a finer mesh. */
-const CONTENDER = 0.97;
+import { type Guide, type PartialDepletion, partialDepletion } from "./undepleted/partial-depletion.js";
+import { type Spine, spineThrough } from "./undepleted/spine.js";
 
 /** The solution on one mesh. */
 export interface Stage {
   readonly coarseness: number;
+  /** Whether it is only a draft, or the guide for a finer mesh. */
+  readonly isRough: boolean;
   readonly holdouts: readonly Holdout[];
   /** In magnitude. */
   readonly depletionVoltage: number;
@@ -29,41 +30,34 @@ export interface Stage {
   readonly partial?: Omit<PartialDepletion, "potentials">;
 }
 
-/** Finer triangles where an earlier stage shows that they matter. */
-function refinements(problem: Problem, coarseness: number, isRough: boolean, earlier?: Stage): Source[] {
-  if (!earlier) return [];
-  const { domain } = problem;
-  const bulk = bulkSize(domain, coarseness);
-  const lastPlaces = earlier.holdouts
-    .filter(({ voltage }) => voltage >= CONTENDER * earlier.depletionVoltage)
-    .map((point) => ({ from: point, to: point, size: bulk / 8, slope: 0.15 * coarseness }));
-  const front = (earlier.partial?.front ?? []).filter(({ isInner }) => isInner);
-  const alongFront = front.map(({ from, to, curvature, gap, weightingField }) => {
-    const forLayer = Math.min(bulk / 2, Math.max(bulk / 4, 0.1 * coarseness * gap));
-    const size = Math.max(bulk / 16, Math.min(forLayer, (0.13 * coarseness) / curvature));
-    if (isRough || earlier.partial?.hasChannel) return { from, to, size, slope: 0.3 };
-    // A chord misses the boundary by size² × curvature / 8, and the weighting potential feels that.
-    const forChord = (0.055 * coarseness) / Math.sqrt(curvature * weightingField);
-    return { from, to, size: Math.min(size, Math.max(bulk / 32, forChord)), slope: 0.3 };
-  });
-  // A thin depleted layer holds the whole bias, so it needs small triangles up to its contact.
-  const toFront = new SegmentTree(front);
-  const underLayer = domain.edges.map((edge) => {
-    const { r, z } = along(edge, 0.5);
-    const size = Math.max(bulk / 3, 0.1 * coarseness * toFront.least(r, z));
-    return { ...edge, size: edge.surface === "passive" ? bulk : size, slope: 0.2 * coarseness };
-  });
-  const valleys =
-    earlier.partial && !earlier.partial.hasChannel
-      ? valleysOf(earlier.map, toFront, problem, earlier.impurityScale, bulkSize(domain, earlier.coarseness))
-      : [];
-  const alongValleys = valleys.map((point) => ({
-    from: point,
-    to: point,
-    size: bulk / (isRough ? 8 : 12),
-    slope: 0.3,
-  }));
-  return [...lastPlaces, ...alongFront, ...alongValleys, ...underLayer].filter(({ size }) => size < bulk);
+/** An earlier boundary serves if it holds every place that is known to be undepleted. */
+function guideFrom(earlier: Stage, { bias }: Problem): Guide {
+  const { map, partial, holdouts, isRough } = earlier;
+  const isWhole = holdouts.every(
+    ({ voltage, r, z }) => voltage <= Math.abs(bias) || fieldAt(earlier, r, z)?.depleted === false,
+  );
+  return {
+    map,
+    front: isWhole && !isRough ? partial?.front : undefined,
+    hasChannel: partial?.hasChannel ?? false,
+  };
+}
+
+function spinesOf({ map, partial, impurityScale }: Stage, problem: Problem): Spine[] {
+  const toFront = new SegmentTree(partial?.front.filter(({ isInner }) => isInner) ?? []);
+  const spines: Spine[] = [];
+  for (const cusp of partial?.cusps ?? []) {
+    const spine = spineThrough(cusp, map, toFront, problem, impurityScale);
+    // The mesh cannot follow lines that cross.
+    const toOthers = new SegmentTree(spines.flatMap(({ segments }) => segments));
+    if (
+      spine?.segments.every(
+        (segment) => toOthers.least(segment.from.r, segment.from.z) > 2 * lengthOf(segment),
+      )
+    )
+      spines.push(spine);
+  }
+  return spines;
 }
 
 export function solveStage(
@@ -74,7 +68,13 @@ export function solveStage(
 ): Stage {
   const isRough = settings.accuracy === "draft" || !earlier;
   const sizing = sizingOf(problem.domain, coarseness, refinements(problem, coarseness, isRough, earlier));
-  const mesh = triangulate(problem.domain, sizing);
+  const guide = earlier && guideFrom(earlier, problem);
+  const spines = earlier && guide?.front ? spinesOf(earlier, problem) : [];
+  const mesh = triangulate(
+    problem.domain,
+    sizing,
+    spines.flatMap(({ segments }) => segments.filter(({ from }) => from.r > 0)),
+  );
   const depleted = solvePotentials(withMiddles(mesh), problem);
   const gradients = gradientsOf(depleted, problem);
   const impurityScale =
@@ -83,15 +83,16 @@ export function solveStage(
       : scaleForVoltage(depleted.mesh, gradients, problem, settings.matchDepletionVoltage);
   const holdouts = holdoutsOf(depleted.mesh, gradients, problem, impurityScale);
   const depletionVoltage = holdouts[0]?.voltage ?? 0;
-  const common = { coarseness, holdouts, depletionVoltage, impurityScale };
+  const common = { coarseness, isRough, holdouts, depletionVoltage, impurityScale };
   if (Math.abs(problem.bias) >= depletionVoltage) {
     const map = buildMap(depleted, gradients, problem.bias, impurityScale);
     return { ...common, capacitance: depleted.capacitance, map };
   }
   const { potentials, ...partial } = partialDepletion(
-    { mesh, sizing, problem, impurityScale, isRough },
-    earlier?.map,
+    { mesh, sizing, problem, impurityScale, spines, isRough },
+    guide,
   );
-  const map = buildMap(potentials, gradientsOf(potentials, problem), problem.bias, impurityScale);
+  const sheetNodes = new Set(partial.front.flatMap(({ isSheet, nodes }) => (isSheet ? nodes : [])));
+  const map = buildMap(potentials, gradientsOf(potentials, problem), problem.bias, impurityScale, sheetNodes);
   return { ...common, capacitance: partial.capacitance, map, partial };
 }

@@ -1,5 +1,5 @@
 import { Random } from "../../src/core/random.js";
-import { type Field, type FieldOptions, fieldAt, solveField } from "../../src/field/index.js";
+import { type FieldOptions, fieldAt, solveField } from "../../src/field/index.js";
 import { activeRegion } from "../../src/geometry/active-region.js";
 import { createDetector, type Detector } from "../../src/geometry/index.js";
 import { distanceTo, edgesOf } from "../../src/geometry/plane.js";
@@ -53,10 +53,7 @@ export function randomCase(seed: number): [Detector, FieldOptions] {
 }
 
 /** How far a random case's default result lies from a better one, in units of the tolerances. */
-export async function missesOf(
-  seed: number,
-  partly: "high" | "highest",
-): Promise<{ field: Field; misses: Record<string, number> }> {
+export async function missesOf(seed: number, partly: "high" | "highest"): Promise<Record<string, number>> {
   const [detector, options] = randomCase(seed);
   const field = await solveField(detector, options);
   const fixed = { ...options, matchDepletionVoltage: undefined, impurityScale: field.impurityScale };
@@ -88,5 +85,5 @@ export async function missesOf(
     const weighting = Math.abs(ours.weightingPotential - theirs.weightingPotential) / 2e-4;
     misses.weightingPotential = Math.max(misses.weightingPotential, weighting);
   }
-  return { field, misses };
+  return misses;
 }

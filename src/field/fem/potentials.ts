@@ -126,14 +126,17 @@ function inducedCharges(
   return charges;
 }
 
+/** The potentials of further loads, with all metal at 0 V. */
+export type Respond = (loads: Float64Array) => Float64Array;
+
 /**
- * Solves for all four parts with quadratic elements and one factorisation. `carriers` is for a
- * partly depleted mesh: it gives the free charge in floating bubbles, by nodes inside them.
+ * Solves for all four parts with quadratic elements and one factorisation. `addCarriers` is for a
+ * partly depleted mesh: it adds the potential of the free charge in floating bubbles to the values.
  */
 export function solvePotentials(
   mesh: QuadraticMesh,
   problem: Problem,
-  carriers?: ReadonlyMap<number, number>,
+  addCarriers?: (values: Float64Array, respond: Respond) => void,
 ): Potentials {
   const { r, z, triangles, materials } = mesh;
   return withKernel((fem) => {
@@ -155,14 +158,29 @@ export function solvePotentials(
     const loads = new Float64Array(COLUMNS * r.length);
     addLoads(mesh, MATERIAL.depleted, charges, loads);
     addSurfaceCharge(mesh, problem, loads);
-    const allLoads = carriers ? loads.slice() : loads;
+    const allLoads = addCarriers ? loads.slice() : loads;
     addLoads(mesh, MATERIAL.undepleted, charges, allLoads);
-    for (const [node, charge] of carriers ?? []) allLoads[COLUMNS * node + PART.rest] += charge;
     const [fixed, values] = boundaryValues(mesh, problem);
     const system = new SparseSystem(fem, triangles, 6, r.length, matrices);
     system.factorise(fixed);
     system.solve(allLoads, values);
-    const induced = carriers ? inducedCharges(mesh, system, values, loads) : new Float64Array(0);
+    // Rounding in a conductor's huge entries leaks charge from one that floats; a second solve returns it.
+    const polish = (given: Float64Array, solution: Float64Array): void => {
+      const residual = system.times(solution);
+      for (let i = 0; i < residual.length; i++) residual[i] = given[i] - residual[i];
+      const correction = new Float64Array(residual.length);
+      system.solve(residual, correction);
+      for (let i = 0; i < correction.length; i++) solution[i] += correction[i];
+    };
+    let isPolished = false;
+    addCarriers?.(values, (further) => {
+      if (!isPolished) polish(allLoads, values);
+      isPolished = true;
+      const response = new Float64Array(further.length);
+      system.solve(further, response);
+      return response;
+    });
+    const induced = addCarriers ? inducedCharges(mesh, system, values, loads) : new Float64Array(0);
     return { mesh, values, induced, capacitance: capacitanceOf(mesh, system, values) };
   });
 }

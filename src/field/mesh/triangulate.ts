@@ -1,8 +1,10 @@
 import Constrainautor from "@kninnug/constrainautor";
 import Delaunator from "delaunator";
+import type { Segment } from "../../geometry/plane.js";
 import type { Domain } from "../domain.js";
 import { MATERIAL, type Mesh, nextEdge, triangleOf, twiceArea, WALL } from "./mesh.js";
 import { type MeshPoints, meshPoints } from "./points.js";
+import { SegmentTree } from "./segment-tree.js";
 import type { Sizing } from "./sizing.js";
 
 const OPEN = 255;
@@ -144,8 +146,13 @@ function compact(triangulation: Triangulation, allMaterials: Uint8Array): Mesh {
   return { r: r.subarray(0, points), z: z.subarray(0, points), corners, walls, materials };
 }
 
-export function triangulate(domain: Domain, sizing: Sizing): Mesh {
-  const points = meshPoints(domain, sizing);
+/** The triangles also follow `lines`, which must keep clear of the walls. */
+export function triangulate(domain: Domain, sizing: Sizing, lines: readonly Segment[] = []): Mesh {
+  const walls = [...domain.walls, ...lines.map((line) => ({ ...line, kind: WALL.none }))];
+  const points = meshPoints(
+    lines.length > 0 ? { ...domain, walls, toWalls: new SegmentTree(walls) } : domain,
+    sizing,
+  );
   const triangulation = constrainedDelaunay(points);
   const materials = materialsOf(triangulation, domain);
   smooth(triangulation, points.onWalls);

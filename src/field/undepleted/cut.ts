@@ -3,6 +3,10 @@ import { distanceBetween, MATERIAL, type Mesh, nextEdge, triangleOf, WALL } from
 /** Cuts keep this share of an edge away from its ends. */
 const NEAREST = 1e-3;
 
+/** A corner that a triangle had before the cut. It lies on the triangle's side of the zero line. */
+export const innerCorner = ({ corners }: Mesh, triangle: number): number =>
+  Math.min(corners[3 * triangle], corners[3 * triangle + 1], corners[3 * triangle + 2]);
+
 /**
  * Splits triangles along the zero line of `level`, given at the corners. Germanium where it is
  * negative becomes undepleted. The corners keep their numbers, and new ones follow.

@@ -13,7 +13,8 @@ import {
 } from "../mesh/mesh.js";
 import { SegmentTree } from "../mesh/segment-tree.js";
 import { GERMANIUM_PERMITTIVITY, type Problem, VACUUM_PERMITTIVITY } from "../problem.js";
-import { contactLevel } from "./obstacle.js";
+import { contactLevel } from "./contact-level.js";
+import { innerCorner } from "./cut.js";
 
 /** Curvature is measured over this many triangles to either side. */
 const BEND_REACH = 1.5;
@@ -25,6 +26,8 @@ const SHEET = 0.01;
 export interface FrontPiece extends Segment {
   /** Whether it parts undepleted from depleted germanium. */
   readonly isInner: boolean;
+  /** Whether it is the face of a sheet of carriers on a bare surface. That is not inner, and does not move. */
+  readonly isSheet: boolean;
   /** How far the undepleted side must advance, in mm, for the field here to vanish. */
   readonly advance: number;
   /** The same from this piece's charge alone, which is noisy. */
@@ -37,6 +40,10 @@ export interface FrontPiece extends Segment {
   readonly curvature: number;
   /** To the contact across the depleted layer, in mm. */
   readonly gap: number;
+  /** Of the triangles here, in mm. */
+  readonly spacing: number;
+  /** Of the cut mesh. */
+  readonly nodes: Face["nodes"];
   /** Per radian. */
   readonly area: number;
 }
@@ -44,13 +51,14 @@ export interface FrontPiece extends Segment {
 interface Face extends Segment {
   readonly isInner: boolean;
   readonly isContact: boolean;
+  readonly isSheet: boolean;
   readonly r: number;
   readonly z: number;
   readonly area: number;
   readonly nodes: readonly [from: number, to: number, middle: number];
 }
 
-function facesOf(mesh: QuadraticMesh, problem: Problem): Face[] {
+function facesOf(mesh: QuadraticMesh, problem: Problem, sheet: ReadonlySet<number>): Face[] {
   const { r, z, corners, walls, materials, neighbours } = mesh;
   const faces: Face[] = [];
   for (let edge = 0; edge < corners.length; edge++) {
@@ -63,10 +71,12 @@ function facesOf(mesh: QuadraticMesh, problem: Problem): Face[] {
     const sign = -Math.sign(problem.spaceCharge(r[middle], z[middle]));
     if (sign === 0 || (isContact && wallPotential(walls[edge], problem) !== contactLevel(sign, problem.bias)))
       continue;
+    const isSheet = walls[edge] === WALL.none && sheet.has(innerCorner(mesh, triangleOf(edge)));
     faces.push({
       from: { r: r[from], z: z[from] },
       to: { r: r[to], z: z[to] },
-      isInner: walls[edge] === WALL.none,
+      isInner: walls[edge] === WALL.none && !isSheet,
+      isSheet,
       isContact,
       r: r[middle],
       z: z[middle],
@@ -77,17 +87,25 @@ function facesOf(mesh: QuadraticMesh, problem: Problem): Face[] {
   return faces;
 }
 
+/** How far a face must move to sweep as much volume as a flat one does in `flat` mm. It differs near the axis. */
+function aboutAxis({ from, to, area, isInner }: Face, flat: number): number {
+  const widening = isInner ? (2 * flat * (to.z - from.z)) / area : 0;
+  return (2 * flat) / (1 + Math.sqrt(Math.max(0, 1 + widening)));
+}
+
 /**
  * At the true boundary the field vanishes. Any charge that a trial boundary carries is that of the
- * carriers it lacks, which tells how far to move it: Newton's method. `sizeAt` is the smoothing length.
+ * carriers it lacks, which tells how far to move it: Newton's method. `sizeAt` is the smoothing length,
+ * and `sheet` holds the corners at which carriers lie on a bare surface with nothing undepleted behind them.
  */
 export function frontOf(
   { mesh, induced }: Potentials,
   problem: Problem,
   impurityScale: number,
   sizeAt: (r: number, z: number) => number,
+  sheet: ReadonlySet<number>,
 ): FrontPiece[] {
-  const faces = facesOf(mesh, problem);
+  const faces = facesOf(mesh, problem, sheet);
   const charges = superpose(induced, problem.bias, impurityScale);
   const areaAround = new Float64Array(mesh.vertices);
   for (const { nodes, area } of faces) for (const end of nodes.slice(0, 2)) areaAround[end] += area;
@@ -102,7 +120,9 @@ export function frontOf(
     new SegmentTree(problem.domain.edges.filter(({ surface }) => surface === contact));
   const toContact = { pplus: treeOf("pplus"), nplus: treeOf("nplus") };
   const tree = new SegmentTree(faces);
-  return faces.map((face, index): FrontPiece => {
+  return faces.flatMap((face, index): FrontPiece | [] => {
+    // The charge on a bare face is then the sheet's, and asks for no move.
+    if (sheet.size > 0 && !face.isInner && !face.isContact && !face.isSheet) return [];
     const reach = sizeAt(face.r, face.z);
     let [charge, capacity, length, headingR, headingZ, flux, fluxArea] = [0, 0, 0, 0, 0, 0, 0];
     for (const i of tree.candidates(face.r, face.z, BEND_REACH * reach)) {
@@ -121,7 +141,7 @@ export function frontOf(
     }
     const toRepelling = capacity * problem.bias > 0 ? toContact.nplus : toContact.pplus;
     const gap = toRepelling.least(face.r, face.z);
-    const wanted = Math.min(charge / capacity || 0, gap / 2);
+    const wanted = face.isSheet ? 0 : Math.min(aboutAxis(face, charge / capacity || 0), gap / 2);
     // A sheet on the surface cannot retreat into it.
     const depth = problem.domain.toSurface.least(face.r, face.z);
     const advance = face.isInner && depth < SHEET * reach ? Math.max(wanted, -2 * depth) : wanted;
@@ -132,17 +152,20 @@ export function frontOf(
     const moves = face.isInner || (face.isContact && advance > 0);
     const perAdvance =
       (-2 * Math.PI * VACUUM_PERMITTIVITY * pplus * nplus) / (GERMANIUM_PERMITTIVITY * face.area);
-    const { from, to, isInner, area } = face;
+    const { from, to, isInner, isSheet, area, nodes } = face;
     return {
       from,
       to,
       isInner,
+      isSheet,
+      nodes,
       area,
       advance,
-      ownAdvance: faceCharges[index] / capacities[index],
+      ownAdvance: aboutAxis(face, faceCharges[index] / capacities[index]),
       weightingField: Math.abs(flux / fluxArea) / GERMANIUM_PERMITTIVITY,
       curvature,
       gap,
+      spacing: reach,
       capacitanceGain: moves ? advance * perAdvance : 0,
     };
   });

@@ -4,6 +4,7 @@ import { permittivitiesOf, wallPotential } from "../fem/potentials.js";
 import { COLUMNS, SparseSystem } from "../fem/sparse-system.js";
 import { distanceBetween, MATERIAL, type Mesh, nextEdge, triangleOf, twiceArea, WALL } from "../mesh/mesh.js";
 import type { Problem } from "../problem.js";
+import { contactLevel } from "./contact-level.js";
 
 /** Poisson's equation on the corners alone. Linear elements obey a maximum principle; quadratic do not. */
 export interface LinearModel {
@@ -12,10 +13,12 @@ export interface LinearModel {
   readonly spaceCharges: Float64Array;
   /** Those and the surface charge. */
   readonly loads: Float64Array;
+  /** The carriers that can gather at each corner: 1 holes, −1 electrons, 0 none. */
+  readonly signs: Int8Array;
   /** V on metal, and NaN elsewhere. */
   readonly held: Float64Array;
   /** The corners on bare surfaces. */
-  readonly bare: readonly number[];
+  readonly bare: ReadonlySet<number>;
   /** Each corner's neighbours through germanium. */
   readonly neighbours: readonly number[][];
 }
@@ -47,7 +50,8 @@ export function linearModel(
   const spaceCharges = new Float64Array(r.length);
   const loads = new Float64Array(r.length);
   const held = new Float64Array(r.length).fill(Number.NaN);
-  const bare: number[] = [];
+  const signs = new Int8Array(r.length);
+  const bare = new Set<number>();
   const neighbours = Array.from(r, (): number[] => []);
   for (let edge = 0; edge < corners.length; edge++) {
     const a = corners[edge];
@@ -58,7 +62,7 @@ export function linearModel(
     neighbours[a].push(b);
     if (walls[edge] !== WALL.none || r[a] + r[b] === 0) neighbours[b].push(a);
     spaceCharges[a] += (twiceArea(mesh, a, b, c) * (2 * r[a] + r[b] + r[c])) / 24;
-    if (walls[edge] === WALL.passive) bare.push(a);
+    if (walls[edge] === WALL.passive) bare.add(a).add(b);
     if (walls[edge] !== WALL.passive || !problem.surfaceCharge) continue;
     const sixth = (problem.surfaceCharge((z[a] + z[b]) / 2) * distanceBetween(mesh, a, b)) / 6;
     loads[a] += sixth * (2 * r[a] + r[b]);
@@ -67,9 +71,11 @@ export function linearModel(
   for (let node = 0; node < r.length; node++) {
     if (spaceCharges[node] > 0) spaceCharges[node] *= impurityScale * problem.spaceCharge(r[node], z[node]);
     loads[node] += spaceCharges[node];
+    // Surface charge that outweighs the impurities beneath it draws the other kind.
+    if (Number.isNaN(held[node]) && spaceCharges[node] !== 0) signs[node] = -Math.sign(loads[node]);
   }
   const system = new SparseSystem(fem, corners, 3, r.length, fem.copyIn(stiffness(mesh, problem)));
-  return { system, spaceCharges, loads, held, bare, neighbours };
+  return { system, spaceCharges, loads, signs, held, bare, neighbours };
 }
 
 /** A nodal vector as the first of the solver's columns. */
@@ -77,4 +83,10 @@ export function asColumns(values: Float64Array): Float64Array {
   const columns = new Float64Array(COLUMNS * values.length);
   for (let node = 0; node < values.length; node++) columns[COLUMNS * node] = values[node];
   return columns;
+}
+
+/** Whether a corner lies on a contact that repels its carriers, or outside the germanium. */
+export function isAlwaysDepleted({ held, spaceCharges }: LinearModel, node: number, bias: number): boolean {
+  const charge = spaceCharges[node];
+  return charge === 0 || !(Number.isNaN(held[node]) || held[node] === contactLevel(-Math.sign(charge), bias));
 }

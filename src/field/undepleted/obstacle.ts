@@ -1,20 +1,14 @@
 import { HpgeError } from "../../core/errors.js";
 import { partOf } from "../fem/potentials.js";
+import { contactLevel } from "./contact-level.js";
 import { asColumns, type LinearModel } from "./linear-model.js";
+import { spillFrom } from "./spill.js";
 
 /** A node that has changed sides this often stays undepleted, which ends any cycle. */
 const MOST_FLIPS = 7;
 const MOST_FILLINGS = 400;
 /** Of the bias. */
 const LEVEL_TOLERANCE = 1e-6;
-
-/** Undepleted germanium that touches no contact. */
-export interface Bubble {
-  /** The charge of the free carriers at each of its corners. */
-  readonly carriers: ReadonlyMap<number, number>;
-  /** The corners at its saddle and beyond, which stay depleted. */
-  readonly brim: readonly number[];
-}
 
 /**
  * Partial depletion as an obstacle problem, solved by primal-dual active sets. Free carriers keep the
@@ -26,7 +20,6 @@ export class Obstacle {
   readonly undepleted: Uint8Array;
   readonly #model: LinearModel;
   readonly #bias: number;
-  /** 1 where the carriers are holes, −1 where electrons, and 0 where there are none. */
   readonly #signs: Int8Array;
   readonly #levels: Float64Array;
   #potential: Float64Array;
@@ -34,10 +27,7 @@ export class Obstacle {
   constructor(model: LinearModel, bias: number, undepleted: Uint8Array) {
     this.#model = model;
     this.#bias = bias;
-    const { spaceCharges, held } = model;
-    this.#signs = Int8Array.from(spaceCharges, (charge, node) =>
-      Number.isNaN(held[node]) ? -Math.sign(charge) : 0,
-    );
+    this.#signs = model.signs;
     this.#levels = Float64Array.from(this.#signs, (sign) => contactLevel(sign, bias));
     this.undepleted = undepleted.map((mark, node) => (this.#signs[node] === 0 ? 0 : mark));
     this.#potential = this.carriers = new Float64Array(0);
@@ -64,39 +54,6 @@ export class Obstacle {
     );
   }
 
-  bubbles(): Bubble[] {
-    const bubbles: Bubble[] = [];
-    const seen = new Uint8Array(this.undepleted.length);
-    for (let node = 0; node < seen.length; node++) {
-      if (!this.undepleted[node] || seen[node]) continue;
-      const pool = this.#poolOf(node);
-      for (const member of pool) seen[member] = 1;
-      if (this.#levels[node] === contactLevel(this.#signs[node], this.#bias)) continue;
-      bubbles.push({
-        carriers: new Map(pool.map((member) => [member, this.carriers[member]])),
-        brim: this.#brimOf(node),
-      });
-    }
-    return bubbles;
-  }
-
-  #brimOf(member: number): number[] {
-    const [sign, level] = [this.#signs[member], this.#levels[member]];
-    const slack = 10 * LEVEL_TOLERANCE * Math.abs(this.#bias);
-    const isElsewhere = (node: number): boolean =>
-      this.undepleted[node] === 1 && this.#levels[node] !== level;
-    const isBelow = (node: number, height: number): boolean =>
-      this.#signs[node] === sign &&
-      !this.undepleted[node] &&
-      sign * (this.#potential[node] - level) <= height &&
-      !this.#model.neighbours[node].some(isElsewhere);
-    // Corners all along the bubble's edge are nearly level with it; only those that lead downhill count.
-    const brim = new Set([...this.#signs.keys()].filter((node) => isBelow(node, -slack / 100)));
-    for (const node of brim)
-      for (const other of this.#model.neighbours[node]) if (isBelow(other, slack)) brim.add(other);
-    return [...brim];
-  }
-
   /** Finds the undepleted nodes for the present levels. */
   #settle(): void {
     const { system, loads, held, spaceCharges } = this.#model;
@@ -121,7 +78,7 @@ export class Obstacle {
       for (let node = 0; node < loads.length; node++) {
         carriers[node] = undepleted[node] ? carriers[node] - loads[node] : 0;
         const flipsNow = undepleted[node]
-          ? flips[node] < MOST_FLIPS && carriers[node] / spaceCharges[node] > 1e-6
+          ? flips[node] < MOST_FLIPS && signs[node] * carriers[node] < -1e-6 * Math.abs(spaceCharges[node])
           : signs[node] * (levels[node] - potential[node]) > slack;
         if (!flipsNow) continue;
         undepleted[node] ^= 1;
@@ -187,32 +144,18 @@ export class Obstacle {
         ? -Infinity
         : (sign * (potential[node] - potential[bottom])) / (1 - follows[node]);
 
-    const seen = new Set([bottom]);
-    const frontier = [{ node: bottom, rise: -Infinity }];
-    const flooded: number[] = [];
-    let [rise, behindSaddle] = [-Infinity, 0];
-    for (let next = frontier.pop(); next; next = frontier.pop()) {
-      if (next.rise > rise) [rise, behindSaddle] = [next.rise, flooded.length];
-      if (this.#isOutlet(next.node, sign)) break;
-      flooded.push(next.node);
-      for (const node of this.#model.neighbours[next.node]) {
-        if (seen.has(node)) continue;
-        seen.add(node);
-        const entry = { node, rise: riseToReach(node) };
-        frontier.splice(frontier.findLastIndex((other) => other.rise > entry.rise) + 1, 0, entry);
-      }
-    }
+    const { rise, flooded } = spillFrom(
+      bottom,
+      (node) => this.#model.neighbours[node],
+      riseToReach,
+      (node) => this.#isOutlet(node, sign),
+    );
     if (!(rise > LEVEL_TOLERANCE * Math.abs(this.#bias))) return false;
-    for (const node of flooded.slice(0, behindSaddle)) {
+    for (const node of flooded) {
       if (this.#signs[node] !== sign) continue;
       this.#levels[node] = potential[bottom] + sign * rise;
       this.undepleted[node] = 1;
     }
     return true;
   }
-}
-
-/** The potential of the contact that collects carriers of one sign. */
-export function contactLevel(sign: number, bias: number): number {
-  return sign * bias > 0 ? 0 : bias;
 }

@@ -20,21 +20,29 @@ function setState(state: State): void {
   document.body.dataset.state = state;
 }
 
-/** Keeps the page in step with its controls: a draft at once, and the full solution when they rest. */
+/**
+ * Keeps the page in step with its controls: a draft at once, and the full solution when they rest. That can
+ * take seconds, so it has a worker of its own, and no draft waits for it.
+ */
 export class LiveDetector {
-  readonly #solver: Remote<Solver>;
+  readonly #drafter: Remote<Solver>;
+  readonly #refiner: Remote<Solver>;
+  /** The one whose solution is shown. */
+  #solver: Remote<Solver>;
   readonly #section = new Section((site) => this.#pick(site).catch(showProblem));
   readonly #cutaway = Cutaway.create();
   #study!: Study;
   /** The last study that could be solved. */
   #shown?: Study;
   #sites: Site[] = [];
-  #waiting?: { readonly draft: boolean };
-  #isSolving = false;
+  /** The workers that are solving, and those of them that have been asked again since. */
+  readonly #busy = new Set<Remote<Solver>>();
+  readonly #wanted = new Set<Remote<Solver>>();
+  #restMs = REST_MS;
   #restTimer?: ReturnType<typeof setTimeout>;
 
-  constructor(solver: Remote<Solver>) {
-    this.#solver = solver;
+  constructor(drafter: Remote<Solver>, refiner: Remote<Solver>) {
+    [this.#drafter, this.#refiner, this.#solver] = [drafter, refiner, drafter];
   }
 
   get #quantity(): Quantity {
@@ -46,10 +54,10 @@ export class LiveDetector {
     this.#sites = [];
     showControls(study, (path, value) => {
       this.#study = withValue(this.#study, path, value);
-      this.#request(true);
+      this.#change();
     });
     byId("download-crystal").hidden = study.crystal === undefined;
-    this.#request(false);
+    this.#change(0);
   }
 
   async repaint(): Promise<void> {
@@ -74,41 +82,48 @@ export class LiveDetector {
     download(file, await this.#solver.file(kind));
   }
 
-  #request(draft: boolean): void {
+  #change(restMs = REST_MS): void {
     clearTimeout(this.#restTimer);
+    this.#restMs = restMs;
+    this.#wanted.delete(this.#refiner);
     setState("solving");
-    this.#waiting = { draft };
-    if (!this.#isSolving) void this.#solveNewest();
+    void this.#solveNewest(this.#drafter);
   }
 
-  /** Positions that a slider passed while the worker was busy are never solved. */
-  async #solveNewest(): Promise<void> {
-    this.#isSolving = true;
-    for (let request = this.#waiting; request; request = this.#waiting) {
-      this.#waiting = undefined;
-      const state = await this.#solve(request.draft).catch((error): State => {
-        showProblem(error);
+  /** Positions that a slider passed while a worker was busy are never solved. */
+  async #solveNewest(solver: Remote<Solver>): Promise<void> {
+    this.#wanted.add(solver);
+    if (this.#busy.has(solver)) return;
+    this.#busy.add(solver);
+    while (this.#wanted.delete(solver)) {
+      const study = this.#study;
+      const state = await this.#solve(solver, study).catch((error): State => {
+        if (solver === this.#drafter || study === this.#study) showProblem(error);
         return "refused";
       });
-      if (this.#waiting) continue;
+      if (study !== this.#study) continue;
       setState(state);
-      if (state === "draft") this.#restTimer = setTimeout(() => this.#request(false), REST_MS);
+      if (state === "draft")
+        this.#restTimer = setTimeout(() => this.#solveNewest(this.#refiner), this.#restMs);
     }
-    this.#isSolving = false;
+    this.#busy.delete(solver);
   }
 
-  async #solve(draft: boolean): Promise<State> {
-    const study = this.#study;
-    const solution = await this.#solver.solve(study, this.#quantity, draft);
+  async #solve(solver: Remote<Solver>, study: Study): Promise<State> {
+    const isDraft = solver === this.#drafter;
+    const quantity = this.#quantity;
+    const solution = await solver.solve(study, quantity, isDraft);
+    if (!isDraft && study !== this.#study) return "solving";
     const wasReshaped = study.metadata !== this.#shown?.metadata;
-    this.#shown = study;
+    [this.#shown, this.#solver] = [study, solver];
     showProblem();
     showSolution(solution);
     this.#section.update({ solution, picture: solution.picture, event: undefined });
     performance.mark("picture");
+    if (quantity !== this.#quantity) await this.repaint();
     await this.#showEvent();
-    if (wasReshaped) await this.#cutaway?.show(await this.#solver.cutaway());
-    return draft ? "draft" : "solved";
+    if (wasReshaped) await this.#cutaway?.show(await solver.cutaway());
+    return isDraft ? "draft" : "solved";
   }
 
   async #pick(site: Site): Promise<void> {

@@ -9,14 +9,14 @@ function on(id: string, type: string, action: () => Promise<void>): void {
 }
 
 async function start(): Promise<void> {
-  const solver = await startWorker<Solver>("solver-worker");
-  const live = new LiveDetector(solver);
+  const [drafter, refiner] = await Promise.all([0, 1].map(() => startWorker<Solver>("solver-worker")));
+  const live = new LiveDetector(drafter, refiner);
   on("quantity", "change", () => live.repaint());
   on("clear-event", "click", () => live.clearEvent());
   for (const kind of ["metadata", "crystal", "gdml"] as const)
     on(`download-${kind}`, "click", () => live.save(kind));
   on("download-mesh", "click", () => live.save(byId<HTMLSelectElement>("mesh-format").value as Download));
-  acceptFiles(async (files) => live.load(await solver.read(files)));
+  acceptFiles(async (files) => live.load(await drafter.read(files)));
   live.load(JSON.parse(byId("study").textContent ?? "").study);
 }
 

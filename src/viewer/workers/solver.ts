@@ -3,8 +3,9 @@ import { encodeMesh, type MeshFormat } from "../../export/encode-mesh.js";
 import { toGdml } from "../../export/gdml.js";
 import { toMesh } from "../../export/mesh.js";
 import type { Mesh } from "../../export/mesh-data.js";
+import { sketch } from "../../field/convergence.js";
 import type { Field } from "../../field/field.js";
-import { solveField } from "../../field/solve-field.js";
+import { fieldOf } from "../../field/solve-field.js";
 import { activeRegion } from "../../geometry/active-region.js";
 import { createDetector } from "../../geometry/detector.js";
 import { isInside } from "../../geometry/distance.js";
@@ -34,15 +35,14 @@ class Solver {
   #study!: Study;
   #field!: Field;
 
-  async solve(study: Study, quantity: Quantity, draft: boolean): Promise<Solution> {
+  solve(study: Study, quantity: Quantity, draft: boolean): Solution {
     const warnings: string[] = [];
     const observer = { onWarning: (message: string): void => void warnings.push(message) };
     const detector = createDetector(describeStudy(study, observer), observer);
-    const field = await solveField(detector, {
-      ...study.field,
-      ...observer,
-      ...(draft && { accuracy: "draft" }),
-    });
+    const options = { ...study.field, ...observer };
+    const field = draft
+      ? fieldOf(detector, { ...options, accuracy: "draft" }, sketch)
+      : fieldOf(detector, options);
     [this.#study, this.#field] = [study, field];
     const { map: _, ...results } = field;
     const { outline, profile: active } = activeRegion(detector, study.field.deadLayer);

@@ -1,0 +1,89 @@
+import { along } from "../geometry/plane.js";
+import { SegmentTree, type Source } from "./mesh/segment-tree.js";
+import { bulkSize, sizingOf } from "./mesh/sizing.js";
+import type { Problem } from "./problem.js";
+import type { Stage } from "./stage.js";
+import { valleysOf } from "./undepleted/valleys.js";
+
+/** Places that deplete within this share of the last one's voltage may be the last on a finer mesh. */
+const CONTENDER = 0.97;
+/** The triangles at a tip, against those of the bulk, at coarseness 1. */
+const FINEST = 1 / 150;
+/** A tip is known only to a few triangles, so each mesh shrinks them by at most this factor. */
+const SHARPENING = 4;
+
+/** Finer triangles where an earlier stage shows that they matter. */
+export function refinements(
+  problem: Problem,
+  coarseness: number,
+  isRough: boolean,
+  earlier?: Stage,
+): Source[] {
+  if (!earlier) return [];
+  const { domain } = problem;
+  const bulk = bulkSize(domain, coarseness);
+  const lastPlaces = earlier.holdouts
+    .filter(({ voltage }) => voltage >= CONTENDER * earlier.depletionVoltage)
+    .map((point) => ({ from: point, to: point, size: bulk / 8, slope: 0.15 * coarseness }));
+  const front = (earlier.partial?.front ?? []).filter(({ isInner }) => isInner);
+  const finest = bulk * coarseness * FINEST;
+  const alongFront = front.map(({ from, to, curvature, gap, weightingField, spacing }) => {
+    const forLayer = Math.min(bulk / 2, Math.max(bulk / 4, 0.1 * coarseness * gap));
+    const size = Math.max(bulk / 16, Math.min(forLayer, (0.13 * coarseness) / curvature));
+    if (isRough) return { from, to, size, slope: 0.3 };
+    // A chord misses the boundary by size² × curvature / 8, and the weighting potential feels that.
+    const forChord = (0.048 * coarseness) / Math.sqrt(curvature * weightingField);
+    const forTip = Math.min(forChord, (0.3 * coarseness) / curvature);
+    return { from, to, size: Math.min(size, Math.max(finest, spacing / SHARPENING, forTip)), slope: 0.3 };
+  });
+  // A thin depleted layer holds the whole bias, so it needs small triangles up to its contact.
+  const toFront = new SegmentTree(front);
+  const underLayer = domain.edges.map((edge) => {
+    const { r, z } = along(edge, 0.5);
+    const size = Math.max(bulk / 3, 0.1 * coarseness * toFront.least(r, z));
+    return { ...edge, size: edge.surface === "passive" ? bulk : size, slope: 0.2 * coarseness };
+  });
+  const valleys = earlier.partial
+    ? valleysOf(earlier.map, toFront, problem, earlier.impurityScale, bulkSize(domain, earlier.coarseness))
+    : [];
+  const alongValleys = valleys.map((point) => ({
+    from: point,
+    to: point,
+    size: bulk / (isRough ? 8 : 12),
+    slope: 0.3,
+  }));
+  const atCusps = (isRough ? [] : (earlier.partial?.cusps ?? [])).flatMap(({ tip, heading, spacing }) => {
+    const size = Math.max(finest, spacing / SHARPENING);
+    // The tip may have to move a good way along its valley.
+    return [0, 4, 16].map((reach) => ({
+      from: tip,
+      to: { r: tip.r + reach * size * heading.r, z: tip.z + reach * size * heading.z },
+      size: size * (1 + reach / 16),
+      slope: 0.3,
+    }));
+  });
+  const atSheetEnds = (earlier.partial?.sheetEnds ?? []).map(({ tip, spacing }) => ({
+    from: tip,
+    to: tip,
+    size: Math.max(finest / 3, spacing / (2 * SHARPENING)),
+    slope: 0.3,
+  }));
+  return [...lastPlaces, ...atSheetEnds, ...atCusps, ...alongFront, ...alongValleys, ...underLayer].filter(
+    ({ size }) => size < bulk,
+  );
+}
+
+/** Whether a stage's own boundary asks for much smaller triangles than it had. */
+export function isBlunt(stage: Stage, problem: Problem): boolean {
+  if (stage.isRough || !stage.partial) return false;
+  const { at } = sizingOf(
+    problem.domain,
+    stage.coarseness,
+    refinements(problem, stage.coarseness, false, stage),
+  );
+  const { front, cusps, sheetEnds } = stage.partial;
+  return (
+    front.some(({ from, isInner, spacing }) => isInner && at(from.r, from.z) < spacing / 3) ||
+    [...cusps, ...sheetEnds].some(({ tip, spacing }) => at(tip.r, tip.z) < spacing / 3)
+  );
+}

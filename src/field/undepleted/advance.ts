@@ -1,0 +1,65 @@
+import { SegmentTree } from "../mesh/segment-tree.js";
+import type { FrontPiece } from "./front.js";
+import { fitFront, mirrored } from "./front-fit.js";
+import { isAlwaysDepleted, type LinearModel } from "./linear-model.js";
+import type { Task } from "./trial.js";
+
+/** The smooth boundary is fitted over this many triangles to either side. */
+const FIT_REACH = 2;
+
+/** A corner's level from the smooth boundary near it, if there is one. */
+function fittedLevel(
+  { mesh, sizing }: Task,
+  model: LinearModel,
+  node: number,
+  piecesNear: (r: number, z: number, reach: number) => FrontPiece[],
+  nearest: FrontPiece,
+  distance: number,
+): number | undefined {
+  const [r, z] = [mesh.r[node], mesh.z[node]];
+  const size = sizing.at(r, z);
+  if (distance > 1.5 * size) return undefined;
+  const reach = Math.hypot(FIT_REACH * size, distance);
+  const fit = fitFront(piecesNear(r, z, reach), nearest, { r, z }, reach);
+  if (!fit || Math.abs(Math.abs(fit.distance) - distance) > size / 2) return undefined;
+  // Straight cuts fall inside a curve; this centres them on it.
+  let spread = 0;
+  for (const other of model.neighbours[node])
+    spread += ((mesh.r[other] - r) * fit.tangent.r + (mesh.z[other] - z) * fit.tangent.z) ** 2;
+  return fit.distance - (fit.curvature * spread) / (8 * model.neighbours[node].length);
+}
+
+/** Moves the boundary. Corners beside it keep their levels if `refine`, as new distances round it off. */
+export function advanced(
+  task: Task,
+  model: LinearModel,
+  level: Float64Array,
+  front: readonly FrontPiece[],
+  refine: boolean,
+  isSmooth: (node: number) => boolean,
+): Float64Array {
+  const { mesh, sizing, problem } = task;
+  const tree = new SegmentTree(front);
+  const furthest = 2 * sizing.bulk;
+  const advances = front.map(({ from, advance }) =>
+    Math.max(-furthest, Math.min(advance, sizing.at(from.r, from.z))),
+  );
+  const piecesNear = (r: number, z: number, reach: number): FrontPiece[] => [
+    ...tree.candidates(r, z, reach).map((index) => front[index]),
+    ...(r < reach ? tree.candidates(-r, z, reach).map((index) => mirrored(front[index])) : []),
+  ];
+  return level.map((old, node) => {
+    if (model.spaceCharges[node] === 0) return furthest;
+    const distance = tree.least(mesh.r[node], mesh.z[node], 2 * furthest);
+    const isBeside = refine && model.neighbours[node].some((other) => level[other] < 0 !== old < 0);
+    const piece = front[tree.nearest];
+    if (piece?.isSheet) return Math.max(distance, 1e-9);
+    const present = isBeside && piece?.isInner ? old : old < 0 ? -distance : distance;
+    const fitted =
+      isSmooth(node) && piece?.isInner
+        ? fittedLevel(task, model, node, piecesNear, piece, distance)
+        : undefined;
+    const moved = fitted ?? present - (advances[tree.nearest] ?? 0);
+    return isAlwaysDepleted(model, node, problem.bias) ? Math.max(moved, distance / 4, 1e-9) : moved;
+  });
+}

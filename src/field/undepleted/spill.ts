@@ -1,0 +1,40 @@
+/** Where a well overflows. */
+export interface Spill {
+  /** How far its level must rise for that. */
+  readonly rise: number;
+  readonly saddle: number;
+  /** The nodes behind the saddle. */
+  readonly flooded: readonly number[];
+}
+
+/** Floods a graph from `start`, always at the node that needs the least rise, until it reaches an outlet. */
+export function spillFrom(
+  start: number,
+  neighboursOf: (node: number) => Iterable<number>,
+  riseToReach: (node: number) => number,
+  isOutlet: (node: number) => boolean,
+): Spill {
+  const seen = new Set([start]);
+  // The lowest comes last.
+  const frontier = [{ node: start, rise: -Infinity }];
+  const flooded: number[] = [];
+  let [rise, saddle, behindSaddle] = [-Infinity, start, 0];
+  for (let next = frontier.pop(); next; next = frontier.pop()) {
+    if (next.rise > rise) [rise, saddle, behindSaddle] = [next.rise, next.node, flooded.length];
+    if (isOutlet(next.node)) break;
+    flooded.push(next.node);
+    for (const node of neighboursOf(next.node)) {
+      if (seen.has(node)) continue;
+      seen.add(node);
+      const entry = { node, rise: riseToReach(node) };
+      let [low, high] = [0, frontier.length];
+      while (low < high) {
+        const middle = (low + high) >> 1;
+        if (frontier[middle].rise >= entry.rise) low = middle + 1;
+        else high = middle;
+      }
+      frontier.splice(low, 0, entry);
+    }
+  }
+  return { rise, saddle, flooded: flooded.slice(0, behindSaddle) };
+}

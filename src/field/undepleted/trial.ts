@@ -1,0 +1,166 @@
+import { type Potentials, partOf, solvePotentials, superpose } from "../fem/potentials.js";
+import { type Mesh, withMiddles } from "../mesh/mesh.js";
+import type { Sizing } from "../mesh/sizing.js";
+import type { Problem } from "../problem.js";
+import { type Bubble, fillBubbles } from "./bubbles.js";
+import { contactLevel } from "./contact-level.js";
+import { cutAlong } from "./cut.js";
+import { asColumns, isAlwaysDepleted, type LinearModel } from "./linear-model.js";
+import { necksOf } from "./necks.js";
+import { Obstacle } from "./obstacle.js";
+import type { Spine } from "./spine.js";
+
+/** Carriers that outnumber the impurities by this factor are held by a surface. */
+const CROWDED = 1.2;
+/** A neck is at least this deep, against the triangles' size. */
+const THINNEST = 0.02;
+/** A bubble that floats less than this share of the bias from its contact's potential belongs to it. */
+export const TOUCHING = 1e-7;
+/** A corner is barely inside the boundary at this level. */
+const SHEET_LEVEL = -1e-9;
+
+export interface Task {
+  readonly mesh: Mesh;
+  readonly sizing: Sizing;
+  readonly problem: Problem;
+  readonly impurityScale: number;
+  /** The lines that the mesh follows through the cusps of bubbles. */
+  readonly spines: readonly Spine[];
+  /** Whether the result serves only as a draft, or as the guide for a finer mesh. */
+  readonly isRough: boolean;
+}
+
+/** A trial boundary: the zero line of `level`, which is negative in undepleted germanium. */
+export interface Trial {
+  readonly level: Float64Array;
+  /** Corners of a bare surface on which carriers gather, in a sheet that conducts however thin it is. */
+  readonly channel: readonly number[];
+  /** Marks the corners found undepleted at a contact's potential. */
+  readonly joined: Uint8Array;
+  /** Gathers the corners that had to be taken in to keep those joined. */
+  readonly necks: Set<number>;
+}
+
+/** The corners of bare surfaces that hold more carriers than a layer of undepleted germanium would, or the other kind. */
+function channelOf({ undepleted, carriers }: Obstacle, model: LinearModel, bias: number): number[] {
+  const { bare, neighbours, spaceCharges, signs, held } = model;
+  const gathered = [...bare].filter((node) => undepleted[node]);
+  const isInverted = (node: number): boolean => signs[node] * spaceCharges[node] > 0;
+  if (!gathered.some((node) => isInverted(node) || -carriers[node] / spaceCharges[node] > CROWDED)) return [];
+  const channel = gathered.filter(
+    (node) =>
+      isInverted(node) ||
+      -carriers[node] / spaceCharges[node] > CROWDED ||
+      neighbours[node].every((other) => bare.has(other) || !undepleted[other]),
+  );
+  const feeds = channel.flatMap((node) =>
+    neighbours[node].filter((other) => bare.has(other) && held[other] === contactLevel(signs[node], bias)),
+  );
+  return [...channel, ...feeds];
+}
+
+/** The boundary runs where carriers cancel half of the space charge. */
+function trialFrom(obstacle: Obstacle, model: LinearModel, { bias, hasOtherCharges }: Problem): Trial {
+  obstacle.solve();
+  const { undepleted, carriers } = obstacle;
+  const channel = hasOtherCharges ? channelOf(obstacle, model, bias) : [];
+  const isThick = undepleted.slice();
+  for (const node of channel) isThick[node] = 0;
+  const level = model.spaceCharges.map((charge, node) => {
+    if (isAlwaysDepleted(model, node, bias)) return 0.5;
+    if (Number.isNaN(model.held[node]) && isThick[node] === undepleted[node])
+      return 0.5 - Math.min(1, -carriers[node] / charge);
+    const isHeldDown = !undepleted[node] || model.signs[node] * charge < 0;
+    return isHeldDown && model.neighbours[node].some((other) => isThick[other]) ? -0.5 : 0.5;
+  });
+  return { level, channel, joined: obstacle.joined(), necks: new Set() };
+}
+
+/** The corners of a trial's channel that have nothing undepleted behind them. */
+export const sheetOf = ({ channel, level }: Trial): Set<number> =>
+  new Set(channel.filter((node) => level[node] === SHEET_LEVEL));
+
+/** A bubble's thin end tears into specks, which would stand in its way to the saddle. */
+function removeSpecks({ sizing, mesh }: Task, { neighbours, held }: LinearModel, level: Float64Array): void {
+  const seen = new Uint8Array(level.length);
+  const afloat: number[][] = [];
+  for (let start = 0; start < level.length; start++) {
+    if (seen[start] || level[start] >= 0) continue;
+    const body = [start];
+    seen[start] = 1;
+    for (const node of body) {
+      for (const other of neighbours[node]) {
+        if (!seen[other] && level[other] < 0) body.push(other);
+        if (level[other] < 0) seen[other] = 1;
+      }
+    }
+    if (body.every((node) => Number.isNaN(held[node]))) afloat.push(body);
+  }
+  const largest = Math.max(0, ...afloat.map(({ length }) => length));
+  const isOnEdge = (node: number): boolean => neighbours[node].some((other) => level[other] >= 0);
+  for (const node of afloat.filter((body) => body.length < largest && body.every(isOnEdge)).flat())
+    level[node] = sizing.at(mesh.r[node], mesh.z[node]) / 2;
+}
+
+/** Lets a trial grow necks wherever the potential has reached a contact's, so that a bubble that low joins it. */
+export function allowJoining(
+  task: Task,
+  { signs }: LinearModel,
+  { joined }: Trial,
+  { values }: Potentials,
+): void {
+  const { bias } = task.problem;
+  const potential = superpose(values, bias, task.impurityScale);
+  for (let node = 0; node < joined.length; node++) {
+    const height = signs[node] * (potential[node] - contactLevel(signs[node], bias));
+    if (signs[node] !== 0 && height < TOUCHING * Math.abs(bias)) joined[node] = 1;
+  }
+}
+
+/** Solves with undepleted germanium as a conductor. */
+export function solveTrial(
+  task: Task,
+  model: LinearModel,
+  { level, channel, joined, necks }: Trial,
+): [Potentials, Bubble[]] {
+  for (const node of channel) level[node] = Math.min(level[node], SHEET_LEVEL);
+  for (const node of necksOf(model, level, joined)) {
+    level[node] = -THINNEST * task.sizing.at(task.mesh.r[node], task.mesh.z[node]);
+    necks.add(node);
+  }
+  if (channel.length === 0) removeSpecks(task, model, level);
+  const mesh = withMiddles(cutAlong(task.mesh, level));
+  const isInChannel = new Set(channel);
+  const signAt = (node: number): number =>
+    isInChannel.has(node) ? model.signs[node] : -Math.sign(model.spaceCharges[node]);
+  let bubbles: Bubble[] = [];
+  const potentials = solvePotentials(mesh, task.problem, (values, respond) => {
+    bubbles = fillBubbles(mesh, task.problem, task.impurityScale, signAt, values, respond);
+  });
+  return [potentials, bubbles];
+}
+
+/**
+ * A bubble's size and a sheet's end hang on small differences of potential. These loads make the linear model
+ * reproduce the quadratic solution away from the undepleted region, and so lend it that accuracy.
+ */
+function correctLoads(model: LinearModel, task: Task, { level }: Trial, { values }: Potentials): void {
+  const potential = superpose(values, task.problem.bias, task.impurityScale).subarray(0, level.length);
+  const exact = partOf(model.system.times(asColumns(potential)), 0);
+  for (let node = 0; node < level.length; node++) {
+    const isClear = level[node] >= 0 && model.neighbours[node].every((other) => level[other] >= 0);
+    if (isClear) model.loads[node] = exact[node];
+  }
+}
+
+/** The trial that linear elements give, starting from a guess at the undepleted corners. */
+export function searchedTrial(task: Task, model: LinearModel, guess: Uint8Array): Trial {
+  const { problem } = task;
+  const obstacle = new Obstacle(model, problem.bias, guess);
+  const trial = trialFrom(obstacle, model, problem);
+  const { undepleted } = obstacle;
+  const isPlain = trial.channel.length === 0 && trial.joined.every((mark, node) => mark === undepleted[node]);
+  if (isPlain && undepleted.includes(1)) return trial;
+  correctLoads(model, task, trial, solveTrial(task, model, trial)[0]);
+  return trialFrom(new Obstacle(model, problem.bias, undepleted), model, problem);
+}
