@@ -47,8 +47,16 @@ async function compare(
   { format, storage, atLeast }: (typeof FORMATS)[number],
 ): Promise<Figure[]> {
   const [file, ourFile] = [join(folder, "theirs.lh5"), join(folder, "ours.lh5")];
-  const writes = format === "zstd" || format === "plain" ? 2 : 1;
-  const job = { samples: join(folder, "samples.bin"), file, rows: ROWS, length: LENGTH, format, writes };
+  const [writes, reads] = format === "zstd" || format === "plain" ? [5, 5] : [1, 2];
+  const job = {
+    samples: join(folder, "samples.bin"),
+    file,
+    rows: ROWS,
+    length: LENGTH,
+    format,
+    writes,
+    reads,
+  };
   const theirs = python("bench/peers/lh5_io.py", job);
 
   const values = new lh5.ArrayOfEqualSizedArrays(samples, { shape: [ROWS, LENGTH] });
@@ -59,9 +67,9 @@ async function compare(
     rmSync(ourFile);
     writing = Math.min(writing, await bestTime(1, () => lh5.writeLh5(ourFile, "waveform", table, storage)));
   }
-  const fresh = await bestTime(2, () => lh5.readLh5(file, "waveform"));
+  const fresh = await bestTime(reads, () => lh5.readLh5(file, "waveform"));
   const into = (await lh5.readLh5(file, "waveform")).as(lh5.WaveformTable);
-  const reused = await bestTime(2, () => lh5.readLh5(file, "waveform", { into }));
+  const reused = await bestTime(reads, () => lh5.readLh5(file, "waveform", { into }));
   if (into.values.as(lh5.NdArray).data.some((sample, i) => sample !== samples[i]))
     throw new Error("wrong data");
 

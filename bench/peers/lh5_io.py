@@ -1,4 +1,4 @@
-"""Times Python's lh5 on waveforms. Reads {samples, file, rows, length, format} as JSON."""
+"""Times Python's lh5 on waveforms. Reads {samples, file, rows, length, format, writes, reads} as JSON."""
 
 import json
 import os
@@ -45,9 +45,9 @@ def main():
     write(samples[:10], path, name)
     lh5.read("waveform", path)
     writing = best_time(job["writes"], lambda: write(samples, path, name), lambda: os.remove(path))
-    fresh = best_time(2, lambda: lh5.read("waveform", path))
+    fresh = best_time(job["reads"], lambda: lh5.read("waveform", path))
     buffer = lh5.read("waveform", path)
-    reused = best_time(2, lambda: lh5.read("waveform", path, obj_buf=buffer))
+    reused = best_time(job["reads"], lambda: lh5.read("waveform", path, obj_buf=buffer))
     print(json.dumps({"write": writing, "fresh": fresh, "reused": reused}))
 
 

@@ -1,8 +1,9 @@
 import { kernel } from "../../../generated/kernels/shuffle.js";
 
-const MOST_HELD_BYTES = 2 ** 23;
-// Enough that each tile is read in long stretches, and little enough to stay in the CPU's cache.
-const JOINED_BYTES = 2 ** 18;
+// Together they stay in the CPU's second cache.
+const MOST_HELD_BYTES = 5 * 2 ** 17;
+const JOINED_BYTES = 2 ** 15;
+const MOST_JOINED_ROWS = 64;
 
 let instance: ReturnType<typeof kernel.instantiate> | undefined;
 
@@ -30,16 +31,19 @@ export function joinTiles(rows: Uint8Array, rowBytes: number, tiles: Tiles): voi
   for (let first = 0; first < across; first += atOnce) {
     const count = Math.min(atOnce, across - first);
     const [joinedWidth, wanted] = [count * width, Math.min(count * width, rowBytes - first * width)];
-    const batch = Math.ceil(JOINED_BYTES / joinedWidth);
+    const batch = Math.min(Math.ceil(JOINED_BYTES / joinedWidth), MOST_JOINED_ROWS);
     memory.scoped(() => {
       const [held, joined] = [count * bytes, batch * joinedWidth].map((size) => memory.allocate(size));
-      const all = memory.view(Uint8Array, 0, joined + batch * joinedWidth);
-      for (let place = 0; place < count; place++) all.set(tiles.unpack(first + place), held + place * bytes);
+      const all = memory.view(Uint8Array, held, count * bytes);
+      const pieces = Array.from({ length: batch }, (_, index) =>
+        memory.view(Uint8Array, joined + index * joinedWidth, wanted),
+      );
+      for (let place = 0; place < count; place++) all.set(tiles.unpack(first + place), place * bytes);
       for (let row = 0; row < rowCount; row += batch) {
         const taken = Math.min(batch, rowCount - row);
         memory.exports.joinRows(held + (skippedRows + row) * step, bytes, count, width, plane, taken, joined);
-        for (let index = 0, from = joined; index < taken; index++, from += joinedWidth)
-          rows.set(all.subarray(from, from + wanted), (row + index) * rowBytes + first * width);
+        for (let index = 0; index < taken; index++)
+          rows.set(pieces[index], (row + index) * rowBytes + first * width);
       }
     });
   }
