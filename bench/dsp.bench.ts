@@ -6,7 +6,7 @@ import { repeatMeasuredRows } from "./support/raw-waveforms.js";
 
 const EVENTS = 20_000;
 const FEW = 10;
-const REPEATS = 3;
+const ROUNDS = 9;
 const CHAINS = [
   {
     name: "ICPC test chain",
@@ -42,6 +42,18 @@ function ours(raw: string, chain: string, threads: number): ProcessCost {
   ]);
 }
 
+/** Medians for ten rows, and for many on one and two threads. Runs take turns, as the machine's speed drifts. */
+function ourCosts(rounds: number, chain: string): ProcessCost[] {
+  const costs = Array.from({ length: rounds }, () => [
+    ours(few, chain, 1),
+    ours(many, chain, 1),
+    ours(many, chain, 2),
+  ]);
+  return costs[0].map(
+    (_, run) => costs.map((round) => round[run]).sort((a, b) => a.seconds - b.seconds)[rounds >> 1],
+  );
+}
+
 function theirs(raw: string, chain: string): ProcessCost {
   return measureProcess(peerProgram("dspeed"), [raw, "-c", chain, "-o", output], { env: peerEnvironment() });
 }
@@ -57,8 +69,7 @@ async function chainFigures({ name, chain: file, raw }: (typeof CHAINS)[number])
   // The first of the two fills Numba's cache.
   const peerStart = quickest(2, () => theirs(few, chain));
   const peerRate = rate(theirs(many, chain), peerStart);
-  const start = quickest(REPEATS, () => ours(few, chain, 1));
-  const [one, two] = [1, 2].map((threads) => quickest(REPEATS, () => ours(many, chain, threads)));
+  const [start, one, two] = ourCosts(ROUNDS, chain);
   const [oneRate, twoRate] = [rate(one, start), rate(two, start)];
   return [
     {
@@ -92,14 +103,11 @@ async function chainFigures({ name, chain: file, raw }: (typeof CHAINS)[number])
   ];
 }
 
-/** On 20,000 events each thread spends a good part of its time in V8's compiler; here that matters less. */
 async function largeFileFigures(): Promise<Figure[]> {
   const [{ chain, raw }] = CHAINS;
   await repeatMeasuredRows(raw, few, FEW);
   await repeatMeasuredRows(raw, many, 5 * EVENTS);
-  const run = (file: string, threads: number): ProcessCost =>
-    quickest(2, () => ours(file, sharedData("dsp", chain), threads));
-  const [start, one, two] = [run(few, 1), run(many, 1), run(many, 2)];
+  const [start, one, two] = ourCosts(3, sharedData("dsp", chain));
   const detail = `ICPC test chain, ${5 * EVENTS} events`;
   return [
     {

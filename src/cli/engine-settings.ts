@@ -7,7 +7,7 @@ const NEWEST_NODE_TRIED = 24;
 
 // Counted in bytes of code that a function has run.
 const USUAL_WASM_BUDGET = 1_800_000;
-const HDF5_BUDGET = 200_000_000;
+const HDF5_BUDGET = 1_000_000_000;
 const SCRIPT_BUDGET = 1_000_000;
 
 /**

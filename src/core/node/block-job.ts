@@ -9,6 +9,8 @@ import { packagePath } from "./package-files.js";
 export interface BlockJob<Setup, Block, Result> {
   /** The module that exports this object as `job`, as a path from `src/`; `src/worker.ts` lists them all. */
   readonly module: string;
+  /** More than the usual few, where blocks take less time than the caller's writes. */
+  readonly blocksPerWorker?: number;
   prepare(setup: Setup): ((block: Block) => Result) | Promise<(block: Block) => Result>;
 }
 

@@ -15,9 +15,16 @@ export interface ThreadOptions {
 const MOST_DEFAULT_THREADS = 8;
 // Further blocks wait at each worker, so that none idles while the caller reads, computes or writes.
 const BLOCKS_PER_WORKER = 3;
-const BLOCKS_HELD_PER_THREAD = 4;
+// The workers share the room for new objects that V8 would give to each.
+const YOUNG_MEGABYTES = 48;
+const LEAST_YOUNG_MEGABYTES = 6;
+// Far more than a job needs, arrays lying elsewhere; with a larger limit V8 lets more garbage pile up.
+const OLD_MEGABYTES = 1024;
 
 type Blocks<Block> = Iterable<Block> | AsyncIterable<Block>;
+
+const depthOf = ({ blocksPerWorker }: { blocksPerWorker?: number }): number =>
+  blocksPerWorker ?? BLOCKS_PER_WORKER;
 
 function threadCount({ threads }: ThreadOptions): number {
   if (threads === undefined) return Math.min(availableParallelism(), MOST_DEFAULT_THREADS);
@@ -53,7 +60,7 @@ export class Pool<Setup, Block, Result> {
     for (let worker = 1; worker < threads; worker++) {
       workers?.run([]).then(
         () => {
-          this.#room += BLOCKS_PER_WORKER;
+          this.#room += depthOf(job);
         },
         (error) => {
           this.#failure = error;
@@ -76,10 +83,19 @@ export class Pool<Setup, Block, Result> {
       workerData: { module: job.module, setup },
       minThreads: threads - 1,
       maxThreads: threads - 1,
-      concurrentTasksPerWorker: BLOCKS_PER_WORKER,
+      concurrentTasksPerWorker: depthOf(job),
       execArgv: [],
+      resourceLimits: {
+        maxOldGenerationSizeMb: OLD_MEGABYTES,
+        maxYoungGenerationSizeMb: Math.max(YOUNG_MEGABYTES / (threads - 1), LEAST_YOUNG_MEGABYTES),
+      },
     });
     return new Pool(job, setup, threads, workers);
+  }
+
+  /** Gives each worker a block that only gets it ready for later ones. What comes of it is dropped. */
+  rehearse(block: Block): void {
+    for (let worker = 1; worker < this.threads; worker++) this.workers?.run([block]).catch(() => {});
   }
 
   #send(workers: Tinypool, block: Block): Turn<Result> {
@@ -101,6 +117,7 @@ export class Pool<Setup, Block, Result> {
   async *map(blocks: Blocks<Block>): AsyncGenerator<Result> {
     const { workers, threads } = this;
     const handle = await this.job.prepare(this.setup);
+    const mostHeld = threads * (depthOf(this.job) + 1);
     const turns: Turn<Result>[] = [];
     for await (const block of blocks) {
       if (this.#failure) throw this.#failure;
@@ -110,7 +127,7 @@ export class Pool<Setup, Block, Result> {
       // Workers' results and signals, such as Ctrl-C, arrive only between turns of the event loop.
       await nextTurn();
       // The workers are filled up first, because the caller may take long over a result.
-      while ((turns[0]?.outcome && this.#room === 0) || turns.length > threads * BLOCKS_HELD_PER_THREAD) {
+      while ((turns[0]?.outcome && this.#room === 0) || turns.length > mostHeld) {
         yield await resultOf(turns.shift() as Turn<Result>);
       }
     }

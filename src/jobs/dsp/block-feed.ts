@@ -9,11 +9,11 @@ interface Source extends TablePlan {
 }
 
 // Each thread holds a few blocks, so with more threads they get smaller.
-const BYTES_OF_A_BLOCK_EACH = 12 * 2 ** 20;
+const BYTES_OF_A_BLOCK_EACH = 6 * 2 ** 20;
 const MOST_BLOCK_BYTES = 2 * 2 ** 20;
 const MOST_BLOCK_ROWS = 4096;
 // Toward the end blocks shrink, so that no thread is left with much when the others are done.
-const LAST_BLOCKS_PER_THREAD = 3;
+const LAST_BLOCKS_PER_THREAD = 4;
 const LEAST_LAST_ROWS = 32;
 
 /** Cuts tables into blocks for the threads, and reads them into the memory of those that are done. */

@@ -79,6 +79,7 @@ async function plannerFor(kind: TaskKind): Promise<Planner> {
 
 export const job: BlockJob<TaskKind, TaskBlock, TaskResult> = {
   module: "jobs/dsp/job.js",
+  blocksPerWorker: 6,
   async prepare(kind) {
     const plan = await plannerFor(kind);
     const warnings: string[] = [];

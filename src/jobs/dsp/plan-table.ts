@@ -23,6 +23,8 @@ export interface Method {
   readonly outputs?: readonly string[];
   readonly processors?: readonly Processor[];
   readonly onWarning: (message: string) => void;
+  /** Gets a chain's task before it is planned here, so that other threads can plan it meanwhile. */
+  readonly onTask?: (task: Task) => void;
 }
 
 export interface TablePlan {
@@ -128,6 +130,7 @@ async function chainPlan(reader: BlockReader, method: Method, files: OpenFiles):
   await joinInputs(reader, chain, database, files);
   const arrays = new Map<string, StoredArray>();
   const task = { chain, sample: reader.layout(), database, outputs, processors, arrays };
+  method.onTask?.(task);
   const loadArray = (file: string, path: string): StoredArray => {
     const array = arrays.get(arrayKey(file, path));
     if (!array) throw new ArrayWanted(file, path);

@@ -10,7 +10,7 @@ import { saveStore } from "../../lh5/node/save.js";
 import type { Store } from "../../lh5/store.js";
 import { BlockFeed } from "./block-feed.js";
 import { BlockReader } from "./block-reader.js";
-import { job, type TaskResult } from "./job.js";
+import { job, type Task, type TaskResult } from "./job.js";
 import { type MethodOptions, Methods } from "./methods.js";
 import { OpenFiles } from "./open-files.js";
 import { planTable, type TablePlan } from "./plan-table.js";
@@ -69,6 +69,7 @@ async function planFile(
   methods: Methods,
   files: OpenFiles,
   options: ProcessOptions,
+  onFirstTask: (task: Task) => void,
 ): Promise<Work[]> {
   const store = await files.open(raw);
   const warnings = new Set<string>();
@@ -88,7 +89,12 @@ async function planFile(
     else
       work.push({
         ...table,
-        ...(await planTable(reader, method, files, methods.placeOf(raw, table))),
+        ...(await planTable(
+          reader,
+          { ...method, onTask: work.length === 0 ? onFirstTask : undefined },
+          files,
+          methods.placeOf(raw, table),
+        )),
         reader,
         rows,
         warn,
@@ -153,7 +159,9 @@ export async function processFile(
   const files = new OpenFiles();
   try {
     const methods = await Methods.load(options);
-    const work = await planFile(raw, methods, files, options);
+    const work = await planFile(raw, methods, files, options, (task) =>
+      pool.rehearse({ table: 0, task, block: task.sample }),
+    );
     const inputs = [...files.paths, ...methods.files];
     const earlier = options.mode && fs.existsSync(output) ? await files.open(output) : undefined;
     const tables = Object.fromEntries(
