@@ -68,7 +68,8 @@ export function tableWriter(
       (startsAtOnce && written === 0) || heldRows >= Math.min(MOST_ROWS_AT_A_TIME, rows - written);
     if (!isDue && heldBytes < BYTES_AT_A_TIME) return;
     write(joinBlocks(held));
-    releaseBuffers(held.splice(0));
+    for (const { columns } of held.splice(0))
+      releaseBuffers(Object.values(columns).map(({ values }) => values));
     [heldRows, heldBytes] = [0, 0];
   };
 }
