@@ -24,9 +24,9 @@ interface Level {
 }
 const LEVELS: Record<Accuracy, Level> = {
   draft: { coarseness: 1.5, slack: 30, partly: 1.2, manyNodes: 10_000, jump: 4e-3 },
-  normal: { coarseness: 0.75, slack: 1, partly: 0.85, manyNodes: 50_000, jump: 5e-4 },
-  high: { coarseness: 0.45, slack: 0.4, partly: 1, manyNodes: 80_000, jump: 2e-4 },
-  highest: { coarseness: 0.28, slack: 0.2, partly: 1, manyNodes: 120_000, jump: 1e-4 },
+  normal: { coarseness: 0.75, slack: 1, partly: 0.85, manyNodes: 80_000, jump: 5e-4 },
+  high: { coarseness: 0.45, slack: 0.4, partly: 1, manyNodes: 100_000, jump: 2e-4 },
+  highest: { coarseness: 0.28, slack: 0.2, partly: 1, manyNodes: 160_000, jump: 1e-4 },
 };
 /** No accuracy accepts more, since a larger difference means that a pinch-off is misjudged. */
 const ROUGHEST_CAPACITANCE = 0.04;
@@ -117,6 +117,25 @@ function coarseStage(problem: Problem, settings: FieldSettings): [Stage, number]
   return [stage, first];
 }
 
+/**
+ * The coarse stage with the fine one's impurities. Fitting each to the same depletion voltage would hide
+ * the part of the undepleted boundary's error that goes with it.
+ */
+function atScaleOf(
+  { partial, impurityScale }: Stage,
+  coarse: Stage,
+  problem: Problem,
+  settings: FieldSettings,
+): Stage {
+  if (!partial || impurityScale === coarse.impurityScale) return coarse;
+  return solveStage(
+    problem,
+    { ...settings, matchDepletionVoltage: undefined, impurityScale },
+    coarse.coarseness,
+    coarse,
+  );
+}
+
 /** A way to solve a problem, with the estimated errors of its result. */
 export type Solve = (
   problem: Problem,
@@ -144,7 +163,11 @@ function refine(
   let isPinching = coarse.partial?.isPinching;
   for (let round = 0, excessBefore = 0; ; round++) {
     const fine = solveStage(problem, settings, first / STEP ** round, coarse);
-    const errors = estimateErrors(coarse, fine, domain);
+    const errors = estimateErrors(
+      isDraft ? coarse : atScaleOf(fine, coarse, problem, settings),
+      fine,
+      domain,
+    );
     const aims = aimsOf(fine, bias);
     const [worst, excess] = worstOf(errors, limits(fine, bias, slack), slack);
     if (excess <= 1) {

@@ -84,7 +84,7 @@ export function estimateErrors(coarse: Stage, fine: Stage, domain: Domain): Fiel
   const rescaled = coarse.impurityScale > 0 ? fine.impurityScale / coarse.impurityScale : 1;
   return {
     potential: potential * share(3),
-    weightingPotential: weighting * share(fine.partial ? 2.5 : 3),
+    weightingPotential: weighting * share(fine.partial ? 2 : 3),
     field: field * share(3),
     capacitance:
       Math.abs(fine.capacitance - coarse.capacitance) * share(fine.partial ? 2 : 3) +

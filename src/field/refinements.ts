@@ -22,6 +22,8 @@ export function refinements(
   if (!earlier) return [];
   const { domain } = problem;
   const bulk = bulkSize(domain, coarseness);
+  // The errors around a tip fall only if the triangles also grow more slowly away from it.
+  const slope = Math.min(0.3, 0.38 * coarseness);
   const lastPlaces = earlier.holdouts
     .filter(({ voltage }) => voltage >= CONTENDER * earlier.depletionVoltage)
     .map((point) => ({ from: point, to: point, size: bulk / 8, slope: 0.15 * coarseness }));
@@ -30,11 +32,11 @@ export function refinements(
   const alongFront = front.map(({ from, to, curvature, gap, weightingField, spacing }) => {
     const forLayer = Math.min(bulk / 2, Math.max(bulk / 4, 0.1 * coarseness * gap));
     const size = Math.max(bulk / 16, Math.min(forLayer, (0.13 * coarseness) / curvature));
-    if (isRough) return { from, to, size, slope: 0.3 };
+    if (isRough) return { from, to, size, slope };
     // A chord misses the boundary by size² × curvature / 8, and the weighting potential feels that.
     const forChord = (0.048 * coarseness) / Math.sqrt(curvature * weightingField);
     const forTip = Math.min(forChord, (0.3 * coarseness) / curvature);
-    return { from, to, size: Math.min(size, Math.max(finest, spacing / SHARPENING, forTip)), slope: 0.3 };
+    return { from, to, size: Math.min(size, Math.max(finest, spacing / SHARPENING, forTip)), slope };
   });
   // A thin depleted layer holds the whole bias, so it needs small triangles up to its contact.
   const toFront = new SegmentTree(front);
@@ -50,7 +52,7 @@ export function refinements(
     from: point,
     to: point,
     size: bulk / (isRough ? 8 : 12),
-    slope: 0.3,
+    slope,
   }));
   const atCusps = (isRough ? [] : (earlier.partial?.cusps ?? [])).flatMap(({ tip, heading, spacing }) => {
     const size = Math.max(finest, spacing / SHARPENING);
@@ -59,14 +61,14 @@ export function refinements(
       from: tip,
       to: { r: tip.r + reach * size * heading.r, z: tip.z + reach * size * heading.z },
       size: size * (1 + reach / 16),
-      slope: 0.3,
+      slope,
     }));
   });
   const atSheetEnds = (earlier.partial?.sheetEnds ?? []).map(({ tip, spacing }) => ({
     from: tip,
     to: tip,
     size: Math.max(finest / 3, spacing / (2 * SHARPENING)),
-    slope: 0.3,
+    slope,
   }));
   return [...lastPlaces, ...atSheetEnds, ...atCusps, ...alongFront, ...alongValleys, ...underLayer].filter(
     ({ size }) => size < bulk,

@@ -49,17 +49,23 @@ describe("a pinch-off", () => {
     expect(below.capacitance).toBeLessThan(1.1 * full.capacitance);
   });
 
-  it("gives a result at any bias around the capacitance's jump", async () => {
-    const options = { accuracy: "draft" } as const;
-    const capacitances: number[] = [];
-    for (let bias = 1880; bias <= 1904; bias += 3) {
-      const { capacitance, errors } = await solveField(example("icpc"), { ...options, bias });
-      // Joined to the contact it has 8.4 pF or more, and afloat about 6 pF.
-      expect(Math.abs(capacitance - 7.25) + errors.capacitance, `${bias} V`).toBeGreaterThan(1);
-      capacitances.push(capacitance);
+  it("gives a draft at any bias around the capacitance's jump, with a warning and a wide error beside it", async () => {
+    // Joined to the contact it has 8.4 pF or more, and afloat about 6 pF. The jump is near 1892 V.
+    for (const [bias, exact] of [
+      [1876, 9.17],
+      [1889, 8.586],
+      [1892, 6.081],
+      [1895, 6.006],
+      [1910, 5.9],
+    ]) {
+      const warnings: string[] = [];
+      const options = { accuracy: "draft", bias, onWarning: (text: string) => warnings.push(text) } as const;
+      const { capacitance, errors } = await solveField(example("icpc"), options);
+      const isBeside = Math.abs(bias - 1892) < 5;
+      expect(warnings, `${bias} V`).toEqual(isBeside ? [expect.stringContaining("pinch-off")] : []);
+      expect(errors.capacitance > 2.3, `${bias} V`).toBe(isBeside);
+      expect(Math.abs(capacitance - exact), `${bias} V`).toBeLessThan(errors.capacitance + 0.01);
     }
-    expect(capacitances[0]).toBeGreaterThan(8.8);
-    expect(capacitances.at(-1)).toBeLessThan(6.1);
   });
 
   it("warns right at the jump, with an error that spans it", async () => {
@@ -132,6 +138,36 @@ describe("impurities", () => {
       a: 5,
       b: 0,
     });
+  });
+});
+
+describe("surface charge below depletion", () => {
+  it.each([
+    [-1, "pplus", "nplus"],
+    [3, "nplus", "pplus"],
+  ])("of %f holds a sheet that acts as more of the %s contact", async (surfaceCharge, near, far) => {
+    const options = { accuracy: "draft", bias: 300, deadLayer: 0, surfaceCharge } as const;
+    const diodeWith = (inner: number, outer: number) =>
+      doped(
+        custom(
+          [0, inner, outer, 25, 25, 0],
+          [0, 0, 0, 0, 20, 20],
+          ["pplus", "passive", "nplus", "nplus", "nplus"],
+        ),
+        uniform(10),
+      );
+    const field = await solveField(diodeWith(8, 22), options);
+    const { r, z, undepleted, potential } = field.map;
+    const onSheet = [...r].filter(
+      (_, node) => z[node] === 0 && r[node] > 8 && r[node] < 22 && undepleted[node],
+    );
+    expect(Math.min(...potential)).toBeGreaterThan(-1);
+    expect(Math.max(...potential)).toBeLessThan(301);
+    // Bare germanium is left beside the other contact only.
+    const [inner, outer] = far === "nplus" ? [Math.max(...onSheet), 22] : [8, Math.min(...onSheet)];
+    expect(outer - inner, near).toBeLessThan(5);
+    const coated = await solveField(diodeWith(inner - 0.01, outer + 0.01), options);
+    expect(Math.abs(coated.capacitance / field.capacitance - 1)).toBeLessThan(0.01);
   });
 });
 

@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
-import { solveField } from "../../src/field/index.js";
+import { fieldAt, solveField } from "../../src/field/index.js";
 import { missesOf, randomCase } from "./detectors.js";
 
 // The full sweep is HPGE_FUZZ_RUNS=300; a detector takes a second or more, so larger counts stop there.
-// It compares partly depleted detectors with `highest`, which takes twenty seconds each, and the short run with `high`.
+// It compares partly depleted detectors with `highest`, which takes ten or twenty seconds each, and the short run with `high`.
 const count = Math.min(300, Number(process.env.HPGE_FUZZ_RUNS ?? 0));
 const seeds = count > 0 ? Array.from({ length: count }, (_, seed) => seed) : [6, 7, 10, 16, 21, 22, 32, 47];
 
@@ -13,6 +13,20 @@ it.each(seeds)(
   async (seed) => {
     const misses = await missesOf(seed, count > 0 ? "highest" : "high");
     for (const [name, miss] of Object.entries(misses)) expect(miss, name).toBeLessThan(1);
+  },
+);
+
+// The values are those of `highest`. They hang on the bubble's charge, and on its cusp to a few micrometres.
+it.each([
+  ["needle", 36, 1.9698215915461812, [1, 11], 0.270589],
+  ["ring's edge", 151, 1.6549420349521897, [15.5, 16.5], 0.066417],
+])(
+  "the weighting potential holds beside a bubble's %s",
+  async (_name, seed, impurityScale, [r, z], exact) => {
+    const [detector, options] = randomCase(seed);
+    const field = await solveField(detector, { ...options, matchDepletionVoltage: undefined, impurityScale });
+    expect(Math.abs((fieldAt(field, r, z)?.weightingPotential ?? 0) - exact)).toBeLessThan(2e-4);
+    expect(field.errors.weightingPotential).toBeLessThan(2e-4);
   },
 );
 

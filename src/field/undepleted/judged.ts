@@ -4,18 +4,20 @@ import type { FrontPiece } from "./front.js";
 
 /** Points nearer to the surface than this share of the section's scale are not judged. */
 const MARGIN = 0.015;
+/** A tip is sharp if its radius is below this share of the scale. */
+const SHARP = 0.003;
 
 /** Whether the errors at a point count. */
 export type IsJudged = (r: number, z: number) => boolean;
 
 /**
  * The field has no bound at a contact's edge, nor has the weighting field at a tip of undepleted germanium.
- * So points within the margin of the surface are left out, and those as near to a tip sharper than that.
+ * So points within the margin of the surface are left out, and those as near to a sharp tip.
  */
 export function judgedPoints(domain: Domain, fronts: readonly FrontPiece[] = []): IsJudged {
   const margin = MARGIN * domain.scale;
   const toTips = new SegmentTree(
-    fronts.filter(({ isInner, curvature }) => isInner && curvature * margin > 1),
+    fronts.filter(({ isInner, curvature }) => isInner && curvature * SHARP * domain.scale > 1),
   );
   return (r, z) => domain.toSurface.least(r, z, margin) >= margin && toTips.least(r, z, margin) >= margin;
 }
