@@ -37,6 +37,8 @@ const MOST_SHARPENINGS = 3;
 const HOPELESS = 20;
 /** No refinement shrinks an error by more than this factor. */
 const BEST_GAIN = 3;
+/** A sketch's mesh is this much coarser below depletion, where its refinements alone shape the picture. */
+const SKETCHIER = 1.4;
 const MANY_CORNERS = 150;
 
 /** What each accuracy aims at, before its slack. */
@@ -143,10 +145,10 @@ export type Solve = (
   onWarning?: (message: string) => void,
 ) => [Stage, FieldErrors];
 
-/** Stops at the first two meshes, whatever their errors: for a picture that a converged one soon replaces. */
+/** Stops at two coarse meshes, whatever their errors: for a picture that a converged one soon replaces. */
 export const sketch: Solve = (problem, settings) => {
   const [coarse, first] = coarseStage(problem, settings);
-  const fine = solveStage(problem, settings, first, coarse);
+  const fine = solveStage(problem, settings, coarse.partial ? SKETCHIER * first : first, coarse);
   return [fine, estimateErrors(coarse, fine, problem.domain)];
 };
 
