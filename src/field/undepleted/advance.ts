@@ -6,6 +6,8 @@ import type { Task } from "./trial.js";
 
 /** The smooth boundary is fitted over this many triangles to either side. */
 const FIT_REACH = 2;
+/** A corner within this share of a triangle from a sheet's face is part of the sheet. */
+const ON_SHEET = 0.02;
 
 /** A corner's level from the smooth boundary near it, if there is one. */
 function fittedLevel(
@@ -53,7 +55,9 @@ export function advanced(
     const distance = tree.least(mesh.r[node], mesh.z[node], 2 * furthest);
     const isBeside = refine && model.neighbours[node].some((other) => level[other] < 0 !== old < 0);
     const piece = front[tree.nearest];
-    if (piece?.isSheet) return Math.max(distance, 1e-9);
+    // A sheet's own corners are taken in anew at each step.
+    if (piece?.isSheet)
+      return old < 0 && distance > ON_SHEET * piece.spacing ? -distance : Math.max(distance, 1e-9);
     const present = isBeside && piece?.isInner ? old : old < 0 ? -distance : distance;
     const fitted =
       isSmooth(node) && piece?.isInner
