@@ -1,4 +1,5 @@
 import { expose } from "comlink";
+import { unitSize } from "../../core/units.js";
 import { Column } from "../../lh5/containers/column.js";
 import { WaveformTable } from "../../lh5/containers/waveform-table.js";
 import type { Medium } from "../../lh5/hdf5/medium.js";
@@ -27,7 +28,6 @@ export type Preview = { readonly figure: string } | { readonly text: string };
 
 const ROWS_SHOWN = 12;
 const VALUES_SHOWN = 16;
-const NS_PER_UNIT: Record<string, number> = { ps: 1e-3, ns: 1, us: 1e3, µs: 1e3, ms: 1e6, s: 1e9 };
 
 /** Reads only the bytes that HDF5 asks for, so a file may be larger than memory. */
 function mediumOf(file: File): Medium {
@@ -106,7 +106,7 @@ class Lh5Browser {
       return { text: lines.join("\n") };
     }
     const [period, first] = [rows.dt, rows.t0].map(
-      (time) => Number(time.row(0)) * NS_PER_UNIT[time.units ?? "ns"],
+      (time) => Number(time.row(0)) * (unitSize("time", time.units ?? "ns") ?? Number.NaN),
     );
     const values = Float64Array.from(rows.values.row(0) as ArrayLike<number>, Number);
     const yLabel = `Value (${rows.values.units ?? "ADC"})`;
