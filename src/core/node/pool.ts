@@ -15,9 +15,9 @@ export interface ThreadOptions {
 const MOST_DEFAULT_THREADS = 8;
 // Further blocks wait at each worker, so that none idles while the caller reads, computes or writes.
 const BLOCKS_PER_WORKER = 3;
-// The workers share the room for new objects that V8 would give to each.
-const YOUNG_MEGABYTES = 48;
-const LEAST_YOUNG_MEGABYTES = 6;
+// The workers share this room for new objects; V8 would give twice as much to each.
+const YOUNG_MEGABYTES = 24;
+const LEAST_YOUNG_MEGABYTES = 3;
 // Far more than a job needs, arrays lying elsewhere; with a larger limit V8 lets more garbage pile up.
 const OLD_MEGABYTES = 1024;
 
