@@ -179,7 +179,12 @@ export async function processFile(
       provenance: provenance("dsp", { inputs, settings }),
     };
     const updated = options.mode === "update" ? earlier : undefined;
-    const feed = new BlockFeed(work, pool.threads, options);
+    // The columns that an update keeps pass through memory too.
+    const sources = work.map((table) => {
+      const kept = updated?.has(table.output) ? updated.table(table.output).rowBytes({}) : 0;
+      return { ...table, rowBytes: table.rowBytes + kept };
+    });
+    const feed = new BlockFeed(sources, pool.threads, options);
     await saveStore(output, saving, (store) =>
       writeResults(store, pool.map(feed), work, feed, updated, options),
     );

@@ -33,6 +33,8 @@ export function tableWriter(
     });
   }
   if (earlier) store.delete(path);
+  const keptRowBytes = earlier?.rowBytes({}) ?? 0;
+  const bytesOf = (block: Block): number => bytesIn(block) + keptRowBytes * block.rows;
   let stored: StoredTable | undefined;
   let written = 0;
   const write = (block: Block): void => {
@@ -46,13 +48,8 @@ export function tableWriter(
       stored.append(table);
     } else {
       // The capacity sets the size of the chunks.
-      table.reserve(
-        Math.min(
-          rows,
-          MOST_ROWS_AT_A_TIME,
-          Math.ceil((BYTES_AT_A_TIME * block.rows) / (bytesIn(block) || 1)),
-        ),
-      );
+      const fitting = Math.ceil((BYTES_AT_A_TIME * block.rows) / bytesOf(block));
+      table.reserve(Math.min(rows, MOST_ROWS_AT_A_TIME, fitting));
       store.write(path, table);
     }
     written += block.rows;
@@ -63,7 +60,7 @@ export function tableWriter(
   return (block) => {
     held.push(block);
     heldRows += block.rows;
-    heldBytes += bytesIn(block);
+    heldBytes += bytesOf(block);
     const isDue =
       (startsAtOnce && written === 0) || heldRows >= Math.min(MOST_ROWS_AT_A_TIME, rows - written);
     if (!isDue && heldBytes < BYTES_AT_A_TIME) return;
