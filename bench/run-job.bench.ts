@@ -12,9 +12,14 @@ function runJob(events: number): ProcessCost {
   }
 }
 
+/** The middle of three runs by peak memory, which varies with the moments at which V8 collects. */
+function typicalJob(events: number): ProcessCost {
+  return Array.from({ length: 3 }, () => runJob(events)).sort((a, b) => a.peakMegabytes - b.peakMegabytes)[1];
+}
+
 export async function measure(): Promise<Figure[]> {
   runJob(100);
-  const [small, large] = [runJob(10_000), runJob(100_000)];
+  const [small, large] = [typicalJob(10_000), typicalJob(100_000)];
   return [
     {
       name: "`hpge run example:icpc`, 10,000 events, two threads",
