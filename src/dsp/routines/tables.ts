@@ -46,21 +46,6 @@ export function takeRows(block: Block, rows: readonly number[]): Block {
   return { rows: rows.length, columns };
 }
 
-/** The rows of some results, of which there is at least one and none is ragged, in one block. */
-export function joinBlocks(blocks: readonly Block[]): Block {
-  const rows = blocks.reduce((sum, block) => sum + block.rows, 0);
-  const columns = Object.entries(blocks[0].columns).map(([name, column]) => {
-    const values = new Float64Array(rows * (column.width ?? 1));
-    let filled = 0;
-    for (const { columns } of blocks) {
-      values.set(columns[name].values as Float64Array, filled);
-      filled += columns[name].values.length;
-    }
-    return [name, { ...column, values }];
-  });
-  return { rows, columns: Object.fromEntries(columns) };
-}
-
 function plainColumn({ values, width, ends, attributes }: Column): Numbers | Numbers[] | Matrix {
   if (ends) return Array.from(ends, (end, row) => values.subarray(ends[row - 1] ?? 0, end));
   if (width === undefined) return values;

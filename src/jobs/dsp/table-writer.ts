@@ -1,11 +1,11 @@
 import { HpgeError } from "../../core/errors.js";
 import { releaseBuffers } from "../../core/node/block-job.js";
 import type { Block } from "../../dsp/block.js";
+import { bytesIn, joinBlocks } from "../../dsp/join-blocks.js";
 import { Table } from "../../lh5/containers/table.js";
 import type { Store } from "../../lh5/store.js";
 import type { StoredTable } from "../../lh5/stored/stored-table.js";
 import { tableOf } from "./columns.js";
-import { bytesIn, joinBlocks } from "./join-blocks.js";
 
 // Each write costs the same for every column, however few its rows.
 const BYTES_AT_A_TIME = 2 ** 21;

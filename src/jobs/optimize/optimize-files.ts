@@ -6,6 +6,7 @@ import { PROVENANCE_KEY, provenance } from "../../core/provenance.js";
 import type { Block } from "../../dsp/block.js";
 import { wholeNumbers } from "../../dsp/filters/least-squares.js";
 import { checkWhole } from "../../dsp/filters/parameters.js";
+import { joinBlocks } from "../../dsp/join-blocks.js";
 import {
   NoPulsesError,
   type OptimizeOptions,
@@ -16,7 +17,7 @@ import {
 import { completeSettings, writtenSettings } from "../../dsp/routines/read-settings.js";
 import type { RoutineSettings } from "../../dsp/routines/settings.js";
 import { Source } from "../../dsp/routines/source.js";
-import { joinBlocks, takeRows } from "../../dsp/routines/tables.js";
+import { takeRows } from "../../dsp/routines/tables.js";
 import { type Channel, type ChannelOptions, loadSettings, withChannels } from "./channels.js";
 import { job } from "./job.js";
 import { checkJsonOutput } from "./json-output.js";

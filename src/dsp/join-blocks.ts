@@ -1,4 +1,4 @@
-import type { Block, Column, Numbers } from "../../dsp/block.js";
+import type { Block, Column, Numbers } from "./block.js";
 
 function joinNumbers<T extends Numbers>(parts: readonly T[]): T {
   const SameType = parts[0].constructor as new (length: number) => T;
