@@ -10,6 +10,7 @@ import { designDetector, fitImpurities } from "../../src/inverse/index.js";
 import { readSpectrum } from "../../src/jobs/detector/siggen-file.js";
 import { readCvTable } from "../../src/jobs/inverse/cv-file.js";
 import { describeLegend, describeSiggen } from "../../src/metadata/index.js";
+import type { Estimate } from "../../src/numerics/estimate.js";
 import { plotCapacitanceFit } from "../../src/plot/index.js";
 import references from "../../tests/field/curve-references.json" with { type: "json" };
 import { BARE, CLOSED_FORMS, DENSITY, ICPC_CONFIG } from "../../tests/inverse/cases.js";
@@ -21,8 +22,8 @@ import { markdownTable, savedFigure } from "./support/markdown.js";
 const SEEDED_FITS = Number(process.env.HPGE_FUZZ_RUNS ?? 8);
 
 const percent = (share: number): string => `${(100 * share).toFixed(2)} %`;
-const plusMinus = ({ value, error }: { value: number; error: number }, decimals: number): string =>
-  `${value.toFixed(decimals)} ± ${error.toFixed(decimals)}`;
+const plusMinus = ({ val, unc }: Estimate, decimals: number): string =>
+  `${val.toFixed(decimals)} ± ${unc.toFixed(decimals)}`;
 
 async function measuredCurve(): Promise<string> {
   const detector = await loadDetector(sharedData("measured", "oppi.config"));
@@ -41,7 +42,7 @@ async function measuredCurve(): Promise<string> {
     ],
     ...fit.parameters.map((each) => [
       `\`${each.name}\``,
-      `${plusMinus(each, each.error < 0.01 ? 4 : 2)} ${each.unit}`,
+      `${plusMinus(each, each.unc < 0.01 ? 4 : 2)} ${each.unit}`,
       "",
     ]),
   ];
@@ -91,7 +92,7 @@ async function seededFits(): Promise<string> {
   for (let seed = 0; seed < SEEDED_FITS; seed++) fits.push(await seededFit(seed));
   const pulls = fits.flatMap((each) => each.pulls);
   const misses = fits.map(({ voltageMiss }) => Math.abs(voltageMiss));
-  const errors = fits.map(({ fit }) => fit.depletionVoltage.error / fit.depletionVoltage.value);
+  const errors = fits.map(({ fit }) => fit.depletionVoltage.unc / fit.depletionVoltage.val);
   return `### Fits to made-up detectors
 
 ${fits.length} random detectors of all four types have linear profiles, and curves of 16 points with 0.5 % of noise. Each fit starts from a

@@ -48,8 +48,8 @@ export async function section(): Promise<string> {
   for (const [seed, { detector, sheet }] of detectors.entries()) {
     const measured = sheet.relative_efficiency_in_percent;
     masses.push([detector.mass, sheet.mass_in_g]);
-    bare.push([relativeEfficiency(detector, { seed }).value, measured]);
-    capped.push([relativeEfficiency(detector, { seed, endCap: { material: "aluminium" } }).value, measured]);
+    bare.push([relativeEfficiency(detector, { seed }).val, measured]);
+    capped.push([relativeEfficiency(detector, { seed, endCap: { material: "aluminium" } }).val, measured]);
     if (Number.isNaN(sheet.depletion_in_V)) continue;
     // The depletion voltage does not depend on the bias, and is found soonest in a depleted crystal.
     voltages.push([(await solveField(detector, { bias: 10_000 })).depletionVoltage, sheet.depletion_in_V]);

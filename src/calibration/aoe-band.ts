@@ -2,9 +2,10 @@
 import { HpgeError } from "../core/errors.js";
 import { quantileOfSorted } from "../dsp/estimators/quantile.js";
 import { ascending, modeOf, quantile } from "../dsp/routines/robust.js";
+import type { Estimate } from "../numerics/estimate.js";
 import { type FitResult, fitCounts } from "../numerics/fit.js";
 import { type Curve, fitLinear, fitWidths } from "./curves.js";
-import { type Estimate, errorScale, type FittedHistogram, type Goodness, isUsable } from "./estimate.js";
+import { errorScale, type FittedHistogram, type Goodness, isUsable } from "./goodness.js";
 import { countInBins, equalEdges, pearsonTest } from "./histogram.js";
 import { peakShares, stepHeights } from "./peak-shape.js";
 import { pick, rowsWhere, START_SAMPLE_SIZE, thinned } from "./robust.js";

@@ -1,11 +1,12 @@
 import { min } from "d3-array";
 import { HpgeError } from "../core/errors.js";
+import { type Estimate, scaled } from "../numerics/estimate.js";
 import { type Band, fitBand, LEAST_CONTINUUM_EVENTS, sigmaTerms } from "./aoe-band.js";
 import { COLUMNS } from "./columns.js";
 import { widthAt } from "./curves.js";
 import type { CalibratedEnergy } from "./energy.js";
-import { type Estimate, isPoor, scaled } from "./estimate.js";
 import type { EventTable } from "./event-table.js";
+import { isPoor } from "./goodness.js";
 import { fitRidge, isSignificant, pick, rowsWhere, thinned } from "./robust.js";
 import { type CalibrationSource, KEV } from "./sources.js";
 import { cutKeeping, needDep, type Samples, type Survival, survivalUnder } from "./survival.js";

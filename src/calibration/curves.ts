@@ -1,9 +1,10 @@
 // Curves through fitted positions and widths.
 import { HpgeError } from "../core/errors.js";
 import { dot } from "../numerics/arrays.js";
+import type { Estimate } from "../numerics/estimate.js";
 import { leastSquares } from "../numerics/fit.js";
 import { invertPositiveDefinite, propagateError } from "../numerics/matrix.js";
-import { type Estimate, errorScale, type Goodness, goodnessOf } from "./estimate.js";
+import { errorScale, type Goodness, goodnessOf } from "./goodness.js";
 
 /** A fitted curve. The covariance of a poor fit is enlarged by χ² over the degrees of freedom. */
 export interface Curve {

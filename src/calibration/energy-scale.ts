@@ -1,8 +1,9 @@
 import { least } from "d3-array";
 import { dot } from "../numerics/arrays.js";
+import { type Estimate, scaled } from "../numerics/estimate.js";
 import { propagateError } from "../numerics/matrix.js";
 import { fitLinear } from "./curves.js";
-import { type Estimate, type Goodness, scaled } from "./estimate.js";
+import type { Goodness } from "./goodness.js";
 
 /** E = a + b·x + c·x² in keV, where x is the energy column after the trapping correction. */
 export interface EnergyScale {

@@ -1,9 +1,10 @@
 import { least } from "d3-array";
 import { HpgeError } from "../core/errors.js";
 import { quantile } from "../dsp/routines/robust.js";
+import { scaled } from "../numerics/estimate.js";
 import { type EnergyScale, energyAt, fitScale, slopeAt } from "./energy-scale.js";
-import { type Estimate, type FittedHistogram, type Goodness, isPoor, scaled } from "./estimate.js";
 import type { EventTable } from "./event-table.js";
+import { isPoor } from "./goodness.js";
 import { CERTAIN_PEAK, type LineMatch, matchLines } from "./line-match.js";
 import { fitPeak, type PeakFit } from "./peak-fit.js";
 import { type FoundPeak, findPeaks } from "./peak-search.js";
@@ -12,24 +13,12 @@ import { thinned } from "./robust.js";
 import { type CalibrationSource, isFitted, type SourceLine } from "./sources.js";
 import { correctTrapping, type Trapping } from "./trapping.js";
 
-/** A fitted line, on the calibrated scale. */
-export interface FittedLine {
+/** A fitted line, on the calibrated scale: its position, its FWHM and the edges of its histogram are in keV. */
+export interface FittedLine extends PeakFit {
   /** The true energy, in keV. */
   readonly energy: number;
   /** An escape peak is shifted and widened, and is left out of the energy scale and the resolution curve. */
   readonly isEscapePeak: boolean;
-  readonly counts: Estimate;
-  /** Of the maximum, in keV. */
-  readonly position: Estimate;
-  /** In keV. */
-  readonly fwhm: Estimate;
-  /** The share of counts in the low tail; 0 if the data ask for none. */
-  readonly tailShare: number;
-  readonly goodness: Goodness;
-  /** With edges in keV. */
-  readonly histogram: FittedHistogram;
-  /** @internal */
-  readonly signalWeights: Float64Array;
 }
 
 /** The first result of a calibration, which the cuts build on. */

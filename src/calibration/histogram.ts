@@ -1,4 +1,4 @@
-import { type FittedHistogram, type Goodness, goodnessOf } from "./estimate.js";
+import { type FittedHistogram, type Goodness, goodnessOf } from "./goodness.js";
 
 /** Edges of `count` bins of `width`, from `low`. */
 export function equalEdges(low: number, width: number, count: number): Float64Array {

@@ -1,8 +1,9 @@
 import { HpgeError } from "../core/errors.js";
+import type { Estimate } from "../numerics/estimate.js";
 import { normalCdf } from "../numerics/special.js";
 import { COLUMNS } from "./columns.js";
-import type { Estimate, FittedHistogram } from "./estimate.js";
 import type { EventTable } from "./event-table.js";
+import type { FittedHistogram } from "./goodness.js";
 import { countInBins, equalEdges } from "./histogram.js";
 import { fitRidge, gaussianCore, isSignificant, pick } from "./robust.js";
 import { needDep, type Sample, type Samples, type Survival, survivalUnder } from "./survival.js";

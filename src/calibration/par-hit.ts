@@ -3,7 +3,7 @@ import type { AoeCalibration } from "./aoe.js";
 import type { Calibration } from "./calibrate.js";
 import { type Curve, parameterOf } from "./curves.js";
 import type { FittedLine } from "./energy.js";
-import type { Goodness } from "./estimate.js";
+import type { Goodness } from "./goodness.js";
 import type { ResolutionCurve } from "./resolution.js";
 import { KEV } from "./sources.js";
 import type { Survival } from "./survival.js";

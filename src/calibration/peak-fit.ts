@@ -1,8 +1,9 @@
 import { sum } from "d3-array";
 import { HpgeError } from "../core/errors.js";
 import { dot } from "../numerics/arrays.js";
+import type { Estimate } from "../numerics/estimate.js";
 import { invertPositiveDefinite, propagateError } from "../numerics/matrix.js";
-import { type Estimate, errorScale, type FittedHistogram, type Goodness, isUsable } from "./estimate.js";
+import { errorScale, type FittedHistogram, type Goodness, isUsable } from "./goodness.js";
 import { countInBins, equalEdges, pearsonTest } from "./histogram.js";
 import { fitModel, type ModelFit, SHAPE_PARAMETERS, type Window, weightedSum } from "./peak-model.js";
 import { modeAndWidth } from "./peak-shape.js";
@@ -29,7 +30,7 @@ export interface PeakFit {
   readonly tailShare: number;
   readonly goodness: Goodness;
   readonly histogram: FittedHistogram;
-  /** For each bin, a weight whose sum over any selection of events estimates the peak's counts among them. */
+  /** @internal For each bin, a weight whose sum over any selection of events estimates the peak's counts among them. */
   readonly signalWeights: Float64Array;
 }
 

@@ -2,7 +2,7 @@
 // A line has a Compton edge, and a least width.
 import { greatest } from "d3-array";
 import { HpgeError } from "../core/errors.js";
-import { type Estimate, scaled } from "./estimate.js";
+import { type Estimate, scaled } from "../numerics/estimate.js";
 import { CERTAIN_PEAK } from "./line-match.js";
 import type { PeakFit } from "./peak-fit.js";
 import type { FoundPeak } from "./peak-search.js";

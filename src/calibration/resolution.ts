@@ -1,8 +1,9 @@
 import { HpgeError } from "../core/errors.js";
+import type { Estimate } from "../numerics/estimate.js";
 import { type Curve, fitWidths, widthAt } from "./curves.js";
 import type { FittedLine } from "./energy.js";
-import { type Estimate, isPoor } from "./estimate.js";
 import type { EventTable } from "./event-table.js";
+import { isPoor } from "./goodness.js";
 import { KEV } from "./sources.js";
 
 /** FWHM = √(a + b·E), or √(a + b·E + c·E²), in keV. `parameters` holds a, b and c. */

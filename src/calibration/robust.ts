@@ -1,7 +1,7 @@
 // Estimators that follow the densest part of the data, and ignore the rest.
 import { quantileOfSorted } from "../dsp/estimators/quantile.js";
 import { ascending, type Core, modeOf, quantile } from "../dsp/routines/robust.js";
-import type { Estimate } from "./estimate.js";
+import type { Estimate } from "../numerics/estimate.js";
 
 /** Enough values to find a centre to 1 % of the width. */
 const SAMPLE_SIZE = 10_000;

@@ -1,6 +1,6 @@
 import { HpgeError } from "../core/errors.js";
+import type { Estimate } from "../numerics/estimate.js";
 import type { FittedLine } from "./energy.js";
-import type { Estimate } from "./estimate.js";
 import { binFinder } from "./histogram.js";
 import { pick, rowsWhere } from "./robust.js";
 import { KEV } from "./sources.js";

@@ -1,7 +1,7 @@
 import { greatest } from "d3-array";
 import { HpgeError } from "../core/errors.js";
+import { type Estimate, scaled } from "../numerics/estimate.js";
 import { COLUMNS } from "./columns.js";
-import { type Estimate, scaled } from "./estimate.js";
 import type { EventTable } from "./event-table.js";
 import type { FoundPeak } from "./peak-search.js";
 import { fitRidge, gaussianCore, isSignificant, pick, rowsWhere } from "./robust.js";

@@ -3,17 +3,12 @@ import { inRange, wholeInRange } from "../core/check-range.js";
 import { Random } from "../core/random.js";
 import type { Vector3 } from "../csg/solid.js";
 import type { Detector } from "../geometry/detector.js";
+import { type Estimate, scaled } from "../numerics/estimate.js";
 import { activeThenDead, type EndCap, endCapSettings, withEndCap } from "./bodies.js";
 import { coneAround } from "./cone.js";
 import { LINE_ENERGIES, STREAM } from "./constants.js";
 import { FARTHEST } from "./source-settings.js";
 import { type Particle, Transporter } from "./transporter.js";
-
-/** A result of sampling, and its statistical error (one standard deviation). */
-export interface Estimate {
-  readonly value: number;
-  readonly error: number;
-}
 
 /** Probabilities for a photon that is emitted into the full sphere. */
 export interface Efficiency {
@@ -75,7 +70,7 @@ function meanScore(scoreNext: () => number, precision: number): Estimate {
     const isPrecise = photons * precision ** 2 >= LEAST_SAMPLE && error <= precision * value;
     const isTooSlow =
       photons >= PHOTONS_BEFORE_GIVING_UP && photons * error ** 2 > LARGEST_VARIANCE * value ** 2;
-    if (isPrecise || isTooSlow) return { value, error };
+    if (isPrecise || isTooSlow) return { val: value, unc: error };
   }
 }
 
@@ -134,8 +129,7 @@ export function efficiencyAt(
   const scoreAbove = (threshold: number) => (): number =>
     transportPhoton() > threshold ? run.eventWeight() : 0;
   function probabilityAbove(threshold: number): Estimate {
-    const { value, error } = meanScore(scoreAbove(threshold), precision);
-    return { value: share * value, error: share * error };
+    return scaled(meanScore(scoreAbove(threshold), precision), share);
   }
 
   // The first deposit in the active volume decides an event for the total, and the first loss for the peak.
@@ -145,7 +139,7 @@ export function efficiencyAt(
   const total = probabilityAbove(0);
   run.endEventsBeyond(Number.POSITIVE_INFINITY, PEAK_WINDOW);
   run.forceCollisions(Number.POSITIVE_INFINITY, 0);
-  const rough = meanScore(scoreAbove(energy - PEAK_WINDOW), COARSEST_PRECISION).value;
+  const rough = meanScore(scoreAbove(energy - PEAK_WINDOW), COARSEST_PRECISION).val;
   run.forceCollisions(Number.POSITIVE_INFINITY, Math.min(ROULETTE.largestWeight, ROULETTE.timesMean * rough));
   return { energy, peak: probabilityAbove(energy - PEAK_WINDOW), total };
 }
@@ -163,11 +157,10 @@ export function standardDistance(endCap: EndCap = { material: "aluminium" }): nu
  * ```ts
  * import { loadDetector } from "hpge";
  * import { relativeEfficiency } from "hpge/transport";
- * const { value, error } = relativeEfficiency(await loadDetector("example:icpc"), { precision: 0.02 });
+ * const { val, unc } = relativeEfficiency(await loadDetector("example:icpc"), { precision: 0.02 });
  * ```
  */
 export function relativeEfficiency(detector: Detector | Assembly, options: EfficiencyOptions = {}): Estimate {
   const { peak } = efficiencyAt(detector, STANDARD.energy, standardDistance(options.endCap), options);
-  const scale = 100 / STANDARD.sodiumIodide;
-  return { value: scale * peak.value, error: scale * peak.error };
+  return scaled(peak, 100 / STANDARD.sodiumIodide);
 }

@@ -1,8 +1,8 @@
+export type { Estimate } from "../numerics/estimate.js";
 export type { EndCap } from "./bodies.js";
 export {
   type Efficiency,
   type EfficiencyOptions,
-  type Estimate,
   efficiencyAt,
   relativeEfficiency,
 } from "./efficiency.js";

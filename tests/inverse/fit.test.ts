@@ -19,8 +19,7 @@ async function fitted(detector, options) {
   return { ...fit, named, warnings: warnings.join("\n") };
 }
 
-const expectCovers = ({ value, error }, truth: number) =>
-  expect(Math.abs(value - truth)).toBeLessThan(3 * error);
+const expectCovers = ({ val, unc }, truth: number) => expect(Math.abs(val - truth)).toBeLessThan(3 * unc);
 
 longTest.each(Object.entries(CLOSED_FORMS))(
   "finds the density of %s from a start that is 3 times off",
@@ -32,7 +31,7 @@ longTest.each(Object.entries(CLOSED_FORMS))(
       model: "constant_boule",
     });
     expectCovers(fit.named.value, DENSITY);
-    expect(fit.named.value.error / DENSITY).toBeLessThan(0.015);
+    expect(fit.named.value.unc / DENSITY).toBeLessThan(0.015);
     expectCovers(fit.depletionVoltage, at(1).bias);
   },
 );
@@ -47,7 +46,7 @@ longTest("finds a gradient between plates, and leaves out a bad reading", async 
   expect(fit.model).toBe("linear_boule");
   expectCovers(fit.profile[0], 14);
   expectCovers(fit.profile.at(-1), 6);
-  expect(fit.profile[0].error).toBeLessThan(1);
+  expect(fit.profile[0].unc).toBeLessThan(1);
   expect(fit.points.map(({ isOutlier }) => isOutlier)).toEqual([
     false,
     false,
@@ -77,8 +76,8 @@ longTest("finds a stray capacitance and an open-loop gain that nobody mentioned"
 it("says when the data cannot tell two parameters apart", async () => {
   const fit = await fitted(plates(10), { ...BARE, depletionVoltage: 400, model: "scale_offset" });
   expect(fit.warnings).toContain("cannot tell scale from offset");
-  expect(fit.depletionVoltage.value).toBeCloseTo(400, 0);
-  expect(fit.depletionVoltage.error).toBeCloseTo(4, 1);
+  expect(fit.depletionVoltage.val).toBeCloseTo(400, 0);
+  expect(fit.depletionVoltage.unc).toBeCloseTo(4, 1);
 });
 
 it("warns of a curve that lies wholly above depletion", async () => {
@@ -101,8 +100,8 @@ it("takes the shape from Hall measurements, and writes a crystal that gives the 
     await fitted(example("bege"), { ...options, hall: false }),
   ];
   expect(fit.warnings).not.toContain("Hall");
-  expect(fit.named.b.error).toBeLessThan(alone.named.b.error / 5);
-  expect(Math.abs(fit.depletionVoltage.value - 2400)).toBeLessThan(12);
+  expect(fit.named.b.unc).toBeLessThan(alone.named.b.unc / 5);
+  expect(Math.abs(fit.depletionVoltage.val - 2400)).toBeLessThan(12);
   const read = impurityDensity(
     describeLegend(diode, { crystal: JSON.parse(JSON.stringify(fit.crystal)) }).impurity,
   );
@@ -115,7 +114,7 @@ it("keeps an n-type config's parabola and radial term in its crystal", async () 
     "xtal_length 30\nxtal_radius 30\npc_radius 5\nimpurity_z0 0.8\nimpurity_gradient -0.05\nimpurity_quadratic 0.1\nimpurity_rpower 2\nimpurity_radial_mult 1.2\nxtal_HV -3000";
   const original = describeSiggen(text, "n");
   const fit = await fitted(createDetector(original), { depletionVoltage: 1800 });
-  expect(fit.depletionVoltage.value).toBeCloseTo(-1800, 0);
+  expect(fit.depletionVoltage.val).toBeCloseTo(-1800, 0);
   const bare = "xtal_length 30\nxtal_radius 30\npc_radius 5";
   const read = describeSiggen(bare, "n", { crystal: fit.crystal });
   expect(read.polarity).toBe("n");
@@ -125,7 +124,7 @@ it("keeps an n-type config's parabola and radial term in its crystal", async () 
     [30, 30],
   ])
     expect(impurityDensity(read.impurity)(r, z) / impurityDensity(original.impurity)(r, z)).toBeCloseTo(
-      fit.named.scale.value,
+      fit.named.scale.val,
       9,
     );
 });
@@ -151,7 +150,7 @@ it.runIf(isThorough)("recovers the benchmark detector from the curve of the high
   );
   expectCovers(fit.named.scale, 1);
   expectCovers(fit.named.offset, 0);
-  expect(Math.abs(fit.depletionVoltage.value / 2116 - 1)).toBeLessThan(1e-3);
+  expect(Math.abs(fit.depletionVoltage.val / 2116 - 1)).toBeLessThan(1e-3);
 });
 
 // Each takes several seconds.
@@ -161,7 +160,7 @@ const seeds = Array.from(
 );
 it.runIf(isThorough).each(seeds)("recovers random detector %i within its errors", async (seed) => {
   const { fit, pulls, voltageMiss } = await seededFit(seed);
-  const error = fit.depletionVoltage.error / fit.depletionVoltage.value;
+  const error = fit.depletionVoltage.unc / fit.depletionVoltage.val;
   expect(error).toBeLessThan(5e-3);
   // Where the curve ends flat, its 16 points cannot fix the voltage to 0.5 %.
   expect(Math.abs(voltageMiss)).toBeLessThan(Math.max(5e-3, 3 * error));

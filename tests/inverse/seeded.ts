@@ -45,7 +45,7 @@ export async function seededFit(seed: number, points = 16): Promise<SeededFit> {
   });
   const estimates = [fit.depletionVoltage, fit.profile[0], fit.profile[fit.profile.length - 1]];
   const pulls = [depletionVoltage, ...values].map(
-    (value, k) => (estimates[k].value - value) / estimates[k].error,
+    (value, k) => (estimates[k].val - value) / estimates[k].unc,
   );
-  return { type, fit, voltageMiss: fit.depletionVoltage.value / depletionVoltage - 1, pulls, warnings };
+  return { type, fit, voltageMiss: fit.depletionVoltage.val / depletionVoltage - 1, pulls, warnings };
 }

@@ -31,9 +31,9 @@ it.each([
   [3000, 3.689 + 0.01314 + 0.5378 + 0.001291, 1],
 ])("the total efficiency of a cylinder at %d keV is that of a quadrature", (energy, barn, distance) => {
   const { total } = efficiencyAt(cylinder(35, 60), energy, distance, { precision: 0.004 });
-  expect(total.error / total.value).toBeLessThan(0.005);
-  expect(Math.abs(total.value - totalByQuadrature(35, 60, distance, barn * PER_BARN))).toBeLessThan(
-    3.5 * total.error,
+  expect(total.unc / total.val).toBeLessThan(0.005);
+  expect(Math.abs(total.val - totalByQuadrature(35, 60, distance, barn * PER_BARN))).toBeLessThan(
+    3.5 * total.unc,
   );
 });
 
@@ -42,7 +42,7 @@ it("a dead layer attenuates the peak of a low line exponentially", () => {
     efficiencyAt(cylinder(500, 10, layer), 40, 20_000, { precision: 0.01 }),
   );
   // Rayleigh scattering lengthens some paths, so the loss lies between those with and without it.
-  const perBarn = -Math.log(covered.peak.value / bare.peak.value) / (0.5 * PER_BARN);
+  const perBarn = -Math.log(covered.peak.val / bare.peak.val) / (0.5 * PER_BARN);
   expect(perBarn).toBeGreaterThan(704.5 + 14.75 - 25);
   expect(perBarn).toBeLessThan(704.5 + 14.75 + 29.07 + 25);
 });
@@ -51,10 +51,10 @@ it("a peak of one photon in a million reaches the precision, and has the exponen
   const [thin, thick] = [0.5, 2].map((layer) =>
     efficiencyAt(cylinder(500, 10, layer), 30, 20_000, { precision: 0.02 }),
   );
-  expect(thick.peak.value / coneShare(500, 20_000)).toBeLessThan(2e-6);
-  for (const { value, error } of [thick.peak, thick.total]) expect(error / value).toBeLessThanOrEqual(0.02);
+  expect(thick.peak.val / coneShare(500, 20_000)).toBeLessThan(2e-6);
+  for (const { val, unc } of [thick.peak, thick.total]) expect(unc / val).toBeLessThanOrEqual(0.02);
   // XCOM's μ/ρ at 30 keV is 13.85 cm²/g, of which 0.38 is Rayleigh scattering.
-  const perDensity = -Math.log(thick.peak.value / thin.peak.value) / (0.15 * 5.3234);
+  const perDensity = -Math.log(thick.peak.val / thin.peak.val) / (0.15 * 5.3234);
   expect(perDensity).toBeGreaterThan(13.85 - 0.38 - 0.1);
   expect(perDensity).toBeLessThan(13.85 + 0.1);
 });
@@ -69,13 +69,11 @@ it.each([
   const events = sourceEvents(detector, count, { source: energy, at: [0, 0, 80], endCap });
   const { peak, total } = efficiencyAt(detector, energy, 50, { precision: 0.01, endCap });
   const inPeak = countAt(eventEnergies(events), energy, 0.5);
-  for (const [hits, { value }] of [
+  for (const [hits, { val }] of [
     [inPeak, peak],
     [count, total],
   ] as const)
-    expect(Math.abs(hits / sum(events.decays) / value - 1)).toBeLessThan(
-      3.5 * Math.sqrt(1 / hits + 0.01 ** 2),
-    );
+    expect(Math.abs(hits / sum(events.decays) / val - 1)).toBeLessThan(3.5 * Math.sqrt(1 / hits + 0.01 ** 2));
 });
 
 longTest.each([25, 200, 2000])("the errors at %d keV are the scatter between seeds", (energy) => {
@@ -84,24 +82,21 @@ longTest.each([25, 200, 2000])("the errors at %d keV are the scatter between see
     { length: 60 },
     (_, seed) => efficiencyAt(detector, energy, 50, { precision: 0.05, seed }).peak,
   );
-  const centre = mean(peaks.map(({ value }) => value));
-  expect(Math.sqrt(mean(peaks.map(({ value, error }) => ((value - centre) / error) ** 2)))).toBeCloseTo(
-    1,
-    0.25,
-  );
+  const centre = mean(peaks.map(({ val }) => val));
+  expect(Math.sqrt(mean(peaks.map(({ val, unc }) => ((val - centre) / unc) ** 2)))).toBeCloseTo(1, 0.25);
 });
 
 it("does not give up early at a coarse precision, behind a thick end cap", () => {
   const endCap = { material: "copper", thickness: 60 } as const;
   const { peak } = efficiencyAt(cylinder(30, 30), 1332.5, 300, { endCap, precision: 0.3 });
-  expect(peak.error / peak.value).toBeLessThanOrEqual(0.3);
+  expect(peak.unc / peak.val).toBeLessThanOrEqual(0.3);
 });
 
 describeNeeding(["data"], "the MAJORANA detectors", () => {
   it("have the vendor's relative efficiencies", () => {
     const ratios = majoranaDetectors().map(
       ({ detector, sheet }, seed) =>
-        relativeEfficiency(detector, { precision: 0.012, seed }).value / sheet.relative_efficiency_in_percent,
+        relativeEfficiency(detector, { precision: 0.012, seed }).val / sheet.relative_efficiency_in_percent,
     );
     const centre = mean(ratios);
     expect(ratios.length).toBe(21);

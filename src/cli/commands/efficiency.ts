@@ -5,11 +5,11 @@ import { withError } from "../../core/written-numbers.js";
 import { loadAnyDetector } from "../../jobs/detector/load-detector.js";
 import { efficiencyCurve } from "../../jobs/efficiency/job.js";
 import { checkFigurePath, saveFigure } from "../../jobs/plot/save-figure.js";
+import type { Estimate } from "../../numerics/estimate.js";
 import { LINE_ENERGIES } from "../../transport/constants.js";
 import {
   DEFAULT_PRECISION,
   type Efficiency,
-  type Estimate,
   relativeEfficiency,
   STANDARD,
   standardDistance,
@@ -51,12 +51,11 @@ const DEFAULT_ENERGIES = [
 const isStandardLine = ({ energy }: Efficiency): boolean => Math.abs(energy - STANDARD.energy) <= 0.5;
 
 function asJson(curve: readonly Efficiency[], relative?: Estimate): string {
-  const pair = ({ value, error }: Estimate) => ({ val: value, unc: error });
   const rows = curve.map((point) => ({
     energy_in_keV: point.energy,
-    peak: pair(point.peak),
-    total: pair(point.total),
-    relative_efficiency_in_percent: relative && isStandardLine(point) ? pair(relative) : undefined,
+    peak: point.peak,
+    total: point.total,
+    relative_efficiency_in_percent: relative && isStandardLine(point) ? relative : undefined,
   }));
   return JSON.stringify(rows, null, 2);
 }
@@ -65,10 +64,10 @@ function asCsv(curve: readonly Efficiency[]): string {
   return csvTable(
     curve.map(({ energy, peak, total }) => ({
       energy_in_keV: energy,
-      peak: peak.value,
-      peak_error: peak.error,
-      total: total.value,
-      total_error: total.error,
+      peak: peak.val,
+      peak_error: peak.unc,
+      total: total.val,
+      total_error: total.unc,
     })),
   );
 }
@@ -76,7 +75,7 @@ function asCsv(curve: readonly Efficiency[]): string {
 function asText(curve: readonly Efficiency[]): string {
   const row = (energy: string, peak: string, total: string): string =>
     energy.padStart(12) + peak.padStart(28) + total.padStart(28);
-  const percent = ({ value, error }: Estimate): string => withError(100 * value, 100 * error, 9);
+  const percent = ({ val, unc }: Estimate): string => withError(100 * val, 100 * unc, 9);
   return [
     row("energy (keV)", "peak (%)", "total (%)"),
     ...curve.map(({ energy, peak, total }) => row(String(energy), percent(peak), percent(total))),
@@ -116,10 +115,10 @@ async function efficiency(spec: string, flags: Flags): Promise<void> {
     return print(
       asJson(curve, curve.some(isStandardLine) ? relativeEfficiency(detector, settings) : undefined),
     );
-  const { value, error } = relativeEfficiency(detector, settings);
+  const { val, unc } = relativeEfficiency(detector, settings);
   print(`${title}\n${asText(curve)}`);
   print(
-    `Relative efficiency (${STANDARD.energy} keV, ${standard} mm from the crystal): ${withError(value, error, 6)} %`,
+    `Relative efficiency (${STANDARD.energy} keV, ${standard} mm from the crystal): ${withError(val, unc, 6)} %`,
   );
 }
 

@@ -3,6 +3,7 @@ import { withError } from "../../core/written-numbers.js";
 import type { ImpurityFit } from "../../inverse/fit/fit-result.js";
 import { CRYSTAL_MODELS, type CrystalModel } from "../../inverse/fit/impurity-model.js";
 import { fitFiles, fitSummary } from "../../jobs/inverse/fit-files.js";
+import type { Estimate } from "../../numerics/estimate.js";
 import { alignedRows } from "../aligned-rows.js";
 import { type FieldFlags, fieldSource, withFieldOptions } from "../field-options.js";
 import { numberIn, overwriteOption, threadsOption, withExamples } from "../options.js";
@@ -38,9 +39,9 @@ function asJson(fit: ImpurityFit): string {
     fitted_in_pF: fitted,
     outlier: isOutlier,
   }));
-  const profile = fit.profile.map(({ z, value, error }) => ({
+  const profile = fit.profile.map(({ z, val, unc }) => ({
     z_in_mm: z,
-    value_in_1e9e_cm3: { val: value, unc: error },
+    value_in_1e9e_cm3: { val, unc },
   }));
   return JSON.stringify({ name: fit.detector.name, ...fitSummary(fit), profile, points }, null, 2);
 }
@@ -48,12 +49,12 @@ function asJson(fit: ImpurityFit): string {
 function asText(fit: ImpurityFit): string {
   const { parameters, correlations, depletionVoltage, profile, hall } = fit;
   // One more digit than the error's first, so that the error has two.
-  const shown = ({ value, error }: { value: number; error: number }): string => {
-    const decimals = Math.min(9, Math.max(0, 1 - Math.floor(Math.log10(error || 1e-3))));
-    return `${value.toFixed(decimals)} ± ${error.toFixed(decimals)}`;
+  const shown = ({ val, unc }: Estimate): string => {
+    const decimals = Math.min(9, Math.max(0, 1 - Math.floor(Math.log10(unc || 1e-3))));
+    return `${val.toFixed(decimals)} ± ${unc.toFixed(decimals)}`;
   };
   const results = [
-    ["depletion voltage", `${withError(depletionVoltage.value, depletionVoltage.error, 1)} V`],
+    ["depletion voltage", `${withError(depletionVoltage.val, depletionVoltage.unc, 1)} V`],
     ...[profile[0], profile[profile.length - 1]].map((end) => [
       `density at z = ${Number(end.z.toFixed(2))} mm`,
       `${shown(end)} 1e9/cm3`,

@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import { HpgeError } from "../../core/errors.js";
 import type { TuneOptions } from "../../jobs/tune/tune-file.js";
-import type { Measured, NoiseFigures } from "../../signal/tune/measure-noise.js";
+import type { Estimate } from "../../numerics/estimate.js";
+import type { NoiseFigures } from "../../signal/tune/measure-noise.js";
 import type { Tuning } from "../../signal/tune/tune.js";
 import { type FieldFlags, fieldFromFlags, fieldOptionsFrom, withFieldOptions } from "../field-options.js";
 import { numberIn, overwriteOption, withExamples } from "../options.js";
@@ -64,7 +65,7 @@ function fittedLines({ electronics, pulses, rise }: Tuning): string[][] {
 
 function report(output: string, tuning: Tuning): string {
   const { noise, rise, baselines } = tuning;
-  const shown = ({ val, unc }: Measured): string =>
+  const shown = ({ val, unc }: Estimate): string =>
     `${val.toFixed(3)}${unc > 0 ? ` ± ${unc.toFixed(3)}` : ""}`;
   const peak = (current: Float64Array): string => Math.max(...current).toFixed(3);
   const compared = [

@@ -181,7 +181,7 @@ export async function fitWith(
 
   const impurity = model.impurityAt(minimum.values);
   const statistics = statisticsOf(detector, objective, minimum, sign);
-  const knee = statistics.depletionVoltage.value;
+  const knee = statistics.depletionVoltage.val;
   const drawn = points.length === 0 ? [] : [...gapsOf(biases, knee), knee * (1 + 1e-3)];
   const between = (await solve(impurity, drawn)).points;
   const fit: ImpurityFit = {
@@ -212,7 +212,7 @@ export async function fitWith(
  * ```ts
  * import { fitImpurities } from "hpge/inverse";
  * const fit = await fitImpurities(await loadDetector("example:ppc"), { depletionVoltage: 1500 });
- * console.log(fit.parameters[0].value, fit.profile[0]); // the scale, and the density at z = 0
+ * console.log(fit.parameters[0].val, fit.profile[0]); // the scale, and the density at z = 0
  * ```
  */
 export function fitImpurities(detector: Detector, options: FitOptions): Promise<ImpurityFit> {

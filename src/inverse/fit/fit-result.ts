@@ -1,5 +1,6 @@
 import { sum } from "d3-array";
 import type { Detector } from "../../geometry/detector.js";
+import type { Estimate } from "../../numerics/estimate.js";
 import { propagateError } from "../../numerics/matrix.js";
 import { chiSquaredTail } from "../../numerics/special.js";
 import { type CrystalModel, densitiesOf, heightsOf } from "./impurity-model.js";
@@ -15,12 +16,6 @@ const STRONG_CORRELATION = 0.9;
 const HALL_UNLIKELY = 1e-3;
 /** V. Detectors deplete at hundreds of volts or more, so a lower result suggests a table in kV. */
 const LOWEST_PLAUSIBLE_VOLTAGE = 10;
-
-/** A fitted number and its standard error. */
-export interface Estimate {
-  readonly value: number;
-  readonly error: number;
-}
 
 /** A measured point beside the fit. */
 export interface FittedPoint extends Required<CvPoint> {
@@ -74,8 +69,8 @@ export function statisticsOf(
     const steps = parameters.map(({ scale }) => 1e-6 * scale);
     const moved = steps.map((step, k) => compute(values.with(k, values[k] + step)));
     return centre.map((value, i) => ({
-      value,
-      error: propagateError(
+      val: value,
+      unc: propagateError(
         moved.map((other, k) => (other[i] - value) / steps[k]),
         covariance,
       ),
@@ -91,8 +86,8 @@ export function statisticsOf(
     parameters: free.map((k) => ({
       name: parameters[k].name,
       unit: parameters[k].unit,
-      value: values[k],
-      error: errors[k],
+      val: values[k],
+      unc: errors[k],
     })),
     correlations: free.map((j) =>
       free.map((k) => (j === k ? 1 : covariance[j][k] / (errors[j] * errors[k]) || 0)),
@@ -144,7 +139,7 @@ export function fitWarnings(objective: Objective, minimum: Minimum, fit: Impurit
   const added = minimum.free.filter((k) => readout[k - model.parameters.length]?.use === "optional");
   const outliers = fit.points.filter(({ isOutlier }) => isOutlier).map(({ bias }) => `${bias} V`);
   const [offDepletion = 0] = objective.depletionResiduals(minimum.curveAt(minimum.values));
-  const voltage = Math.abs(fit.depletionVoltage.value);
+  const voltage = Math.abs(fit.depletionVoltage.val);
   const { hall, points } = fit;
   return [
     voltage < LOWEST_PLAUSIBLE_VOLTAGE &&

@@ -2,8 +2,9 @@
 import { type Band, type BandSlice, sigmaTerms } from "../../calibration/aoe-band.js";
 import { widthAt } from "../../calibration/curves.js";
 import type { FittedLine } from "../../calibration/energy.js";
-import type { Estimate, FittedHistogram, Goodness } from "../../calibration/estimate.js";
+import type { FittedHistogram, Goodness } from "../../calibration/goodness.js";
 import { fwhmAt, type ResolutionCurve } from "../../calibration/resolution.js";
+import type { Estimate } from "../../numerics/estimate.js";
 import { type DataPoint, type FitFigure, plotFit } from "../../plot/data/fit.js";
 
 const WIDTH = 400;

@@ -1,7 +1,7 @@
 // A calibration in words and rounded numbers, for the terminal and the report.
 import type { Calibration } from "../../calibration/calibrate.js";
-import type { Estimate } from "../../calibration/estimate.js";
 import type { Survival } from "../../calibration/survival.js";
+import type { Estimate } from "../../numerics/estimate.js";
 import type { FailedCalibration } from "./job.js";
 
 export const PLACE_NAMES: Readonly<Record<keyof Survival, string>> = {

@@ -52,7 +52,7 @@ export async function efficiencyCurve(
     });
   }
   const rough = curve
-    .filter(({ peak, total }) => [peak, total].some(({ value, error }) => error > precision * value))
+    .filter(({ peak, total }) => [peak, total].some(({ val, unc }) => unc > precision * val))
     .map(({ energy }) => energy);
   if (rough.length > 0) {
     options.onWarning?.(

@@ -32,10 +32,10 @@ export function fitSummary(fit: ImpurityFit): Record<string, unknown> {
   return {
     model: fit.model,
     parameters: Object.fromEntries(
-      fit.parameters.map(({ name, value, error, unit }) => [name, { val: value, unc: error, unit }]),
+      fit.parameters.map(({ name, val, unc, unit }) => [name, { val, unc, unit }]),
     ),
     correlations: fit.correlations,
-    depletion_voltage_in_V: { val: fit.depletionVoltage.value, unc: fit.depletionVoltage.error },
+    depletion_voltage_in_V: fit.depletionVoltage,
     chi_squared: fit.chiSquared,
     degrees_of_freedom: fit.degreesOfFreedom,
     error_scale: fit.errorScale,

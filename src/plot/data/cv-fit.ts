@@ -53,7 +53,7 @@ export function plotCapacitanceFit(fit: ImpurityFit, options: FigureOptions = {}
   );
   const depletion: Layer = {
     draw: (view) =>
-      stroked(pathData([view.yLimits.flatMap((y) => [depletionVoltage.value, y])], view), SERIES[0], 1, {
+      stroked(pathData([view.yLimits.flatMap((y) => [depletionVoltage.val, y])], view), SERIES[0], 1, {
         "stroke-dasharray": DASHES,
       }),
   };
@@ -67,7 +67,7 @@ export function plotCapacitanceFit(fit: ImpurityFit, options: FigureOptions = {}
   const upper: Figure = {
     title: `${fit.detector.name}: fit of the C-V curve`,
     notes: [
-      `depletion at ${depletionVoltage.value.toFixed(0)} ± ${Math.ceil(depletionVoltage.error)} V (dashed)`,
+      `depletion at ${depletionVoltage.val.toFixed(0)} ± ${Math.ceil(depletionVoltage.unc)} V (dashed)`,
       `χ² = ${fit.chiSquared.toFixed(1)} for ${fit.degreesOfFreedom} degrees of freedom`,
       ...(errorScale > 1 ? [`errors drawn × ${errorScale.toFixed(1)}`] : []),
     ],

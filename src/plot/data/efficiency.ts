@@ -12,21 +12,21 @@ const MOST_DECADES = 6;
 function curveLayer(curve: readonly Efficiency[], kind: keyof typeof LABELS, colour: string): Layer {
   const points = curve
     .map((point) => ({ energy: point.energy, ...point[kind] }))
-    .filter(({ value }) => value > 0)
+    .filter(({ val }) => val > 0)
     .sort((a, b) => a.energy - b.energy);
-  const line = points.flatMap(({ energy, value }) => [energy, value]);
+  const line = points.flatMap(({ energy, val }) => [energy, val]);
   // A bar cannot reach 0 on a logarithmic axis.
-  const bars = points.map(({ energy, value, error }) => [
+  const bars = points.map(({ energy, val, unc }) => [
     energy,
-    Math.max(value - error, value / 100),
+    Math.max(val - unc, val / 100),
     energy,
-    value + error,
+    val + unc,
   ]);
   return {
     legend: [{ label: LABELS[kind], colour, mark: "line" }],
     draw: (view) =>
       stroked(pathData([line, ...bars], view), colour, 1.5) +
-      points.map(({ energy, value }) => dot(energy, value, view, { r: 2.2, fill: colour })).join(""),
+      points.map(({ energy, val }) => dot(energy, val, view, { r: 2.2, fill: colour })).join(""),
   };
 }
 
@@ -46,7 +46,7 @@ function logLimits(values: number[], fallback: Limits): Limits {
  */
 export function plotEfficiency(curve: readonly Efficiency[], options: FigureOptions = {}): string {
   const energies = curve.map(({ energy }) => energy);
-  const values = curve.flatMap(({ peak, total }) => [peak.value, total.value]);
+  const values = curve.flatMap(({ peak, total }) => [peak.val, total.val]);
   return drawFigure(
     {
       title: "Efficiency against energy",

@@ -2,6 +2,7 @@
 
 import { meanOf } from "../../dsp/germanium/traces.js";
 import { fourier } from "../../dsp/lanes/fourier.js";
+import type { Estimate } from "../../numerics/estimate.js";
 import type { NoiseSpectrum } from "../electronics/noise-spectrum.js";
 
 /** Stretches of equal length without a pulse, in ADC counts. */
@@ -11,22 +12,16 @@ export interface QuietStretches {
   readonly period: number;
 }
 
-/** A value with its standard error. */
-export interface Measured {
-  readonly val: number;
-  readonly unc: number;
-}
-
 /** How noisy some baselines are. */
 export interface NoiseFigures {
   /** ADC, about each baseline's own mean. */
-  readonly baselineRms: Measured;
+  readonly baselineRms: Estimate;
   /** The correlation coefficient of neighbouring samples. */
-  readonly neighbourCorrelation: Measured;
+  readonly neighbourCorrelation: Estimate;
   /** ADC a sample: the RMS of the current after three moving averages of 48 ns, as for A/E. */
-  readonly currentRms: Measured;
+  readonly currentRms: Estimate;
   /** ADC: the RMS of a trapezoid that spans half a baseline. Its rise and its flat top are equally long. */
-  readonly trapezoidRms: Measured;
+  readonly trapezoidRms: Estimate;
 }
 
 /** A band ends at least this factor above its start, and averages at least this many terms: an error of √(2/20) = 30 %. */
@@ -112,13 +107,13 @@ function meanSquareStep(values: ArrayLike<number>, distance: number): number {
   return sum / (values.length - distance);
 }
 
-function meanWithError(values: readonly number[]): Measured {
+function meanWithError(values: readonly number[]): Estimate {
   const val = meanOf(values, 0, values.length);
   const squares = values.reduce((sum, value) => sum + (value - val) ** 2, 0);
   return { val, unc: Math.sqrt(squares / (values.length - 1) / values.length) };
 }
 
-function rootOfMean(squares: readonly number[]): Measured {
+function rootOfMean(squares: readonly number[]): Estimate {
   const { val, unc } = meanWithError(squares);
   return { val: Math.sqrt(val), unc: unc / (2 * Math.sqrt(val)) };
 }

@@ -1,12 +1,6 @@
 import type { FitResult } from "../numerics/fit.js";
 import { chiSquaredTail } from "../numerics/special.js";
 
-/** A value and its standard error. */
-export interface Estimate {
-  readonly val: number;
-  readonly unc: number;
-}
-
 /** How well a model describes its data. */
 export interface Goodness {
   readonly chiSquared: number;
@@ -40,8 +34,3 @@ export function errorScale(goodness: Goodness): number {
 
 export const isUsable = ({ converged, errors }: FitResult): boolean =>
   converged && errors.every(Number.isFinite);
-
-export const scaled = ({ val, unc }: Estimate, factor: number): Estimate => ({
-  val: val * factor,
-  unc: unc * Math.abs(factor),
-});
