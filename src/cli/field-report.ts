@@ -30,8 +30,9 @@ function errorsAsJson(errors: FieldErrors): object {
   };
 }
 
-export function fieldAsJson(field: Field): object {
-  const { detector, settings, errors, lastToDeplete: last, minimumField: minimum } = field;
+/** The keys with which the JSON of every field starts. */
+function commonJson(field: Field | AssemblyField): object {
+  const { detector, settings } = field;
   return {
     name: detector.name,
     bias_in_V: field.bias,
@@ -42,6 +43,13 @@ export function fieldAsJson(field: Field): object {
     depleted: field.depleted,
     depleted_fraction: field.depletedFraction,
     depletion_voltage_in_V: field.depletionVoltage,
+  };
+}
+
+export function fieldAsJson(field: Field): object {
+  const { detector, errors, lastToDeplete: last, minimumField: minimum } = field;
+  return {
+    ...commonJson(field),
     last_to_deplete: last ? { place: last.place, r_z_in_mm: [last.r, last.z] } : null,
     capacitance_in_pF: field.capacitance,
     minimum_field: { e_in_V_cm: PER_CM * minimum.strength, r_z_in_mm: [minimum.r, minimum.z] },
@@ -63,18 +71,10 @@ export function describeDepletion(field: Field | AssemblyField): string {
 const dimensionsOf = ({ map }: AssemblyField<AssemblyMap>): number => (map.kind === "axial" ? 2 : 3);
 
 export function assemblyFieldAsJson(field: AssemblyField<AssemblyMap>): object {
-  const { detector, settings, errors } = field;
+  const { detector, errors } = field;
   return {
-    name: detector.name,
-    bias_in_V: field.bias,
-    dead_layer_in_mm: settings.deadLayer,
-    surroundings: settings.surroundings,
-    accuracy: settings.accuracy,
+    ...commonJson(field),
     dimensions: dimensionsOf(field),
-    impurity_scale: field.impurityScale,
-    depleted: field.depleted,
-    depleted_fraction: field.depletedFraction,
-    depletion_voltage_in_V: field.depletionVoltage,
     capacitance_in_pF: mutualCapacitance(field),
     contacts: contactsAsJson(field.contacts),
     capacitance_matrix_in_pF: field.capacitanceMatrix,
@@ -89,7 +89,7 @@ function report(field: Field | AssemblyField, results: readonly string[], method
   const { detector, settings, errors } = field;
   const state = field.depleted
     ? "depleted"
-    : `NOT depleted (${(Math.floor(1000 * field.depletedFraction - 1e-9) / 10).toFixed(1)} % of the volume is)`;
+    : `NOT depleted (${Math.min(99.9, Math.floor(1000 * field.depletedFraction) / 10).toFixed(1)} % of the volume is)`;
   const isScaled = settings.impurityScale !== undefined || settings.matchDepletionVoltage !== undefined;
   const conditions = settings.surroundings
     ? [settings.surroundings, `dead layer ${settings.deadLayer} mm`]

@@ -1,6 +1,7 @@
 import { CommanderError } from "commander";
 import { HpgeError } from "../core/errors.js";
 import { explainFileError } from "../core/node/file-errors.js";
+import { keepPipes } from "../core/node/pipes.js";
 import { createProgram } from "./program.js";
 import { cleanUpOnSignals } from "./signals.js";
 import { note } from "./terminal.js";
@@ -10,6 +11,7 @@ const WRONG_USAGE = 2;
 const INTERNAL_ERROR = 70;
 
 cleanUpOnSignals();
+keepPipes();
 
 // A reader such as `head` may leave early. The files and the exit code must not depend on that.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -5,6 +5,7 @@ const EXPLANATIONS: Record<string, readonly [problem: string, remedy: string]> =
   ENOTDIR: ["a part of the path is not a folder", "Check the path."],
   EEXIST: ["a file stands where a folder is needed", "Choose another path."],
   EISDIR: ["this is a folder", "Name a file."],
+  ENXIO: ["this is a socket or a device that cannot be opened", "Name a file or a pipe."],
   ELOOP: ["the path's links form a loop", "Check the path."],
   ENAMETOOLONG: ["the name is too long", "Shorten it."],
   EACCES: ["permission denied", "Check its permissions, or choose another path."],

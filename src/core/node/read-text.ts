@@ -3,11 +3,17 @@ import { HpgeError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { decodeText } from "../text.js";
 import { explainFileError } from "./file-errors.js";
+import { readOnce } from "./pipes.js";
 
 const PIECE_BYTES = 65536;
 
-/** A small file's bytes. Reading in pieces keeps the limit also for pipes, which have no size. */
+/** The contents of a file of at most `limit` bytes. */
 export function readSmallFile(path: string, limit: number = LIMITS.textFileBytes): Uint8Array {
+  return readOnce(path, () => readUpTo(path, limit));
+}
+
+/** Reading in pieces keeps the limit also for pipes, which have no size. */
+function readUpTo(path: string, limit: number): Uint8Array {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, "r");

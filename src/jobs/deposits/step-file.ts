@@ -1,7 +1,8 @@
-import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { closeSync, openSync, readSync } from "node:fs";
 import { HpgeError } from "../../core/errors.js";
 import { checkLimit, LIMITS } from "../../core/limits.js";
 import { explainFileError } from "../../core/node/file-errors.js";
+import { isPipe } from "../../core/node/pipes.js";
 import type { Observer } from "../../core/observer.js";
 import { sniffEncoding } from "../../core/text.js";
 import { openCsv } from "./csv.js";
@@ -23,7 +24,7 @@ function firstText(path: string): string {
   let descriptor: number | undefined;
   try {
     // What is read from a pipe cannot be read again, so a pipe is known by its name alone.
-    if (statSync(path).isFIFO()) return "";
+    if (isPipe(path)) return "";
     descriptor = openSync(path, "r");
     const buffer = new Uint8Array(SNIFFED_BYTES);
     const bytes = buffer.subarray(0, readSync(descriptor, buffer));

@@ -1,6 +1,7 @@
-import { dirname, isAbsolute, join } from "node:path";
+import { isAbsolute, join } from "node:path";
 import { HpgeError } from "../../core/errors.js";
 import { checkLimit, LIMITS } from "../../core/limits.js";
+import { folderOf } from "../../core/node/pipes.js";
 import { readStructured } from "../../core/node/read-structured.js";
 import {
   type DetectorArray,
@@ -35,7 +36,7 @@ async function loadUnits(
   options: LoadArrayOptions,
 ): Promise<Map<UnitData, Detector | HpgeError>> {
   const beside = (path: string): string =>
-    isExample(path) || isAbsolute(path) ? path : join(dirname(file), path);
+    isExample(path) || isAbsolute(path) ? path : join(folderOf(file), path);
   const loaded = new Map<string, Detector | HpgeError>();
   const byUnit = new Map<UnitData, Detector | HpgeError>();
   for (const unit of units) {

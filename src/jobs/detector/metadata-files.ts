@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { isAssemblyConfig, isConfigPart } from "../../assembly/config/read-config.js";
 import { HpgeError } from "../../core/errors.js";
@@ -80,7 +80,5 @@ export function readMetadataFile(file: string): MetadataFile {
 }
 
 export function kindOfFile(file: string): MetadataFile["kind"] {
-  // A pipe can be read only once.
-  const isFile = !isExample(file) && statSync(file, { throwIfNoEntry: false })?.isFile();
-  return isFile ? readMetadataFile(file).kind : "diode";
+  return isExample(file) || isFolder(file) || !existsSync(file) ? "diode" : readMetadataFile(file).kind;
 }

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { HpgeError } from "../../core/errors.js";
+import { folderOf } from "../../core/node/pipes.js";
 import { readStructured } from "../../core/node/read-structured.js";
 import { readSmallFile } from "../../core/node/read-text.js";
 import type { Observer } from "../../core/observer.js";
@@ -23,7 +24,7 @@ function findDriftTable(config: string, name?: string): string | undefined {
   if (name === undefined) return undefined;
   const places = isAbsolute(name)
     ? [name]
-    : [join(dirname(config), name), join(dirname(config), "..", name), name];
+    : [join(folderOf(config), name), join(folderOf(config), "..", name), name];
   return places.find((path) => existsSync(path));
 }
 

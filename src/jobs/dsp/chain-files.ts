@@ -1,3 +1,4 @@
+import { extname } from "node:path";
 import { HpgeError } from "../../core/errors.js";
 import { readText } from "../../core/node/read-text.js";
 import { checkFormatVersion, PROVENANCE_KEY } from "../../core/provenance.js";
@@ -18,9 +19,9 @@ const STRICT_JSON = new Map(
 /** Published chains repeat keys, of which the last wins, and Python writes NaN and Infinity into JSON. */
 function readAsPython(file: string): unknown {
   const text = readText(file);
-  const strict = /\.json$/i.test(file)
-    ? text.replace(LOOSE_JSON, (token) => STRICT_JSON.get(token) ?? token)
-    : text;
+  // A pipe's name has no extension, so its text must tell.
+  const isJson = extname(file) === "" ? /^\s*\{\s*"/.test(text) : /\.json$/i.test(file);
+  const strict = isJson ? text.replace(LOOSE_JSON, (token) => STRICT_JSON.get(token) ?? token) : text;
   return parseStructured(strict, file, { allowRepeatedKeys: true });
 }
 

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { isLostPipe } from "../../core/node/pipes.js";
 import { readStructured } from "../../core/node/read-structured.js";
 import type { Detector } from "../../geometry/detector.js";
 import type { BouleOptions } from "../../inverse/design/boule.js";
@@ -15,7 +16,7 @@ export function bouleFilesOf(
 ): Pick<BouleOptions, "crystal" | "spectrum"> {
   const file = description.inputs[1];
   // The files that a saved field names may no longer exist.
-  if (file !== undefined && !existsSync(file)) return {};
+  if (file !== undefined && (!existsSync(file) || isLostPipe(file))) return {};
   if (!description.siggen) return { crystal: crystalMetadata(description) };
   if (file === undefined || /\.spe$/i.test(file))
     return { spectrum: spec === undefined ? undefined : readSpectrum(spec) };

@@ -1,5 +1,6 @@
-import { dirname, isAbsolute, join } from "node:path";
+import { isAbsolute, join } from "node:path";
 import { HpgeError } from "../../core/errors.js";
+import { folderOf } from "../../core/node/pipes.js";
 import { readStructured } from "../../core/node/read-structured.js";
 import type { Observer } from "../../core/observer.js";
 import { unitSize } from "../../core/units.js";
@@ -17,7 +18,7 @@ export function readElectronics(path: string): Partial<Electronics> {
   const settings = checkElectronics(readStructured(path), path);
   const { baselines } = settings;
   if (!baselines || isAbsolute(baselines.file)) return settings;
-  return { ...settings, baselines: { ...baselines, file: join(dirname(path), baselines.file) } };
+  return { ...settings, baselines: { ...baselines, file: join(folderOf(path), baselines.file) } };
 }
 
 /** The measured traces that the settings name, if any, without those that hold a pulse. */

@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { type FaultContext, HpgeError } from "../../core/errors.js";
 import { checkNotInput } from "../../core/node/output.js";
+import { folderOf } from "../../core/node/pipes.js";
 import { readStructured } from "../../core/node/read-structured.js";
 import { checkSchema } from "../../core/schema.js";
 import { isRecord, overlay, ownEntry } from "../../core/structured.js";
@@ -183,7 +184,7 @@ function readWritten({ file: named, overrides = {}, optional }: ProductionOption
 export function loadProduction(options: ProductionOptions = {}): Production {
   const [file, written] = readWritten(options);
   if (options.output !== undefined) checkNotInput(options.output, [file]);
-  const folder = resolve(dirname(file));
+  const folder = resolve(folderOf(file));
   const { experiment } = written;
   const path = (field: "array" | "channelmap" | "gdml"): string | undefined =>
     written[field] && expandPath(written[field], folder, { file, field });

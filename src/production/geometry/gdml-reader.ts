@@ -1,8 +1,9 @@
-import { readFileSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { SaxesParser } from "saxes";
 import { HpgeError } from "../../core/errors.js";
 import { checkLimit, LIMITS } from "../../core/limits.js";
 import { explainFileError } from "../../core/node/file-errors.js";
+import { readSmallFile } from "../../core/node/read-text.js";
 import { sniffEncoding } from "../../core/text.js";
 
 /** An element of a GDML file. */
@@ -18,7 +19,7 @@ const UNREAD = new Set(["materials", "tessellated", "matrix", "opticalsurface"])
 function readXml(file: string): string {
   try {
     checkLimit(statSync(file).size, LIMITS.gdmlFileBytes, "bytes", { file });
-    const bytes = readFileSync(file);
+    const bytes = readSmallFile(file, LIMITS.gdmlFileBytes);
     return new TextDecoder(sniffEncoding(bytes)).decode(bytes);
   } catch (error) {
     throw explainFileError(error, file);

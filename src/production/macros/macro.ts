@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { locate } from "../../core/errors.js";
 import { type OutputOptions, saveFile } from "../../core/node/output.js";
 import { packagePath } from "../../core/node/package-files.js";
@@ -79,6 +79,6 @@ export async function writeMacro(
   });
   // Geant4 does not look for aliases in the braces of a line that starts with "#".
   const text = `${macroMaker(production, simulation)(job).text}\n# ${PROVENANCE_KEY} ${JSON.stringify(origin)}\n`;
-  if (existsSync(output) && readFileSync(output, "utf8") === text) return;
+  if (statSync(output, { throwIfNoEntry: false })?.isFile() && readFileSync(output, "utf8") === text) return;
   await saveFile(output, text, options);
 }
