@@ -4,6 +4,8 @@ import { benchPath, type Figure, measureProcess, type ProcessCost } from "./supp
 
 // LegendDSP.jl needs Julia, so these figures stand alone.
 const EVENTS = 20_000;
+// `sipm` reads the same germanium waveforms. Their noise sets off about 600 triggers in each, and its time grows with
+// that number.
 const ROUTINES = ["icpc", "pulser", "sipm", "decay-time"];
 
 function hpge(...args: string[]): ProcessCost {

@@ -1,6 +1,7 @@
 import { perLane } from "../filters/arena.js";
 import type { TimeWindow } from "../filters/sampling.js";
 import type { Trace } from "../filters/trace.js";
+import { LANES, type Samples } from "../lanes/workspace.js";
 import { Estimator, type InLanes } from "./estimator.js";
 
 /** What `extremeStats` finds. */
@@ -37,8 +38,10 @@ export function extremeStats(window?: TimeWindow): Estimator<Extremes> {
 }
 
 /** The top of the parabola through a first maximum and its two neighbours. */
-export function parabolaTop(trace: Trace, index: number, lane: number): number {
-  const [before, top, after] = [trace.at(index - 1, lane), trace.at(index, lane), trace.at(index + 1, lane)];
+export function parabolaTop(values: Samples, index: number, lane: number): number {
+  const before = values[LANES * (index - 1) + lane];
+  const top = values[LANES * index + lane];
+  const after = values[LANES * (index + 1) + lane];
   return top - (after - before) ** 2 / (8 * (after - 2 * top + before));
 }
 
@@ -47,7 +50,9 @@ export function measureMaximum(trace: Trace): InLanes<{ max: number }> {
   return {
     max: perLane((lane) => {
       const index = Math.round((timeOfMax[lane] - trace.start) / trace.period);
-      return index > 0 && index < trace.samples - 1 ? parabolaTop(trace, index, lane) : max[lane];
+      return index > 0 && index < trace.samples - 1
+        ? parabolaTop(trace.lanes.values, index, lane)
+        : max[lane];
     }),
   };
 }

@@ -2,7 +2,7 @@ import { type PerLane, perLane } from "../filters/arena.js";
 import { checkNotNegative } from "../filters/parameters.js";
 import { samplesOf } from "../filters/sampling.js";
 import type { Trace } from "../filters/trace.js";
-import { LANES } from "../lanes/workspace.js";
+import { LANES, type Samples } from "../lanes/workspace.js";
 import { Estimator, type InLanes } from "./estimator.js";
 import { parabolaTop } from "./extremes.js";
 
@@ -22,7 +22,7 @@ export interface Triggers {
   readonly maxima: readonly number[];
 }
 
-/** The samples that a run must last. */
+/** The samples that a run must last. `minTot`, the least time over threshold, and `period` are in ns. */
 export function runLength(minTot: number, period: number): number {
   return Math.max(1, samplesOf("minTot", minTot, period, 0));
 }
@@ -59,16 +59,18 @@ function findRuns(
 }
 
 /** The fractional index between `index` − 1 and `index` at which a lane passes `level`. */
-function crossingIndex(trace: Trace, lane: number, index: number, level: number): number {
-  const before = trace.at(index - 1, lane);
-  return index - 1 + (level - before) / (trace.at(index, lane) - before);
+function crossingIndex(values: Samples, lane: number, index: number, level: number): number {
+  const before = values[LANES * (index - 1) + lane];
+  return index - 1 + (level - before) / (values[LANES * index + lane] - before);
 }
 
 /** The time of the first upward crossing that lasts `minTot`; NaN if there is none. */
 export function firstCrossing(trace: Trace, thresholds: PerLane, minTot: number): PerLane {
   const runs = findRuns(trace, thresholds, runLength(minTot, trace.period), 1, false);
   return runs.map(([first], lane) =>
-    first === undefined ? Number.NaN : trace.time(crossingIndex(trace, lane, first, thresholds[lane])),
+    first === undefined
+      ? Number.NaN
+      : trace.time(crossingIndex(trace.lanes.values, lane, first, thresholds[lane])),
   );
 }
 
@@ -82,7 +84,12 @@ export function measureCrossing(
   const runs = findRuns(trace, thresholds, runLength(minTot, trace.period), trace.samples, backward);
   const time = runs.map(([first], lane) => {
     if (first === undefined) return 0;
-    const index = crossingIndex(trace, lane, backward ? trace.samples - first : first, thresholds[lane]);
+    const index = crossingIndex(
+      trace.lanes.values,
+      lane,
+      backward ? trace.samples - first : first,
+      thresholds[lane],
+    );
     return trace.time(backward ? trace.samples - 1 - index : index);
   });
   return { time, multiplicity: runs.map((starts) => starts.length) };
@@ -105,21 +112,40 @@ export function intersect({
   return new Estimator((trace, thresholds) => measureCrossing(trace, thresholds, minTot, false));
 }
 
-function maximumBetween(trace: Trace, lane: number, from: number, to: number): number {
-  const { values } = trace.lanes;
+/** The maximum of a lane from index `from` to `to`, refined by a parabola unless it lies at either end. */
+function maximumBetween(values: Samples, lane: number, from: number, to: number): number {
   let top = from;
-  for (let i = from + 1; i <= to; i++) if (values[LANES * i + lane] > values[LANES * top + lane]) top = i;
-  return top > from && top < to ? parabolaTop(trace, top, lane) : trace.at(top, lane);
-}
-
-function endOfRun(trace: Trace, lane: number, first: number, level: number): number {
-  const { values, length } = trace.lanes;
-  for (let i = first + 1; i < length; i++) {
-    if (values[LANES * i + lane] < level) return trace.time(crossingIndex(trace, lane, i, level));
+  let max = values[LANES * from + lane];
+  for (let i = from + 1; i <= to; i++) {
+    if (!(values[LANES * i + lane] > max)) continue;
+    top = i;
+    max = values[LANES * i + lane];
   }
-  return trace.end;
+  return top > from && top < to ? parabolaTop(values, top, lane) : max;
 }
 
+/**
+ * The runs of one lane that begin at the indices `starts`. A maximum is sought up to `reach` samples after its start.
+ */
+function triggersOf(trace: Trace, lane: number, starts: number[], level: number, reach: number): Triggers {
+  // Noise can give hundreds of runs in a waveform, so all their results come from one pass.
+  const { values, length } = trace.lanes;
+  const [times, ends, durations, maxima]: number[][] = [[], [], [], []];
+  for (const first of starts) {
+    let after = first + 1;
+    while (after < length && !(values[LANES * after + lane] < level)) after++;
+    const time = trace.time(crossingIndex(values, lane, first, level));
+    const end = trace.time(after < length ? crossingIndex(values, lane, after, level) : length - 1);
+    times.push(time);
+    ends.push(end);
+    durations.push(end - time);
+    // The search begins 2 samples early, so that a maximum at `first` has both its neighbours.
+    maxima.push(maximumBetween(values, lane, Math.max(first - 2, 0), Math.min(first + reach, length - 1)));
+  }
+  return { times, ends, durations, maxima };
+}
+
+/** What `intersectMaximum` finds in each lane. `minTot` and `maxTot` are in ns. */
 export function measureTriggers(
   trace: Trace,
   thresholds: PerLane,
@@ -128,17 +154,12 @@ export function measureTriggers(
 ): InLanes<Triggers> {
   const runs = findRuns(trace, thresholds, runLength(minTot, trace.period), trace.samples, false);
   const reach = Math.max(1, samplesOf("maxTot", maxTot, trace.period, 0));
-  const ofRuns = (value: (first: number, lane: number) => number): PerLane<number[]> =>
-    runs.map((starts, lane) => starts.map((first) => value(first, lane)));
-  const times = ofRuns((first, lane) => trace.time(crossingIndex(trace, lane, first, thresholds[lane])));
-  const ends = ofRuns((first, lane) => endOfRun(trace, lane, first, thresholds[lane]));
+  const found = runs.map((starts, lane) => triggersOf(trace, lane, starts, thresholds[lane], reach));
   return {
-    times,
-    ends,
-    durations: ends.map((list, lane) => list.map((end, run) => end - times[lane][run])),
-    maxima: ofRuns((first, lane) =>
-      maximumBetween(trace, lane, Math.max(first - 2, 0), Math.min(first + reach, trace.samples - 1)),
-    ),
+    times: found.map(({ times }) => times),
+    ends: found.map(({ ends }) => ends),
+    durations: found.map(({ durations }) => durations),
+    maxima: found.map(({ maxima }) => maxima),
   };
 }
 

@@ -85,17 +85,24 @@ function described(output: Output): Described {
 }
 
 function listCollector({ unit }: Described, total: number): Collector {
-  const values: number[] = [];
+  let values = new Float64Array(total);
+  let used = 0;
   const ends = new Uint32Array(total);
   return {
     add(output, firstRow, rows, invalid) {
       for (let lane = 0; lane < rows; lane++) {
-        if (!(invalid & (1 << lane)))
-          for (const value of described(output).lanes[lane] as number[]) values.push(value);
-        ends[firstRow + lane] = values.length;
+        const list = invalid & (1 << lane) ? [] : (described(output).lanes[lane] as number[]);
+        if (used + list.length > values.length) {
+          const larger = new Float64Array(2 * (used + list.length));
+          larger.set(values);
+          values = larger;
+        }
+        values.set(list, used);
+        used += list.length;
+        ends[firstRow + lane] = used;
       }
     },
-    column: () => ({ values: Float64Array.from(values), ends, unit }),
+    column: () => ({ values: values.slice(0, used), ends, unit }),
   };
 }
 
