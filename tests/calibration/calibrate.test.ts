@@ -71,7 +71,7 @@ it("tells the line of Cs-137 from a pulser", () => {
   const source = "Cs-137";
   const caesium = (events, pulser) => syntheticRun({ ...truth, source, events, pulser, trapping: 0 });
   const gainOf = (dsp) => calibrate(dsp, { source }).scale.gain.val / truth.gain;
-  for (const pulser of [800, 960, 3000]) expect(gainOf(caesium(10_000, pulser))).toBeCloseTo(1, 3);
+  for (const pulser of [735, 800, 960, 3000]) expect(gainOf(caesium(10_000, pulser))).toBeCloseTo(1, 3);
 
   const random = new Random(4);
   const withPeak = (events, added, energy) => {
@@ -169,6 +169,23 @@ it("follows a scale with an offset and a curvature", () => {
   const { lines, scale } = calibrate(withColumns({ trapEmax: bent, dt_eff: run.columns.dt_eff.values }));
   expect(scale.coefficients[0]).toBeCloseTo(-6, 0);
   for (const { position, energy } of lines) expectNear(position, energy);
+});
+
+it("finds an offset of up to 5 % of the highest line's energy", () => {
+  for (const offset of [-125, 125]) {
+    const { scale } = calibrate(withColumns({ trapEmax: heights.map((each) => each - offset / truth.gain) }));
+    expect(scale.coefficients[0]).toBeCloseTo(offset, 0);
+  }
+});
+
+longTest("warns of a low cut that rests on fewer than some 500 counts", () => {
+  const [few, many] = [25_000, 45_000].map((events) =>
+    calibrate(syntheticRun({ ...truth, events, threshold: 800 })),
+  );
+  const depCounts = ({ lines }) => lines.find(({ energy }) => energy === 1592.511).counts.val;
+  expect(depCounts(few)).toSatisfy((counts) => counts > 200 && counts < 400);
+  expect(depCounts(many)).toSatisfy((counts) => counts > 500 && counts < 700);
+  expect([few, many].map(({ warnings }) => /few counts/.test(warnings.join()))).toEqual([true, false]);
 });
 
 it("calibrates on listed lines, and gives no width at Qββ that it would have to extrapolate", () => {

@@ -15,15 +15,20 @@ import {
 describeNeeding(["data"], "measured runs", () => {
   const scratch = scratchFolder();
 
-  it("gives pygama's gain and trapping, and LEGEND's resolution and A/E width", async () => {
-    const { scale, trapping, resolution, aoe } = calibrate(
+  it("gives pygama's gain, trapping and widths, and LEGEND's resolution and A/E width", async () => {
+    const { scale, trapping, lines, resolution, aoe } = calibrate(
       await readBlock(MEASURED_RUN.file, MEASURED_RUN.table),
     );
     const pygama = pygamaResults();
-    expect(Math.abs(scale.gain.val / pygama.cuspEmax_ctc.keV_per_adc - 1)).toBeLessThan(1e-4);
+    expect(Math.abs(scale.gain.val / pygama.cuspEmax_ctc.keV_per_adc - 1)).toBeLessThan(2e-5);
     expect(Math.abs(trapping.alpha.val - pygama.ctc_alpha_per_ns)).toBeLessThan(2 * trapping.alpha.unc);
+    for (const [ours, [theirs]] of [
+      [lines.at(-1).fwhm, pygama.cuspEmax_ctc.peaks["2614.511"].fwhm],
+      [resolution.atQbb, pygama.cuspEmax_ctc.fwhm_qbb],
+    ])
+      expect(Math.abs(ours.val - theirs)).toBeLessThan(ours.unc);
     expect(Math.abs(resolution.atQbb.val - 2.168)).toBeLessThan(Math.hypot(resolution.atQbb.unc, 0.022));
-    expect(Math.abs(aoe.widthAtDep.val / 0.008 - 1)).toBeLessThan(0.1);
+    expect(Math.abs(aoe.widthAtDep.val / 0.008 - 1)).toBeLessThan(0.05);
   });
 
   it("gives pygama's survival fractions and their errors at pygama's cuts", async () => {

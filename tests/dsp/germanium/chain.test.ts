@@ -77,6 +77,18 @@ describe("the germanium chain", () => {
     expect(sigma).toBeLessThan(1.3 * 10 * Math.sqrt(1 / Math.min((0.7 * start) / PERIOD, 200) + 1 / 200));
   });
 
+  it("gives a trapEftp that noise does not bias, as it does trapEmax", () => {
+    const events = Array.from({ length: 200 }, () => [{ start: 12_000, duration: 160, height: 100 }]);
+    const given = { trigger_in_samples: 750, decay_in_ns: 4e5, rise_in_ns: 0 };
+    const { values } = reconstruct(synthesize(events, { samples: 2048, white: 20 }), { given });
+    const [atFixedTime, atMaximum] = [values.trapEftp, values.trapEmax].map((energies) => {
+      const { centre, sigma } = coreOf(energies);
+      return (centre - 100) / (sigma / Math.sqrt(events.length));
+    });
+    expect(Math.abs(atFixedTime)).toBeLessThan(3);
+    expect(atMaximum).toBeGreaterThan(6);
+  });
+
   it("warns of a baseline or a flat top that the traces cut short", () => {
     const warningsAt = (start: number) => reconstruct(steps([1000], { start, samples: 1000 })).warnings;
     expect(warningsAt(100)).toEqual([expect.stringMatching(/only \d samples lie before the pulses/)]);

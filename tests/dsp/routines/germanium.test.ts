@@ -75,6 +75,11 @@ describe("the ICPC routine", () => {
     expectClose([spread / (sigma * Math.sqrt(2 / 312))], [1], 0.15);
   });
 
+  it("finds t50 on the edge of a pulse that is 5 times the noise", () => {
+    const small = synthesize(repeat([{ ...pulse, duration: 160, height: 50 }], 40), { white: 10 });
+    expectClose(runRoutine("icpc", small, { tau }).t50, repeat(48.08, 40), 0.5);
+  });
+
   it("counts piled-up pulses and times the last", () => {
     const at = (start: number) => ({ start, duration: 400, height: 1500 });
     const piled = synthesize([[pulse], [pulse, at(60_000)], [pulse, at(75_000), at(100_000)]], { white: 3 });

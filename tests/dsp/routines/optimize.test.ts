@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { Random } from "../../../src/core/random.js";
 import { optimizeFilters } from "../../../src/dsp/index.js";
+import { multiSiteSeparation } from "../../../src/dsp/routines/optimize/curves.js";
 import { highestLine } from "../../../src/dsp/routines/optimize/line.js";
 import { expectClose } from "../../support/numbers.js";
 import { range } from "../filters/support.js";
@@ -86,6 +87,11 @@ describe("the optimisation", async () => {
     await expect(optimizeFilters(synthesize([[], []], { white }))).rejects.toThrow(
       "no waveform has a clean pulse",
     );
+  });
+
+  it("gives a normal distribution of A/E the separation 1", () => {
+    const random = new Random(3);
+    expectClose([multiSiteSeparation(Float64Array.from({ length: 1e5 }, () => random.normal()))], [1], 0.02);
   });
 
   it("does not take a Compton edge for a line", () => {
