@@ -8,7 +8,7 @@ import { type Curve, fitLinear, fitWidths } from "./curves.js";
 import { errorScale, type FittedHistogram, type Goodness, isUsable } from "./goodness.js";
 import { countInBins, equalEdges, pearsonTest } from "./histogram.js";
 import { peakShares, stepHeights } from "./peak-shape.js";
-import { pick, rowsWhere, START_SAMPLE_SIZE, thinned } from "./robust.js";
+import { pick, rowsWhere, START_SAMPLE_SIZE, thinned } from "./rows.js";
 
 /** The band in one slice of the continuum. */
 export interface BandSlice {
@@ -29,12 +29,18 @@ export interface Band {
   readonly sigma: Curve;
 }
 
+/** Two slices of 200 events. If 40 % of them are single-site, each gives σ to 1/√(2·80) = 8 % at best. */
 export const LEAST_CONTINUUM_EVENTS = 400;
+// On a measured run and six seeded ones of 40,000 events, half or twice any value below changes the band's width
+// at the double-escape peak by less than its error.
 const EVENTS_PER_SLICE = 1000;
 const MOST_SLICES = 16;
 /** In 1/σ. A steeper exponential could not be told from the Gaussian. */
 const FASTEST_RATE = 0.5;
+/** A fit is repeated in a new window if ln σ differs from its guess by more than this, or its centre by over 1 σ. */
+const MOST_WIDTH_CHANGE = 0.25;
 
+/** The terms of σ² at an energy in keV. */
 export const sigmaTerms = (energy: number): number[] => [1, energy ** -2];
 
 /** Whether the Gaussian's area is 4 standard errors above 0, and its σ is off its bound. */
@@ -48,7 +54,7 @@ function fitWindow(
   sigma: number,
   mayMove = true,
 ): Omit<BandSlice, "energy"> | undefined {
-  const edges = equalEdges(centre - 8 * sigma, sigma / 3, 39);
+  const edges = equalEdges(centre - 8 * sigma, sigma / 3, 3 * (8 + 5));
   const counts = countInBins(values, edges);
   const model = ([area, height, level, middle, width, rate]: readonly number[]): Float64Array => {
     const tail = stepHeights(edges, middle, width, rate);
@@ -73,8 +79,9 @@ function fitWindow(
   // With few multi-site events their slope is not determined, and a steep one could stand in for the band.
   const fit = showsBand(sloped) ? sloped : fitWith(0);
   const [, , , middle, width] = fit.values;
-  const isAskew = Math.abs(Math.log(width / sigma)) > 0.25 || Math.abs(middle - centre) > sigma;
-  if (isAskew && mayMove) return fitWindow(values, middle, width, false);
+  const isFarFromGuess =
+    Math.abs(Math.log(width / sigma)) > MOST_WIDTH_CHANGE || Math.abs(middle - centre) > sigma;
+  if (isFarFromGuess && mayMove) return fitWindow(values, middle, width, false);
   if (!showsBand(fit)) return undefined;
   const histogram = { edges, counts, expected: model(fit.values) };
   const goodness = pearsonTest(histogram, fit.atBound.filter((held) => !held).length);

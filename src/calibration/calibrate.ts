@@ -57,6 +57,7 @@ export interface Calibration {
   readonly config: HitConfig;
 }
 
+/** The quality cuts need one group of this size. */
 const LEAST_EVENTS = 50;
 const SPECTRUM_BINS = 700;
 /** In FWHM: the window at Qββ reaches 2 to each side, and a peak's flank another 2. */
@@ -65,6 +66,7 @@ const QBB_CLEARANCE = 4;
 const INTERMEDIATE = /^is_valid_(bl|tail)_|_(ctc|Uncorr|Timecorr|DTcorr|Ecorr)$/;
 
 function spectrumOf(table: EventTable, calibrated: string, highestLine: number): Calibration["spectrum"] {
+  // It reaches at least 7 % beyond the highest line, in bins that are a multiple of 0.5 keV.
   const edges = equalEdges(0, Math.ceil((2 * 1.07 * highestLine) / SPECTRUM_BINS) / 2, SPECTRUM_BINS);
   const energies = table.values(calibrated);
   const cut = "AoE_Double_Sided_Cut";

@@ -19,11 +19,16 @@ export interface EnergyScale {
 
 /** The powers of x in the scales that are tried: a pure gain, as LEGEND has for each run, a line, a parabola. */
 const MODELS = [[1], [1, 0], [1, 0, 2]];
-/** A further term must lower χ² by this much, or 4 σ. It is carried far beyond the lines, so chance must not set it. */
+/**
+ * A further term must lower χ² by this much, or 4 σ. It is extrapolated far beyond the lines, and chance adds it only 6
+ * times in 100,000.
+ */
 const WORTH_A_TERM = 16;
 
+/** The energy in keV of the value x of the column. */
 export const energyAt = ({ coefficients }: EnergyScale, x: number): number =>
   dot(coefficients, [1, x, x * x]);
+/** dE/dx there, in keV for each unit of the column. */
 export const slopeAt = ({ coefficients }: EnergyScale, x: number): number => dot(coefficients, [0, 1, 2 * x]);
 
 /** The simplest scale that the lines allow. They ascend, with energies in keV and positions in the column's units. */

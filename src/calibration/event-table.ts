@@ -3,7 +3,7 @@ import type { Block, Column } from "../dsp/block.js";
 import { type HitOperation, parseOperation } from "./hit/config.js";
 import { runOperation } from "./hit/plan.js";
 import { columnOfValue, type Value, valueOfColumn } from "./hit/value.js";
-import { pick, rowsWhere } from "./robust.js";
+import { pick, rowsWhere } from "./rows.js";
 
 /**
  * The events of one channel, and the record of its calibration so far. Each step adds its columns as operations

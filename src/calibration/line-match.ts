@@ -21,17 +21,24 @@ interface Pairing {
   readonly line: SourceLine;
 }
 
-/** Only this many of the most significant peaks start a trial. */
-const STARTING_PEAKS = 10;
 /** The largest offset, as a share of the source's highest line. */
 const LARGEST_OFFSET = 0.05;
-// The limits below were set on the seeded runs of tests/calibration/pulls.test.ts, with right and wrong sources.
+
+// Each limit below was halved and doubled (the share: 0.8 and 0.95) on 150 seeded runs of 500 to 10,000 events
+// (tests/calibration/synthetic.ts), each tried as all five sources. These values match every run to its own source, and
+// 3 of the 600 tries of another. No change gives a wrong scale, or more than 4 such matches. Twice `LEAST_SCORE`
+// refuses 6 runs, and twice `LEAD_OVER_RIVALS` 2.
+
+/** Only this many of the most significant peaks start a trial. */
+const STARTING_PEAKS = 10;
 /** The two lines of Co-60 score about 6, and 5 beside a pulser. */
 const LEAST_SCORE = 4.5;
 /** Below this score, the lines that are fitted must also hold most of the counts in peaks. */
 const CERTAIN_SCORE = 15;
+/** The best score must lead by this much over that of each trial whose gain differs by more than `SAME_GAIN`. */
 const LEAD_OVER_RIVALS = 3;
-/** For a strong line without a peak, and for a peak of over `CERTAIN_PEAK` σ without a line. */
+const SAME_GAIN = 0.02;
+/** What a score loses for a strong line without a peak, and for a peak of over `CERTAIN_PEAK` σ without a line. */
 const COST_OF_MISMATCH = 2;
 /** From this significance, in σ, a peak of the search is not taken for chance. */
 export const CERTAIN_PEAK = 5;
@@ -129,7 +136,7 @@ export function matchLines(peaks: readonly FoundPeak[], source: CalibrationSourc
   const standsAlone =
     2 * inFitted > explained && explained >= SINGLE_LINE_SHARE * (explained + sum(unexplained));
   if (hasOneLine(source) && standsAlone) return best;
-  const rival = others.find(({ gain }) => Math.abs(gain / best.gain - 1) > 0.02);
+  const rival = others.find(({ gain }) => Math.abs(gain / best.gain - 1) > SAME_GAIN);
   // The largest unexplained peak may be a pulser.
   const holdsMost = 2 * inFitted > explained + sum(unexplained.slice(1));
   const isLikely = best.score >= (holdsMost ? LEAST_SCORE : CERTAIN_SCORE);

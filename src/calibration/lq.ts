@@ -5,7 +5,8 @@ import { COLUMNS } from "./columns.js";
 import type { EventTable } from "./event-table.js";
 import type { FittedHistogram } from "./goodness.js";
 import { countInBins, equalEdges } from "./histogram.js";
-import { fitRidge, gaussianCore, isSignificant, pick } from "./robust.js";
+import { fitRidge, gaussianCore, isSignificant } from "./robust.js";
+import { pick } from "./rows.js";
 import { needDep, type Sample, type Samples, type Survival, survivalUnder } from "./survival.js";
 
 /** The calibration of LQ, the charge that arrives after 80 % of the pulse, over the energy. */
@@ -19,6 +20,7 @@ export interface LqCalibration {
   readonly histogram: FittedHistogram;
 }
 
+/** In σ, as in pygama. */
 const CUT = 3;
 
 function coreIn({ rows, weights }: Sample, values: Float64Array): ReturnType<typeof gaussianCore> {
@@ -37,6 +39,7 @@ function classifierHistogram({ rows, weights }: Sample, classifier: Float64Array
     ),
   );
   const shares = counts.map((_, bin) => normalCdf(edges[bin + 1]) - normalCdf(edges[bin]));
+  // The Gaussian is scaled to the counts within ±2.5 σ.
   const inCore = (values: Float64Array): number =>
     values.subarray(5, 15).reduce((sum, value) => sum + value, 0);
   return {
@@ -59,6 +62,7 @@ export function calibrateLq(table: EventTable, rawEnergy: string, samples: Sampl
   const drift = table.optional("LQ drift-time correction", () => {
     const column = table.need(COLUMNS.driftTime);
     const inPeak = dep.rows.filter((_, i) => dep.weights[i] > 0.5);
+    // On a seeded run, half or twice this kernel of 2 σ makes the slope's error 10 % larger.
     const ridge = fitRidge(
       pick(table.values(column), inPeak),
       pick(normalised, inPeak),

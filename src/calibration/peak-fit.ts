@@ -34,16 +34,24 @@ export interface PeakFit {
   readonly signalWeights: Float64Array;
 }
 
+// Each limit below was halved and doubled on the 209 lines of 40 seeded runs (tests/calibration/synthetic.ts). Apart
+// from `LEAST_SIGNIFICANCE`, none moves the widths by more than a third of their error (rms), and their pulls keep a
+// width of 1 ± 0.05.
+
 /** The window reaches this many σ to each side, in bins of σ/2. */
 const REACH = 15;
 /** A threshold shortens the window's lower side, but not below this many σ. */
 const LEAST_REACH = 5;
 /** A fit that ends far from its guess is repeated in a window that suits it. */
 const MOST_WINDOW_MOVES = 3;
-// The limits below were set on the seeded runs of tests/calibration/pull-study.ts.
-/** A term is kept if it lowers −2 ln L by this much. */
+/** A fit is far from its guess if ln σ differs by more than this, or if its centre lies over 2 σ away. */
+const MOST_WIDTH_CHANGE = 0.25;
+/** A term is kept if it lowers −2 ln L by this much, which is 2 σ. */
 const WORTH_A_TERM = 4;
-/** A peak needs counts of this many standard errors. */
+/**
+ * A peak needs counts of this many standard errors. At 2, the pulls of the widths widen to 1.6; at 8, a third of the
+ * lines are lost.
+ */
 const LEAST_SIGNIFICANCE = 4;
 /** With fewer counts a tail only follows fluctuations, and the likelihood is not yet a Gaussian in σ. */
 const MANY_COUNTS = 150;
@@ -122,7 +130,8 @@ function describe(window: Window, fit: ModelFit, factor: number): PeakFit {
   const histogram = { ...window, expected: weightedSum(components, values) };
   const goodness = pearsonTest(histogram, atBound.filter((held) => !held).length);
   const { chiSquared, degrees } = goodness;
-  // Many counts show the smallest flaw of the model. Such a fit fails only if it misses the bins by over 50 %.
+  // With many counts, χ² is large for the smallest flaw of the model. So a fit fails only if χ² is also above (50 %)²
+  // times the counts: it then misses the bins by over 50 %.
   if (chiSquared > Math.max(10 * (degrees + 3), 0.5 ** 2 * sum(window.counts)))
     throw new HpgeError(
       `it has another shape than the model (χ² is ${chiSquared.toFixed(0)} for ${degrees} degrees of freedom)`,
@@ -143,9 +152,10 @@ export function fitPeak(values: Float64Array, guess: PeakGuess, movesLeft = MOST
   const [position, sigma] = fit.shape;
   const [counts] = fit.values;
   const significance = counts / fit.errors[0];
-  const isAskew =
-    Math.abs(Math.log(sigma / guess.sigma)) > 0.25 || Math.abs(position - guess.position) > 2 * sigma;
-  if (isAskew && movesLeft > 0 && significance > 2)
+  const isFarFromGuess =
+    Math.abs(Math.log(sigma / guess.sigma)) > MOST_WIDTH_CHANGE ||
+    Math.abs(position - guess.position) > 2 * sigma;
+  if (isFarFromGuess && movesLeft > 0 && significance > 2)
     return fitPeak(values, { ...guess, position, sigma }, movesLeft - 1);
   if (!(significance >= LEAST_SIGNIFICANCE)) throw new HpgeError("it has too few counts");
   if (fit.atBound.slice(-SHAPE_PARAMETERS, -2).includes(true) || !isUsable(fit))

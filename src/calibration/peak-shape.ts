@@ -37,7 +37,8 @@ export function stepHeights(edges: Float64Array, centre: number, sigma: number, 
 /** Where a test that holds at `inside` stops holding on the way to `outside`, by bisection. */
 function boundary(holds: (z: number) => boolean, inside: number, outside: number): number {
   let [yes, no] = [inside, outside];
-  for (let step = 0; step < 45; step++) {
+  // 45 halvings narrow 30 σ to 1e-12 σ.
+  for (let halving = 0; halving < 45; halving++) {
     const middle = (yes + no) / 2;
     if (holds(middle)) yes = middle;
     else no = middle;

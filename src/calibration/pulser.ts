@@ -6,18 +6,21 @@ import { type Estimate, scaled } from "../numerics/estimate.js";
 import { CERTAIN_PEAK } from "./line-match.js";
 import type { PeakFit } from "./peak-fit.js";
 import type { FoundPeak } from "./peak-search.js";
-import { rowsWhere } from "./robust.js";
+import { rowsWhere } from "./rows.js";
 import { type CalibrationSource, hasOneLine, isFitted } from "./sources.js";
 
 /** In keV. */
 const ELECTRON_MASS = 510.999;
 /** Only this many of the most significant peaks are tested: the line, the pulser, and an X-ray. */
 const TESTED_PEAKS = 3;
-/** The windows on both sides of the edge start and end at these shares of its energy from it. */
+/**
+ * The windows on both sides of the edge start and end at these shares of its energy from it. Of 150 seeded runs, half
+ * of `far` loses one; twice that, or half or twice `near`, loses none.
+ */
 const WINDOW = { near: 0.02, far: 0.1 };
 /** A smooth continuum does not fall by this factor between the windows. At a Compton edge it falls by 2 or more. */
 const LEAST_DROP = 1.5;
-/** In standard deviations. */
+/** Of the drop, in standard deviations. Chance gives it 3 times in 100,000. */
 const LEAST_SIGNIFICANCE = 4;
 
 /**

@@ -2,38 +2,9 @@
 import { quantileOfSorted } from "../dsp/estimators/quantile.js";
 import { ascending, type Core, modeOf, quantile } from "../dsp/routines/robust.js";
 import type { Estimate } from "../numerics/estimate.js";
+import { START_SAMPLE_SIZE, thinned } from "./rows.js";
 
-/** Enough values to find a centre to 1 % of the width. */
-const SAMPLE_SIZE = 10_000;
-/** Enough values for a start that a fit then improves. */
-export const START_SAMPLE_SIZE = 2000;
-
-/** At most about `most` values, evenly spaced through the list. */
-export function thinned(values: Float64Array, most: number = SAMPLE_SIZE): Float64Array {
-  const step = Math.ceil(values.length / most);
-  return step > 1
-    ? pick(
-        values,
-        Array.from({ length: Math.floor(values.length / step) }, (_, i) => i * step),
-      )
-    : values;
-}
-
-/** The values of some rows. */
-export function pick(values: Float64Array, rows: ArrayLike<number>): Float64Array {
-  const picked = new Float64Array(rows.length);
-  for (let i = 0; i < rows.length; i++) picked[i] = values[rows[i]];
-  return picked;
-}
-
-/** The rows whose value passes a test. */
-export function rowsWhere(values: Float64Array, test: (value: number) => boolean): Int32Array {
-  const rows = new Int32Array(values.length);
-  let count = 0;
-  for (let row = 0; row < values.length; row++) if (test(values[row])) rows[count++] = row;
-  return rows.slice(0, count);
-}
-
+/** In σ. This holds 98.8 % of a Gaussian. */
 const CORE_REACH = 2.5;
 /** The standard deviation of a unit Gaussian that is cut at ±2.5. */
 const CUT_SIGMA = 0.9546;
@@ -65,6 +36,7 @@ export function gaussianCore(values: Float64Array, weights?: Float64Array): Core
     const before = sigma;
     centre += sum / total;
     sigma = Math.sqrt(squares / total - (sum / total) ** 2) / CUT_SIGMA;
+    // A change of 0.2 % of σ is a fifth of the statistical error of 10,000 values.
     if (Math.abs(sigma - before) + Math.abs(sum / total) < 2e-3 * sigma) break;
   }
   return { centre, sigma };
@@ -95,6 +67,7 @@ export function fitRidge(x: Float64Array, y: Float64Array, start: number, width:
       const dx = x[i] - meanX;
       const residual = y[i] - level - slope * dx;
       const squared = (residual / width) ** 2;
+      // Beyond 5 widths the weight is below 4e-6.
       if (!(squared < 25 && x[i] >= least && x[i] <= most)) continue;
       const weight = Math.exp(-squared / 2);
       w += weight;
@@ -119,7 +92,9 @@ export function fitRidge(x: Float64Array, y: Float64Array, start: number, width:
   return undefined;
 }
 
-/** A correction is applied only if it differs from 0 by this many standard errors. */
+/**
+ * A correction is applied only if it differs from 0 by this many standard errors, which chance gives 3 times in 1000.
+ */
 const LEAST_SIGNIFICANCE = 3;
 
 export const isSignificant = ({ val, unc }: Estimate): boolean => Math.abs(val) >= LEAST_SIGNIFICANCE * unc;

@@ -2,7 +2,7 @@ import { HpgeError } from "../core/errors.js";
 import type { Estimate } from "../numerics/estimate.js";
 import type { FittedLine } from "./energy.js";
 import { binFinder } from "./histogram.js";
-import { pick, rowsWhere } from "./robust.js";
+import { pick, rowsWhere } from "./rows.js";
 import { KEV } from "./sources.js";
 
 /** The share of events that pass a cut, in per cent. A place that has too few counts is absent. */
@@ -28,6 +28,7 @@ export interface Sample {
 /** The events of each place whose survival is measured. */
 export type Samples = Partial<Record<keyof Survival, Sample>>;
 
+/** With fewer events at Qββ, the binomial error of a survival near 50 % is above 16 points. */
 const LEAST_CONTINUUM_EVENTS = 10;
 /** With fewer counts in the double-escape peak, a cut at 90 % of them would rest on 3 events. */
 const LEAST_DEP_COUNTS = 30;

@@ -59,7 +59,7 @@ export function workingType(
   return rules === "numexpr" || name === "divide" ? "d" : promoted(common, "f");
 }
 
-/** numexpr turns such a power into products and a square root, which keep the type of the base. */
+/** numexpr turns a whole or half power of up to 50 into products and a square root, which keep the type of the base. */
 function isPlainExponent({ isLiteral, data: [exponent] }: Value): boolean {
   return Boolean(isLiteral) && Number.isInteger(2 * exponent) && Math.abs(exponent) <= 50;
 }

@@ -34,9 +34,10 @@ export interface Saturation {
   readonly longestHigh: number;
 }
 
-/** The standard deviation of a normal distribution, in median absolute deviations. */
+/** The standard deviation of a normal distribution, in median absolute deviations: 1/Φ⁻¹(3/4). */
 export const MAD_TO_SIGMA = 1.4826;
 
+/** What `signalStats` finds in each lane. */
 export function measureStats(trace: Trace): InLanes<SignalStats> {
   const { arena, lanes, samples: n } = trace;
   const [sums, squares, weighted] = arena.results(3, (results) =>
@@ -69,6 +70,7 @@ export function signalStats(window?: TimeWindow): Estimator<SignalStats> {
   return new Estimator((trace) => measureStats(trace.window(window)));
 }
 
+/** What `tailStats` finds in each lane, from a straight line fitted to ln x. */
 export function measureTail(trace: Trace): InLanes<TailStats> {
   const { arena, lanes } = trace;
   const { min } = measureExtremes(trace);
@@ -124,6 +126,7 @@ export function saturation({ low, high }: { low: number; high: number }): Estima
   return new Estimator((trace) => measureSaturation(trace, low, high, high));
 }
 
+/** 1.4826 times the median absolute deviation of the samples from `min` to `max`. */
 export function measureMadSigma({ arena, lanes }: Trace, min: number, max: number): PerLane {
   const [deviations] = arena.results(1, (results) => {
     const spare = arena.take(lanes.length, true).address;

@@ -44,7 +44,8 @@ export function savitzkyGolayCoefficients(parameters: SavitzkyGolayParameters, p
 }
 
 /**
- * The value or a derivative of the polynomial fitted around each sample. Both ends lose half a window.
+ * The filter of Savitzky and Golay (1964): the value or a derivative of the polynomial fitted around each sample.
+ * Both ends lose half a window.
  *
  * ```ts
  * const current = savitzkyGolay({ length: 100, degree: 3, derivative: 1 });

@@ -117,7 +117,8 @@ export function cusp(parameters: CuspParameters): Filter {
 }
 
 /**
- * The zero-area cusp: parabolas in the flanks make it insensitive to a sloping baseline.
+ * The zero-area cusp (GERDA, Eur. Phys. J. C 75 (2015) 255): parabolas in the flanks make it insensitive to a sloping
+ * baseline.
  *
  * ```ts
  * zac({ sigma: 5000, flatTop: 2500, length: 38_000 });

@@ -3,7 +3,7 @@ import { LANES, type Lanes } from "../lanes/workspace.js";
 import { type Arena, type PerLane, perLane } from "./arena.js";
 import { type Sampling, type TimeWindow, toSamples } from "./sampling.js";
 
-/** Four waveforms in kernel memory, with the time axis that they share. */
+/** Four waveforms in kernel memory, with the time axis that they share. Times are in ns. */
 export class Trace implements Sampling {
   constructor(
     readonly arena: Arena,
@@ -33,6 +33,7 @@ export class Trace implements Sampling {
     return this.holding(this.arena.take(samples, this.lanes.wide), delay);
   }
 
+  /** Other samples of the same period, which begin `delay` samples later. */
   holding(lanes: Lanes, delay = 0): Trace {
     return new Trace(this.arena, lanes, this.period, this.time(delay));
   }

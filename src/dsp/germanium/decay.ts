@@ -23,13 +23,16 @@ interface Bin {
   readonly end: number;
 }
 
+// On three measured files, half or twice `BINS` or a value of `SETTLED` changes the decay time by at most 1 %.
 const BINS = 40;
 /** The tail starts this long after the middle of the edge, plus that many settling times. */
 const SETTLED = { ns: 1000, settlingTimes: 8 };
 /**
  * A second decay is kept only if enough pulses show it, it divides χ² by `leastGain`, its fraction lies in this range,
- * and it is `leastErrors` standard errors above zero. Lower limits would fit noise, and higher ones would miss a real
- * decay. tests/dsp/germanium/chain.test.ts holds both sides.
+ * and it is `leastErrors` standard errors above zero.
+ * These values find a second decay of 1 % in all of 20 seeded sets of 16 pulses, and none in 20 sets without one.
+ * With a `leastGain` of 1 one of the latter gets it, and with 6 five of the former miss it; 8 for `leastErrors` misses
+ * three.
  */
 const SECOND_DECAY = { leastPulses: 5, leastGain: 3, leastFraction: 1e-3, mostFraction: 0.3, leastErrors: 4 };
 /** The longest decay time that is fitted, in lengths of the tail. A tail without decay gets this one. */

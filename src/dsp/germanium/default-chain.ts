@@ -4,7 +4,13 @@ import type { ChainConfig } from "../chain/config.js";
 import { germaniumChain } from "./chain.js";
 import { type Decay, fitDecay } from "./decay.js";
 import { type PulseSurvey, settlingTime, surveyPulses } from "./pulses.js";
-import { baselineSamples, type Readout, warnOfShortWindows } from "./readout.js";
+import {
+  baselineSamples,
+  FLASHCAM_SATURATION,
+  type Readout,
+  USUAL_DECAY_NS,
+  warnOfShortWindows,
+} from "./readout.js";
 import { findWaveforms, type Traces } from "./traces.js";
 
 /** What is known of the electronics that recorded a table. */
@@ -15,11 +21,10 @@ export interface KnownElectronics {
   readonly recorded?: Partial<Readout>;
 }
 
-// What is assumed of a table whose first rows hold no pulse.
+/**
+ * Where the trigger is assumed if the first rows hold no pulse, as a share of the trace. LEGEND's lies at 48 of 131 µs.
+ */
 const USUAL_TRIGGER_SHARE = 0.35;
-const USUAL_DECAY_NS = 400_000;
-/** FlashCam stops 16 codes short of the full scale. */
-const FLASHCAM_SATURATION = 65520;
 /** A presummed trace hides saturation, so LEGEND's raw tier has the last two itself. */
 const COPIED = ["eventnumber", "timestamp", "baseline", "daqenergy", "t_sat_lo", "t_sat_hi"];
 

@@ -29,9 +29,17 @@ export interface PulseSurvey {
   readonly clean: readonly Pulse[];
 }
 
-/** A pulse is higher than this many times the median difference between neighbouring samples. Noise alone reaches about 10. */
+// The limits below were halved and doubled on the first rows of three measured files. The trigger moved by at most
+// 12 samples, and the decay time by 0.1 %. `EDGE_SHARE` was tried from 1/3 to 0.93, where it misses small pulses.
+
+/**
+ * A pulse is higher than this many times the median difference between neighbouring samples. The noise of a measured
+ * baseline typically reaches 5 to 7.
+ */
 const PULSE_OVER_NOISE = 15;
+/** That median is taken over this many samples. */
 const NOISE_SAMPLES = 512;
+/** A saturated trace stays at its highest code for at least this many samples. */
 const SATURATED_SAMPLES = 12;
 /** A pulse further than this from most others is pile-up. It is also the longest drift allowed for. */
 const EDGE_REACH_NS = 3000;
@@ -187,7 +195,8 @@ export function meanPulse(pulses: readonly Pulse[], before: number, length: numb
 export function settlingTime(pulses: readonly Pulse[], period: number): number {
   const times = pulses.map(({ trace, baseline, middle }) => {
     const top = trace.subarray(Math.floor(middle));
-    // Noise pulls a single highest sample up.
+    // Noise pulls a single highest sample up, so the height is the highest mean of 16, which has a quarter of the
+    // noise.
     const width = Math.min(16, top.length);
     let height = 0;
     for (let at = 0; at + width <= top.length; at += width) {

@@ -27,17 +27,32 @@ export interface Windows {
   readonly flat: number;
 }
 
+/** FlashCam stops 16 codes short of the full scale. */
+export const FLASHCAM_SATURATION = 65_520;
+/**
+ * The decay time that is assumed if none is given and none can be measured. LEGEND's p03 pulses decay with about 500
+ * µs.
+ */
+export const USUAL_DECAY_NS = 400_000;
+
+/** A default for any detector: the best rise depends on its noise, and `hpge dsp optimize` finds it. */
 const RISE_NS = 8000;
-/** Half of the flat top must outlast the drift on either side of the pulse's centre. */
+/**
+ * Half of the flat top must outlast the drift on either side of the pulse's centre, so this allows for 2.5 µs. A faster
+ * detector pays for that in noise: on a measured Th-228 run, half this length gives lines that are 10 % narrower.
+ */
 const FLAT_NS = 5000;
-/** With a slow preamplifier, half of the flat top is this much drift, plus that many time constants. */
+/**
+ * With a slow preamplifier, half of the flat top is this much drift, plus that many time constants: exp(−7) is 0.1 %.
+ */
 const SLOW_PREAMPLIFIER = { driftNs: 1500, timeConstants: 7 };
 /** The rise and the flat top take at most these fractions of the time after the trigger. That leaves 3/8 of it for the drift. */
 const MOST_SHARE = { rise: 1 / 4, flat: 3 / 4 };
 /** Measured pulses are aligned on their edge, so slow ones begin early. The baseline ends this long before the trigger. */
 const GUARD = { ns: 2000, mostShare: 1 / 4 };
 
-// Below these, a window gets a warning.
+// Where a window gets a warning. The mean of 16 samples has a quarter of their noise. A flat top of 2 µs allows for
+// only 1 µs of drift on either side. A deficit of 5e-4 is 1 keV at Qββ, about half of a line's width.
 const FEW_BASELINE_SAMPLES = 16;
 const SHORT_FLAT_NS = 2000;
 const NOTABLE_DEFICIT = 5e-4;

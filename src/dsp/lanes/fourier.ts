@@ -60,6 +60,7 @@ function anyLength(workspace: Workspace, length: number): Transform {
   };
 }
 
+/** A bound on the memory of the prepared transforms. */
 const MOST_LENGTHS_KEPT = 8;
 const transforms = new Map<number, Transform>();
 

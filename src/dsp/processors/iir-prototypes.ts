@@ -1,3 +1,6 @@
+// The analogue low-pass filters from which `iir_filter` starts, with |H(ω)|² = 1 / (1 + ε²·F(ω)²) for all but Bessel's.
+// F is ω^N for Butterworth's, a Chebyshev polynomial, or an elliptic rational function. The elliptic functions are
+// computed by Landen's transformation, as in S. J. Orfanidis, "Lecture Notes on Elliptic Filter Design" (2006).
 import { Complex } from "./complex.js";
 
 /** An analogue low-pass filter with its edge at 1 rad/s. It has a zero at infinity for each that is not listed. */
@@ -15,8 +18,10 @@ export interface Ripples {
 }
 
 const J = new Complex(0, 1);
-const LANDEN_STEPS = 12;
-const ROOT_STEPS = 200;
+// Up to order 12, twice as many iterations give the same poles to 2e-11. Half as many Landen transforms leave errors of
+// 1e-6.
+const LANDEN_TRANSFORMS = 12;
+const ROOT_ITERATIONS = 200;
 
 const epsilon = (decibels: number): number => Math.sqrt(Math.expm1((decibels * Math.LN10) / 10));
 
@@ -26,8 +31,8 @@ const places = (order: number): number[] => Array.from({ length: order }, (_, i)
 /** A modulus k and its descending Landen transforms, k → (k / (1 + k'))². k' = √(1 − k²) is given, for precision. */
 function landen(modulus: number, complement: number): number[] {
   const moduli = [modulus];
-  for (let step = 0, rest = complement; step < LANDEN_STEPS; step++) {
-    moduli.push((moduli[step] / (1 + rest)) ** 2);
+  for (let n = 0, rest = complement; n < LANDEN_TRANSFORMS; n++) {
+    moduli.push((moduli[n] / (1 + rest)) ** 2);
     rest = (2 * Math.sqrt(rest)) / (1 + rest);
   }
   return moduli;
@@ -85,7 +90,7 @@ function besselPoles(order: number): Complex[] {
   const valueAt = (s: Complex): Complex =>
     coefficients.reduce((sum, c, k) => sum.times(s).plus(c / scale ** k), new Complex(0));
   const roots = butterworthPoles(order);
-  for (let step = 0; step < ROOT_STEPS; step++) {
+  for (let iteration = 0; iteration < ROOT_ITERATIONS; iteration++) {
     for (const [i, root] of roots.entries()) {
       const others = roots.reduce(
         (product, other, j) => (j === i ? product : product.times(root.minus(other))),

@@ -15,6 +15,10 @@ function injection(
   return { name, signature: `wf_in[n], ${parameters}, out wf_out[n]`, row };
 }
 
+/**
+ * The generalised logistic function a / (1 + q·exp(−B·(t − t0 − rt/2)))^(1/v) with dspeed's B = 4 ln 99 / rt, times a
+ * decay.
+ */
 function logistic(
   a: number,
   t0: number,

@@ -3,7 +3,7 @@
 import type { Processor } from "../engine/processor.js";
 import type { Samples } from "../lanes/workspace.js";
 
-/** Sigmoid, ReLU, leaky ReLU, softplus (which dspeed calls softmax) and tanh. */
+/** Sigmoid, ReLU, leaky ReLU (with dspeed's slope), softplus (which dspeed calls softmax) and tanh. */
 const ACTIVATIONS: Readonly<Record<string, (x: number) => number>> = {
   s: (x) => 1 / (1 + Math.exp(-x)),
   r: (x) => Math.max(x, 0),

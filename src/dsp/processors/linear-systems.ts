@@ -1,7 +1,9 @@
+import { dot } from "../../numerics/arrays.js";
 import { demand, type Processor } from "../engine/processor.js";
 import type { Samples } from "../lanes/workspace.js";
 
 const MOST_UNKNOWNS = 4096;
+/** A pivot below this share of the largest diagonal entry is a rounding error. */
 const SINGULAR = 1e-14;
 
 /** Gaussian elimination on rows that end with their right-hand side. Gives nothing for a singular matrix. */
@@ -22,14 +24,8 @@ function solve(rows: Float64Array[]): Float64Array | undefined {
     }
   }
   const x = new Float64Array(size);
-  for (let i = size - 1; i >= 0; i--) x[i] = (rows[i][size] - dot(rows[i], x, size)) / rows[i][i];
+  for (let i = size - 1; i >= 0; i--) x[i] = (rows[i][size] - dot(x, rows[i])) / rows[i][i];
   return x;
-}
-
-function dot(a: ArrayLike<number>, b: ArrayLike<number>, length: number): number {
-  let sum = 0;
-  for (let i = 0; i < length; i++) sum += a[i] * b[i];
-  return sum;
 }
 
 /**
@@ -72,7 +68,7 @@ const dplms: Processor = {
     demand(weights !== undefined, "noise_mat", "the system is singular");
     let peak = -Infinity;
     for (let at = 0; at + size <= reference.length; at++)
-      peak = Math.max(peak, dot(weights, reference.subarray(at), size));
+      peak = Math.max(peak, dot(weights, reference.subarray(at)));
     kernel.set(weights.reverse().map((weight) => weight / peak));
   },
 };
@@ -97,7 +93,7 @@ function nonNegative(
     return part && Float64Array.from(x, (_, j) => part[free.indexOf(j)] ?? 0);
   };
   for (let used = 0, rounds = 0; used < iterations && rounds < 10 * size + 10; rounds++) {
-    const gradients = normal.map((row, i) => (free.includes(i) ? -Infinity : row[size] - dot(row, x, size)));
+    const gradients = normal.map((row, i) => (free.includes(i) ? -Infinity : row[size] - dot(x, row)));
     const steepest = Math.max(...gradients);
     if (!(steepest > tolerance)) break;
     free.push(gradients.indexOf(steepest));
@@ -137,9 +133,7 @@ const nnls: Processor = {
   ): void {
     const size = x.length;
     const columns = Array.from({ length: size }, (_, j) => Float64Array.from(b, (_, i) => a[i * size + j]));
-    const normal = columns.map((column) =>
-      Float64Array.from([...columns, b], (other) => dot(column, other, b.length)),
-    );
+    const normal = columns.map((column) => Float64Array.from([...columns, b], (other) => dot(column, other)));
     const solution = nonNegative(normal, { iterations, tolerance, least });
     demand(solution !== undefined || maySingular === 1, "a", "the system is singular");
     if (solution) x.set(solution);

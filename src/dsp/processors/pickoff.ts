@@ -25,7 +25,11 @@ export function hermite(w: Readable, i: number, u: number): number {
   );
 }
 
-/** The natural cubic spline through all samples, as a function of an index and a fraction beyond it. */
+/**
+ * The natural cubic spline through all samples, as a function of an index and a fraction beyond it. A sixth of its
+ * second
+ * derivative, c, solves c[i−1] + 4c[i] + c[i+1] = w[i−1] − 2w[i] + w[i+1], by the Thomas algorithm.
+ */
 export function naturalSpline(w: Readable): (i: number, u: number) => number {
   const curvatures = new Float64Array(w.length);
   const pivots = new Float64Array(w.length);

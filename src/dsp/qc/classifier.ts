@@ -18,7 +18,7 @@ export interface QcModel extends SvmModel {
 const NO_LABEL = -1;
 const HALVE = haar(2);
 
-/** How often the waveforms are halved. Presumming has done some of that already. */
+/** How often the waveforms are halved, as in LegendDSP.jl. Presumming has done some of that already. */
 export function haarLevels(presumRate: number): number {
   return presumRate > 1 ? 2 : 5;
 }

@@ -17,8 +17,10 @@ export interface Boundary {
   readonly intercept: number;
 }
 
+/** Keeps the move finite where two examples are equal. LIBSVM has the same value. */
 const LEAST_CURVATURE = 1e-12;
-const MOST_STEPS_PER_EXAMPLE = 10_000;
+/** A guard against an endless loop. */
+const MOST_ITERATIONS_PER_EXAMPLE = 10_000;
 
 /**
  * Solves the dual problem by sequential minimal optimisation. Each iteration moves weight between the example
@@ -32,7 +34,7 @@ export function solveTwoClasses({ signs, costs, kernelRow, tolerance }: TwoClass
   // What the intercept would have to be for each example to lie on its margin.
   const residuals = Float64Array.from(signs);
 
-  for (let step = 0; step < MOST_STEPS_PER_EXAMPLE * count; step++) {
+  for (let iteration = 0; iteration < MOST_ITERATIONS_PER_EXAMPLE * count; iteration++) {
     let rising = 0;
     let highest = -Infinity;
     let lowest = Infinity;

@@ -27,12 +27,13 @@ export interface SvmOptions extends Observer {
   readonly gamma?: number;
   /** Factors on the cost by label, or "balanced" for factors inverse to the size of each class. */
   readonly classWeights?: Readonly<Record<number, number>> | "balanced";
-  /** The largest violation of optimality at which training stops. Default: 0.001. */
+  /** The largest violation of optimality at which training stops. Default: 0.001, as in LIBSVM. */
   readonly tolerance?: number;
 }
 
 type Vectors = readonly ArrayLike<number>[];
 
+/** It holds the whole kernel matrix of up to 4096 examples. */
 const CACHE_BYTES = 128 * 2 ** 20;
 
 function classPairs(count: number): [number, number][] {

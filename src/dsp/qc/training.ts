@@ -19,7 +19,7 @@ export interface QcTrainingOptions extends SvmOptions {
 
 export type QcShape = Pick<QcModel, "samples" | "period_in_ns" | "haar_levels">;
 
-// Decimals beyond these are noise, and would double the size of a saved model.
+// Features reach 1 and are mostly float32, which has 7 digits. More decimals would double the size of a saved model.
 const FEATURE_SCALE = 1e7;
 
 /** Turns the waveforms of tables like `sample` into the vectors that the classifier learns from. */

@@ -6,10 +6,14 @@ import { type PerLane, perLane } from "../filters/arena.js";
 import type { Trace } from "../filters/trace.js";
 import { LANES } from "../lanes/workspace.js";
 
-/** A pulse has its full height this long after its middle, in ns. That height is the mean up to twice as long. */
+/**
+ * A pulse has its full height this long after its middle, in ns: drift takes up to about 2 µs. That height is the mean
+ * up to twice as long.
+ */
 const SETTLED_NS = 2000;
-/** Noise lifts the highest of some thousand samples by less than this many standard deviations. */
+/** In standard deviations. The highest of 5000 samples of Gaussian noise exceeds it in 0.14 % of the traces. */
 const NOISE_REACH = 5;
+/** That of `t99`. */
 const HIGHEST_SHARE = 0.99;
 
 /** The sample at or before a time, within the trace. */

@@ -10,12 +10,15 @@ import { DEFAULT_SETTINGS, type FullSettings, type RoutineSettings, SHAPERS } fr
 import { edgeTimes, surveyOf } from "./survey.js";
 import { WaveformLoader } from "./waveform-loader.js";
 
+// All times are in ns.
 const USUAL_EDGE = 48_000;
 const USUAL_PERIOD = 16;
-// How far the start and the end of a pulse can lie from the usual middle of the edge.
+// How far the start and the end of a pulse can lie from the usual middle of the edge. On three measured files, half or
+// twice this or `FIRST_SHARE` gives the same decay times to 0.03 %.
 const EDGE_REACH = 2500;
 // Fewer pulses could be pile-up, and say nothing about the trigger.
 const LEAST_PULSES = 5;
+// The default `tail_window` is kept if the waveforms cover this much of it.
 const LEAST_TAIL = 5000;
 // A cusp's noise is measured before the edge, so it is cut to fit there. For energies alone it keeps the first of
 // these lengths; for a scan of its noise the second, which still holds the longest flat top of the grid.

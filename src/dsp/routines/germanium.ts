@@ -41,11 +41,14 @@ export function orZero(times: PerLane): PerLane {
   return times.map((time) => (Number.isNaN(time) ? 0 : time));
 }
 
+/** The times plus a delay, all in ns. */
 export function later(times: PerLane, delay: number): PerLane {
   return times.map((time) => time + delay);
 }
 
-/** The extremes of a trapezoid that no setting changes; NaN for waveforms that are too short for it. */
+/**
+ * The extremes of a trapezoid that no setting changes, with times in ns; NaN for waveforms that are too short for it.
+ */
 export function fixedTrapezoid(rise: number, gap: number): (trace: Trace) => Record<"min" | "max", PerLane> {
   const filter = trapezoid({ rise, gap });
   return (trace) => {
@@ -148,6 +151,7 @@ export class GermaniumAnalysis {
 
   /** Picks the energies off, and filters only the stretch that they depend on. */
   energy({ apply, delay }: EnergyFilter, corrected: Trace, t50: PerLane): PerLane {
+    // The 4 samples allow for the rounding of each length and end to whole samples.
     const reach = delay + this.settings.sig_interpolation_length + 4 * corrected.period;
     // A stretch that lies within the waveform is always long enough for the filter.
     const middles = t50.map((time) =>

@@ -1,6 +1,7 @@
 import { HpgeError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
 import type { Block, BlockProcessor } from "../block.js";
+import { USUAL_DECAY_NS } from "../germanium/readout.js";
 import { type RoutineColumns, routineNamed } from "./catalogue.js";
 import { fitDefaults } from "./fit-defaults.js";
 import type { RoutineName } from "./names.js";
@@ -34,9 +35,6 @@ export interface RoutineProcessor extends BlockProcessor {
   readonly settings: Record<string, unknown>;
 }
 
-/** The decay time in ns that is assumed if none is given and none can be measured. */
-const USUAL_TAU = 400_000;
-
 /** Fits the defaults to the first rows, checks the windows, and measures the decay time if none is given. */
 function fitSettings(
   routine: Routine<unknown>,
@@ -59,7 +57,7 @@ function fitSettings(
   const measured = usesTail ? measuredTau(survey, settings, period) : Number.NaN;
   if (routine.needsTau && settings.tau) checkTau(settings.tau, measured, pulses.length, observer);
   if (!measuresTau) return { settings, pulses };
-  const tau = measured || USUAL_TAU;
+  const tau = measured || USUAL_DECAY_NS;
   const origin = measured
     ? `as measured on ${pulses.length} clean ${pulses.length === 1 ? "pulse" : "pulses"} in the first rows`
     : "as the first rows hold no clean pulse";

@@ -9,7 +9,9 @@ export interface Core {
   readonly sigma: number;
 }
 
+/** Clipping there removes 6e-5 of a Gaussian, and lowers its σ by 0.05 %. */
 const CLIP_SIGMAS = 4;
+/** On three measured files, 2 or 10 passes give the same trigger and decay times. */
 const CLIP_PASSES = 5;
 
 /** The finite values, ascending. */

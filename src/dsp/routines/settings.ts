@@ -1,19 +1,22 @@
 import type { TimeWindow } from "../filters/sampling.js";
 
-/** Evenly spaced times from `start` up to `stop`. */
+/** Evenly spaced times from `start` up to `stop`, in ns. */
 export interface Grid {
   readonly start: number;
   readonly stop: number;
   readonly step: number;
 }
 
-/** A shaping filter's rise time and flat top. */
+/** A shaping filter's rise time and flat top, in ns. */
 export interface Shaping {
   readonly rt: number;
   readonly ft: number;
 }
 
-/** Triggers lie `n_sigma` above zero, in units of the spread of the samples between the two bounds. */
+/**
+ * Triggers lie `n_sigma` above zero, in units of the spread of the samples between the two bounds. Levels are in ADC
+ * counts, and times in ns.
+ */
 export interface TriggerSettings {
   readonly min_tot_intersect: number;
   readonly max_tot_intersect: number;
@@ -72,6 +75,7 @@ const GRIDS = {
   ft: { start: 1 * US, stop: 4 * US, step: 0.2 * US },
 };
 
+/** Those of LegendDSP.jl's tests. */
 export const DEFAULT_SETTINGS: FullSettings = {
   trap: SHAPING,
   cusp: SHAPING,

@@ -25,6 +25,7 @@ export type SipmColumns = Record<
     Float64Array[]
   >;
 
+// The `bl*` columns cover this many samples, as in LegendDSP.jl.
 const BASELINE_SAMPLES = 4;
 // The slope of whole numbers can equal a bound exactly, and rounding must not then decide whether it counts.
 const BOUND_SLACK = 1e-9;

@@ -13,16 +13,20 @@ import { type SipmColumns, sipm } from "./sipm.js";
 import { plainColumns, takeRows } from "./tables.js";
 import { type DecayTimeColumns, decayTime } from "./uncorrected.js";
 
-// A pulse is at least this many standard deviations of the baseline high.
+// A pulse is at least this many standard deviations of the baseline high. On three measured files, 10 or 40 changes
+// the decay time by at most 0.3 %.
 const PULSE_SIGMAS = 20;
 // Waveforms without decay get this decay time, in ns, with which the correction changes nothing.
 const LONGEST_TAU = 1e12;
-// Fewer pulses, or a smaller factor, could be pile-up or a second time constant.
+// A given decay time gets a warning if at least this many pulses differ from it by this factor. The median of 5
+// withstands 2 piled-up pulses. A second decay changes the measured time by a few per cent, and a wrong unit by a
+// factor of 1000.
 const LEAST_TAU_PULSES = 5;
 const TAU_MISMATCH = 1.5;
 // A check tries this many rows.
 const TRIAL_ROWS = 8;
-// The least share of a SiPM's noise that its bounded sigma should show.
+// The least share of a SiPM's noise that its bounded sigma should show. A threshold of 3 such sigmas is then 1.8 true
+// ones, which 3.6 % of all samples exceed.
 const LEAST_NOISE_SEEN = 0.6;
 
 /** What the first rows look like. */
@@ -48,7 +52,7 @@ export function pulseRows(survey: DecayTimeColumns, { bl_window, tail_window }: 
   });
 }
 
-/** The decay time for the pole-zero correction, from the higher half of the pulses; NaN without one. */
+/** The decay time in ns for the pole-zero correction, from the higher half of the pulses; NaN without one. */
 export function measuredTau(survey: DecayTimeColumns, settings: FullSettings, period: number): number {
   const rows = pulseRows(survey, settings).filter((row) => survey.tail_τ[row] !== 0);
   const middle = quantile(
@@ -69,6 +73,7 @@ export function checkTau(given: number, measured: number, pulses: number, { onWa
   onWarning?.(`tau is ${tauText(given)}, but the first pulses decay with ${tauText(measured)}`);
 }
 
+/** A decay time in ns, as text in µs. */
 export function tauText(tau: number): string {
   return `${Number((tau / NS_PER_US).toPrecision(4))} us`;
 }

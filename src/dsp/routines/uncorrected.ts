@@ -17,7 +17,7 @@ export type PulserColumns = Record<
 
 /**
  * `tail_τ` and `t50` are in µs. The other columns serve to pick the waveforms whose decay time counts;
- * `noise` is the baseline's sigma as judged by the steps from sample to sample.
+ * `noise` is the baseline's sigma as judged by the differences of neighbouring samples.
  */
 export type DecayTimeColumns = Record<
   "tail_τ" | "blsigma" | "blslope" | "noise" | "t50" | "e_max" | "e_min",
@@ -25,6 +25,7 @@ export type DecayTimeColumns = Record<
 > &
   Record<"n_sat_high", Int32Array>;
 
+/** How long a pulser's crossing must last, in ns, as in LegendDSP.jl. */
 const PULSER_MINTOT = 1000;
 
 export const pulser: Routine<PulserColumns> = {

@@ -8,7 +8,8 @@ interface FedTable extends TablePlan {
   readonly rows: number;
 }
 
-// Each thread holds a few blocks, so with more threads they get smaller.
+// Each thread holds a few blocks, so with more threads they get smaller. On one thread, the germanium chain takes
+// 75 % more CPU time in blocks of 256 kB than of 2 MB, and no less in blocks of 4 MB.
 const BYTES_FOR_ALL_THREADS = 6 * 2 ** 20;
 const MOST_BLOCK_BYTES = 2 * 2 ** 20;
 const MOST_BLOCK_ROWS = 4096;

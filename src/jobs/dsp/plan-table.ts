@@ -41,6 +41,7 @@ export interface TablePlan {
   readonly record: Record<string, unknown>;
 }
 
+/** A bound on the memory of the first rows. It holds all 256 of them up to 65,536 samples of 16 bits. */
 const SAMPLE_BYTES = 2 ** 25;
 const MOST_NAMES_LISTED = 5;
 

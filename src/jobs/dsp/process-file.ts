@@ -43,10 +43,12 @@ interface Work extends RawTable, TablePlan {
   readonly kept?: KeptTable;
 }
 
-// A smaller job is finished before the workers have started.
+// A smaller job is finished before the workers have started. One needs about 0.2 s of CPU time for that, in which the
+// germanium chain processes 2000 waveforms of 16 kB.
 const BYTES_WORTH_WORKERS = 4 * 2 ** 20;
 const ROWS_WORTH_WORKERS = 100;
-// A processor holds its own kernel memory, of a few megabytes. Tables beyond this many are planned again when due.
+// Holding every plan would take up to 1.6 MB a table, or 250 MB for 160 channels, so later tables are planned again
+// when due, in about 25 ms each.
 const MOST_KEPT_PROCESSORS = 8;
 
 function checkOptions(raw: string, output: string, { mode, overwrite, ...options }: ProcessOptions): void {

@@ -16,8 +16,8 @@ export interface HitConverter {
   convert(start: number, count: number): Table;
 }
 
-// A block is small enough for the processor's cache, and large enough that the fixed cost of a read or
-// write is small.
+// A block is small enough for the processor's cache, and large enough that the fixed cost of a read or write is small.
+// For a calibration's config, an eighth of these rows takes 70 % more CPU time, and twice as many 10 % less.
 const MOST_BLOCK_ROWS = 2 ** 14;
 const BLOCK_BYTES = 2 ** 22;
 

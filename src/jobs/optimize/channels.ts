@@ -17,6 +17,7 @@ export interface ChannelOptions {
   readonly routineConfig?: Readonly<Record<string, unknown>> | string;
 }
 
+/** A bound on the memory of a block: about 256 waveforms of 8192 samples. */
 const BLOCK_BYTES = 4 * 2 ** 20;
 
 /** The settings that are given, checked. */

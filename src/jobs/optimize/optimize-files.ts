@@ -29,7 +29,7 @@ export interface OptimizeFilesOptions extends ChannelOptions, OptimizeOptions, O
 }
 
 const DEFAULT_ROWS = 100_000;
-// Fewer rows are finished before the workers have started.
+// Fewer rows are finished before the workers have started, which takes each about 0.2 s of CPU time.
 const ROWS_WORTH_WORKERS = 1000;
 
 function recordingOf(

@@ -1,6 +1,7 @@
 import { Lane } from "./lane";
 
 // Extremes are found for stretches of this many samples; only the winning stretch is searched for the index.
+// n samples thus cost n/STRETCH updates and a search of up to STRETCH samples, which is least near √n: 64 for 4096.
 const STRETCH = 64;
 
 function firstEqual<T>(lane: usize, from: i32, length: i32, value: T): i32 {

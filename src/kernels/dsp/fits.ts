@@ -35,7 +35,10 @@ function lineOf<T>(
   if (sizeof<T>() === 4) solveLine<T>(length, sumHigh, sumsHigh, slope + 16, intercept + 16);
 }
 
-/** `sums` is the sum of (n - i) x[i]. */
+/**
+ * The least-squares line through n samples: slope = 12 sum of (i - (n - 1)/2) x[i] / (n (n^2 - 1)). `sums` is the sum
+ * of (n - i) x[i].
+ */
 function solveLine<T>(n: f64, sum: v128, sums: v128, slope: usize, intercept: usize): void {
   const moment = f64x2.sub(f64x2.mul(sum, f64x2.splat((n + 1) / 2)), sums);
   const gradient = f64x2.div(moment, f64x2.splat((n * (n * n - 1)) / 12));

@@ -123,6 +123,11 @@ function lastZero<T>(trace: usize, from: i32, to: i32, sign: f64): i32 {
 const armedAt: usize = memory.data(8, 8);
 const zeroAt: usize = memory.data(8, 8);
 
+/**
+ * dspeed's search for bipolar pulses, in one lane. A crossing of one threshold arms the polarity that leads to the
+ * other.
+ * If the trace then passes zero, and crosses the other threshold within `gate` samples, that zero is listed.
+ */
 function gatedZerosOf<T>(
   trace: usize,
   length: i32,
