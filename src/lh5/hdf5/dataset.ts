@@ -89,6 +89,8 @@ export class Dataset {
   }
 
   get filters(): readonly Filter[] {
+    // Only chunks can have filters.
+    if (!this.#metadata.chunks) return [];
     this.#declareShuffle();
     return this.#file.call((calls, id) => calls.get_dataset_filters(id, this.#path));
   }

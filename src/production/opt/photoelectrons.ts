@@ -58,9 +58,10 @@ export class LightSampler {
   readonly #setup: LightSetup;
   readonly #emission: Random;
   readonly #random: Random;
-  /** For each SiPM: its arrival times in the present hit, and its count in the present step. */
+  /** For each SiPM: its arrival times in the present hit, in ns. */
   readonly #arrivals: number[][];
-  readonly #counts: Float64Array;
+  /** In ascending order: the SiPM of each photon that is detected from the present step. */
+  readonly #detectors: number[] = [];
   #inHit = 0;
 
   constructor(setup: LightSetup) {
@@ -68,7 +69,6 @@ export class LightSampler {
     this.#emission = new Random(setup.seed, EMISSION_STREAM);
     this.#random = new Random(setup.seed, DETECTION_STREAM, setup.group);
     this.#arrivals = Array.from({ length: setup.map.sipms }, () => []);
-    this.#counts = new Float64Array(setup.map.sipms);
   }
 
   /** The light of the hits, in pieces of bounded size. */
@@ -110,37 +110,41 @@ export class LightSampler {
     if (map.totals[voxel] < 0) this.energies.unmapped += energy[step];
     const { yieldFactor, singletShare } = scintillationOf(particle ? particle[step] : ELECTRON);
     const photons = poisson(this.#emission, settings.photons_per_keV * yieldFactor * energy[step]);
-    if (!this.#drawCounts(voxel, photons)) return;
-    const counts = this.#counts;
-    for (let sipm = 0; sipm < counts.length; sipm++) {
-      if (counts[sipm] > 0) this.#addArrivals(sipm, counts[sipm], time[step], singletShare);
-      counts[sipm] = 0;
-    }
+    const mean = photons * map.totals[voxel];
+    if (mean > map.sipms) this.#detectEach(voxel, photons, time[step], singletShare);
+    else if (mean > 0) this.#detectFew(voxel, mean, time[step], singletShare);
+  }
+
+  /** Draws a count for each SiPM. */
+  #detectEach(voxel: number, photons: number, time: number, singletShare: number): void {
+    const { probabilities, sipms } = this.#setup.map;
+    const counts = Array.from({ length: sipms }, (_, sipm) =>
+      poisson(this.#random, photons * probabilities[voxel * sipms + sipm]),
+    );
+    for (const [sipm, count] of counts.entries()) this.#addArrivals(sipm, count, time, singletShare);
   }
 
   /**
-   * Tells whether any photon may have been detected. Independent Poisson counts are equal in distribution
-   * to one count of their summed mean, shared out at random. That takes fewer draws where the light is faint.
+   * Independent Poisson counts are equal in distribution to one count of their summed `mean`, shared out at
+   * random. That takes fewer draws if there are fewer photons than SiPMs.
    */
-  #drawCounts(voxel: number, photons: number): boolean {
+  #detectFew(voxel: number, mean: number, time: number, singletShare: number): void {
     const { probabilities, totals, sipms } = this.#setup.map;
     const first = voxel * sipms;
-    const mean = photons * totals[voxel];
-    if (!(mean > 0)) return false;
-    if (mean > sipms) {
-      for (let sipm = 0; sipm < sipms; sipm++) {
-        this.#counts[sipm] = poisson(this.#random, photons * probabilities[first + sipm]);
-      }
-      return true;
-    }
+    const detectors = this.#detectors;
     const detected = poisson(this.#random, mean);
     for (let photon = 0; photon < detected; photon++) {
       let left = this.#random.uniform() * totals[voxel];
       let sipm = 0;
       while (sipm < sipms - 1 && left >= probabilities[first + sipm]) left -= probabilities[first + sipm++];
-      this.#counts[sipm]++;
+      let place = photon;
+      for (; place > 0 && detectors[place - 1] > sipm; place--) detectors[place] = detectors[place - 1];
+      detectors[place] = sipm;
     }
-    return detected > 0;
+    for (let start = 0, end = 1; start < detected; start = end++) {
+      while (end < detected && detectors[end] === detectors[start]) end++;
+      this.#addArrivals(detectors[start], end - start, time, singletShare);
+    }
   }
 
   /** Each photon comes after an exponential delay, with the lifetime of the singlet or the triplet state. */
@@ -164,9 +168,12 @@ export class LightSampler {
     const arrivals = this.#arrivals[sipm];
     if (arrivals.length > 0) {
       const { resolution_fwhm_in_pe: fwhm, time_resolution_in_ns: window } = this.#setup.settings;
-      if (arrivals.length > 1) arrivals.sort((a, b) => a - b);
+      isSaturated[row] = Number(arrivals.length >= this.#setup.saturation);
+      // Latest first, for `pop`. Emptying the list in that way keeps its memory for the next hit.
+      if (arrivals.length > 1) arrivals.sort((a, b) => b - a);
       let pulseStart = -Infinity;
-      for (const arrival of arrivals) {
+      while (arrivals.length > 0) {
+        const arrival = arrivals.pop() as number;
         const height = Math.max(0, this.#random.normal(1, fwhm / FWHM_PER_SIGMA));
         if (window > 0 && arrival - pulseStart <= window) {
           amplitude[amplitude.length - 1] += height;
@@ -176,8 +183,6 @@ export class LightSampler {
         time.push(arrival);
         amplitude.push(height);
       }
-      isSaturated[row] = Number(arrivals.length >= this.#setup.saturation);
-      arrivals.length = 0;
     }
     ends[row] = time.length;
   }

@@ -6,7 +6,7 @@ const LARGE_MEAN = 10;
 /** ln n!, from 10 on by Stirling's series, which is then good to 1e-8. */
 function logFactorial(n: number): number {
   if (n < 10) return n < 2 ? 0 : Math.log(n) + logFactorial(n - 1);
-  return n * Math.log(n) - n + Math.log(2 * Math.PI * n) / 2 + 1 / (12 * n) - 1 / (360 * n ** 3);
+  return n * Math.log(n) - n + Math.log(2 * Math.PI * n) / 2 + 1 / (12 * n) - 1 / (360 * n * n * n);
 }
 
 /** Transformed rejection with squeeze (PTRS): W. Hörmann, Insurance: Mathematics and Economics 12 (1993) 39. */
