@@ -8,6 +8,17 @@ const INTRODUCTION = `# Validation
 
 What hpge gives, beside measurements, closed forms and other programs, and where they do not agree.
 \`npm run validation\` computes every number and figure on this page.
+
+Fields, capacitances, drift times, masses and calibrations agree with their references. These do not:
+
+- The depletion voltages of real detectors scatter widely, because their impurities are poorly known.
+- Computed efficiencies are a few percent too high.
+- The simulated A/E band is too narrow, and too few multi-site events pass its cut.
+- A simulated Th-228 continuum is too low, because the crystal has no surroundings that scatter.
+- Below 1 MeV, events have more sites than in a small sample from Geant4.
+
+DEP, SEP and FEP are the double-escape, single-escape and full-energy peaks of the 2614.5 keV line, and Qββ is 2039 keV.
+A pull is (result − truth)/stated error; right errors give pulls a mean of 0 and a width of 1.
 `;
 
 const page = join(root, "docs", "validation.md");

@@ -55,7 +55,7 @@ ${savedFigure("validation-oppi", "The fitted C-V curve of OPPI, and its residual
 
 ${markdownTable(["", "Fitted", "Known otherwise"], rows)}
 
-The residuals are ${Math.sqrt(mean(residuals, (each) => each ** 2) ?? 0).toFixed(2)} pF rms, where the two scans differ by up to 1.1 pF. The largest is
+The last four rows are the [fit's parameters](inverse.md). The residuals are ${Math.sqrt(mean(residuals, (each) => each ** 2) ?? 0).toFixed(2)} pF rms, where the two scans differ by up to 1.1 pF. The largest is
 ${Math.abs(worst.capacitance - worst.fitted).toFixed(1)} pF, of ${worst.capacitance} pF at ${worst.bias} V. The points scatter ${fit.errorScale.toFixed(0)} times as much as the default error of 0.5 %, and the errors above
 include that. The hollow point is left out; it lies below the capacitance of the depleted detector.
 
@@ -96,7 +96,7 @@ async function seededFits(): Promise<string> {
   return `### Fits to made-up detectors
 
 ${fits.length} random detectors of all four types have linear profiles, and curves of 16 points with 0.5 % of noise. Each fit starts from a
-uniform crystal. The pulls, (fitted − true)/error, of the depletion voltage and of the density at both ends have a mean of
+uniform crystal. The pulls of the depletion voltage and of the density at both ends have a mean of
 ${mean(pulls)?.toFixed(2)} and a width of ${deviation(pulls)?.toFixed(2)}.
 
 The depletion voltage is within 0.5 % for ${misses.filter((miss) => miss < 5e-3).length} of them, and at most ${percent(max(misses) ?? 0)} off. Its standard error runs from ${percent(min(errors) ?? 0)} to

@@ -113,7 +113,7 @@ export async function section(): Promise<string> {
 
 LEGEND's test data hold Geant4's steps for ${theirs.length} events of Th-228 in the inverted coax V99000A. We simulate ${ours.length}
 events in that detector, with the source ${SOURCE_HEIGHT} mm above its top. In both, a step more than ${SITE_RADIUS} mm from the first step of
-every earlier site starts another. Each error is our spread over the root of Geant4's count.
+every earlier site starts another. Each error is our standard deviation divided by √N, for Geant4's N events.
 
 ${countTable(ours, theirs, detector.height)}
 

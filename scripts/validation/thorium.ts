@@ -166,8 +166,7 @@ export async function section(): Promise<string> {
 The simulation takes GERDA's inverted coax IC48A, with its real dimensions and an assumed dead layer of ${DEAD_LAYER} mm, through
 transport, drift at 87 K, the default electronics and the DSP. The source is ${SOURCE_AT[0]} mm from the axis, at half the height. The
 measurement is LEGEND's, of V02160A, another inverted coax of similar size whose dimensions are not public. Both go
-through \`calibrate\`. Nothing is tuned. DEP, SEP and FEP are the double-escape, single-escape and full-energy peaks of the
-2614.5 keV line, and ${LEGEND_CUT} σ is LEGEND's own low A/E cut for this run.
+through \`calibrate\`. Nothing is tuned. LEGEND's own low A/E cut for this run is ${LEGEND_CUT} σ.
 
 ${table}
 
