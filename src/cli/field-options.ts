@@ -90,7 +90,8 @@ export function anyFieldOptionsFrom(flags: AnyFieldFlags): AnyFieldOptions {
   return { ...fieldOptionsFrom(flags), ...(flags["3d"] && { threeDimensional: true }) };
 }
 
-export interface FieldSource<Solved extends AnyField = Field> {
+/** What a command's `DETECTOR` and flags ask to solve. */
+export interface FieldInput<Solved extends AnyField = Field> {
   readonly detector: Solved["detector"];
   readonly options: AnyFieldOptions;
   /** A field from a file, if no flag asks for another. */
@@ -105,7 +106,7 @@ export function isSavedField(spec: string, flags: FieldFlags): boolean {
 }
 
 /** A saved field, with its settings as the flags change them. */
-function savedSource<Solved extends AnyField>(saved: Solved, given: AnyFieldOptions): FieldSource<Solved> {
+function savedInput<Solved extends AnyField>(saved: Solved, given: AnyFieldOptions): FieldInput<Solved> {
   const { impurityScale, matchDepletionVoltage, ...unscaled } = saved.settings;
   const kept = "impurityScale" in given || "matchDepletionVoltage" in given ? unscaled : saved.settings;
   const threeDimensional = isAssemblyField(saved) && saved.map.kind !== "axial";
@@ -115,29 +116,29 @@ function savedSource<Solved extends AnyField>(saved: Solved, given: AnyFieldOpti
 }
 
 /** A LEGEND or siggen detector to solve in r and z, or its saved field. */
-export async function fieldSource(spec: string, flags: FieldFlags): Promise<FieldSource> {
+export async function fieldInput(spec: string, flags: FieldFlags): Promise<FieldInput> {
   const given = fieldOptionsFrom(flags);
   if (isSavedField(spec, flags))
-    return savedSource(await (await import("../jobs/field/field-file.js")).loadField(spec), given);
+    return savedInput(await (await import("../jobs/field/field-file.js")).loadField(spec), given);
   const detector = await loadDetector(spec, { crystal: flags.crystal, ...terminal });
   return { detector, options: { ...given, ...terminal } };
 }
 
 /** A detector of any kind to solve, or its saved field. */
-export async function anyFieldSource(spec: string, flags: AnyFieldFlags): Promise<FieldSource<AnyField>> {
+export async function anyFieldInput(spec: string, flags: AnyFieldFlags): Promise<FieldInput<AnyField>> {
   const given = anyFieldOptionsFrom(flags);
   if (isSavedField(spec, flags))
-    return savedSource(await (await import("../jobs/field/field-file.js")).loadAnyField(spec), given);
+    return savedInput(await (await import("../jobs/field/field-file.js")).loadAnyField(spec), given);
   const detector = await loadAnyDetector(spec, { crystal: flags.crystal, ...terminal });
   return { detector, options: { ...given, ...terminal } };
 }
 
 export async function fieldFromFlags(spec: string, flags: FieldFlags): Promise<Field> {
-  const { detector, options, saved } = await fieldSource(spec, flags);
+  const { detector, options, saved } = await fieldInput(spec, flags);
   return saved ?? solveField(detector, options);
 }
 
 export async function anyFieldFromFlags(spec: string, flags: AnyFieldFlags): Promise<AnyField> {
-  const { detector, options, saved } = await anyFieldSource(spec, flags);
+  const { detector, options, saved } = await anyFieldInput(spec, flags);
   return saved ?? solveAnyField(detector, { ...options, threads: flags.threads });
 }

@@ -2,8 +2,8 @@ import { CommanderError } from "commander";
 import { HpgeError } from "../core/errors.js";
 import { explainFileError } from "../core/node/file-errors.js";
 import { keepPipes } from "../core/node/pipes.js";
+import { cleanUpOnSignals } from "./interrupts.js";
 import { createProgram } from "./program.js";
-import { cleanUpOnSignals } from "./signals.js";
 import { note } from "./terminal.js";
 
 const REFUSED = 1;

@@ -44,6 +44,9 @@ export function note(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
+/** Such as "1 event" or "2 events". */
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
 function duration(seconds: number): string {
   if (seconds < 90) return `${Math.ceil(seconds)} s`;
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;

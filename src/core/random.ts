@@ -10,6 +10,7 @@ function mix(word: number): number {
  * stream by event number makes results independent of block sizes and thread counts.
  */
 function seedWords(seed: number, ...stream: number[]): [number, number, number, number] {
+  // 0x9e3779b9 and 0x7f4a7c15 are the first 64 bits of the golden ratio's fraction, as in SplitMix64.
   const word = (lane: number): number => {
     let state = Math.imul(lane + 1, 0x9e3779b9);
     for (const key of [seed, ...stream]) {

@@ -135,5 +135,6 @@ export function colourise(values: ArrayLike<number>, scale: ColourScale): Uint8C
 /** A colour for a line that lies on the colour of `value`: white on dark, and grey on light. */
 export function contrastTo(value: number, scale: ColourScale): string {
   const [red, green, blue] = colourTable(scale.map)[colourIndices([value], scale)[0]];
+  // The brightness, with the weights of ITU-R BT.601.
   return 0.3 * red + 0.59 * green + 0.11 * blue < 150 ? "#fff" : "#4a4a4a";
 }

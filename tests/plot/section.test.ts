@@ -11,6 +11,7 @@ import { COLOURS, parseColour } from "../../src/plot/colours.js";
 import { plotDriftTime, plotField, plotProfile, plotPulse, type Section } from "../../src/plot/index.js";
 import { contourLines, gridContourLines } from "../../src/plot/section/contours.js";
 import { fieldLinesOf } from "../../src/plot/section/field-lines.js";
+import { showQuantity } from "../../src/plot/section/quantities.js";
 import { rasterise } from "../../src/plot/section/raster.js";
 import { undepletedRegions } from "../../src/plot/section/undepleted.js";
 import { driftPaths } from "../../src/signal/drift-paths.js";
@@ -26,6 +27,14 @@ const WHITE = [255, 255, 255];
 let field: Field;
 beforeAll(async () => {
   field = await solveField(bege, { accuracy: "draft" });
+});
+
+it("the colours of the field's strength end at the 99th percentile of the picture", () => {
+  const paint = (nodal: Float64Array, side = 100) =>
+    rasterise(field.map, nodal, { r: [0, bege.radius], z: [0, bege.height], width: side, height: side });
+  const { nodal, colourBar } = showQuantity(field, { quantity: "field" }, paint);
+  const pixels = paint(nodal, 300).filter(Number.isFinite);
+  expect(pixels.filter((value) => value > colourBar.limits[1]).length / pixels.length).toBeCloseTo(0.01, 3);
 });
 
 describe("profiles", () => {

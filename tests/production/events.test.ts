@@ -1,7 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { Random } from "../../src/core/random.js";
 import { joinRows, sliceRows } from "../../src/jobs/deposits/steps.js";
+import { Table, VectorOfVectors } from "../../src/lh5/index.js";
 import { DEFAULT_SETTINGS } from "../../src/production/config/settings.js";
+import { eventTable } from "../../src/production/evt/event-tables.js";
 import { eventBuilder } from "../../src/production/evt/events.js";
 import { type HitRows, mergeHits } from "../../src/production/evt/merge-hits.js";
 import { Tally } from "../../src/production/pdf/tally.js";
@@ -77,6 +79,24 @@ it("hits merge in order and in whole events, also from tables that join several 
   expect(all.event.every((event, at) => at === 0 || event >= all.event[at - 1])).toBe(true);
   expect(new Set(all.row.map((row, at) => 4 * row + all.detector[at])).size).toBe(190_003);
   expect(all.row).toHaveLength(190_003);
+});
+
+it("stored energies are rounded down by less than 0.5 eV, and so stay below a whole keV", () => {
+  const random = new Random(2);
+  const energies = Array.from({ length: 400 }, (_, at) =>
+    at % 2 ? random.uniform(30, 6000) : 31 + random.integer(5970) - 1e-9,
+  );
+  const runs = [run("one", 1, {})];
+  const events = build(
+    runs,
+    energies.length,
+    energies.map((energy, event) => [event, 0, energy]),
+  );
+  const channels = detectors.map((name, uid) => ({ name, uid, type: "", hits: 0 }));
+  const table = eventTable(events, undefined, { runs, channels, sipms: [], pulseLib: false });
+  const stored = table.get("geds", Table).get("energy", VectorOfVectors).leaves.numbers();
+  expect(Array.from(stored, Math.floor)).toEqual(energies.map(Math.floor));
+  expect(energies.filter((energy, at) => !(stored[at] <= energy && energy - stored[at] < 5e-4))).toEqual([]);
 });
 
 describe("events", () => {

@@ -95,6 +95,15 @@ describe("the opt tier", () => {
     ]);
   });
 
+  it.each([
+    [9.9, 0],
+    [10.1, 1],
+  ])("warns only if over a hundredth of the energy gives no light: %d keV of 1000", async (lost, count) => {
+    const step: ArgonSpec["step"] = (_, hit) =>
+      hit ? inside(1000 - lost)() : { at: [2000, 0, 0], energy: lost };
+    expect((await light(step, {}, { hits: 2 })).warnings).toHaveLength(count);
+  });
+
   it("delays 23 % of an electron's photons by the singlet's lifetime, and smears each amplitude", async () => {
     const { of } = await light(inside(20), { singlet_photons: "sampled" });
     const { times, amplitudes } = await of("S004");

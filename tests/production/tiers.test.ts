@@ -14,7 +14,7 @@ import { writeEvtTier } from "../../src/production/evt/build-evt.js";
 import { planProduction } from "../../src/production/flow/plan.js";
 import { writeHitTier } from "../../src/production/hit/build-hit.js";
 import { writePdfTier } from "../../src/production/pdf/build-pdf.js";
-import { sampleVertices, vertexSource } from "../../src/production/simulation/vertices.js";
+import { sampleVertices, vertexRegions } from "../../src/production/simulation/vertices.js";
 import { longTest } from "../support/needs.js";
 import { sum } from "../support/numbers.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -52,7 +52,11 @@ describe("vertices", () => {
       (d: Detector) => d.deadLayer + 1e-3,
     ],
   ] as const)("in %j are shared by mass or area, from the first on", (entry, weight, deepest) => {
-    const [block] = sampleVertices(vertexSource(array, { entry, place: { file: "", field: "" } }), 20_000, 1);
+    const [block] = sampleVertices(
+      vertexRegions(array, { entry, place: { file: "", field: "" } }),
+      20_000,
+      1,
+    );
     const weights = array.placements.map(({ detector }) => weight(detector));
     const counts = array.placements.map((placement, at) => {
       const choice = { surface: "surface" in entry ? entry.surface : undefined };
@@ -88,6 +92,44 @@ describe("the hit tier", () => {
     expect(Math.abs(median(0) - 1)).toBeLessThan(0.01);
     expect(median(100)).toBeLessThan(0.85);
     expect(await hitsOf(scratch("sites.lh5"), array.placements[0].detector.name)).toHaveLength(0);
+  });
+
+  longTest("scales A/E to 1 at 1592.5 keV, and the corrected A/E at every energy", async () => {
+    const [energies, sites] = [[40, 100, 600, 1592.5, 2614.5], 400];
+    const [placement] = array.placements;
+    const points = samplePoints(placement.detector, energies.length * sites, { region: "active", seed: 6 });
+    const { x, y, z } = toWorldFrame(placement, points);
+    const rows = [...x.keys()].map((at) =>
+      [at, placement.uid, energies[Math.floor(at / sites)], x[at], y[at], z[at]].join(),
+    );
+    const p = production({}, { "band.csv": NTUPLE + rows.join("\n") });
+    await writeHitTier(p, `${p.folder}/band.csv`, scratch("band.lh5"), { primaries: rows.length });
+    const hits = await hitsOf(scratch("band.lh5"), placement.detector.name);
+    const expectCentred = (column: string, energy: number) => {
+      const first = energies.indexOf(energy) * sites;
+      const band = hits
+        .numbers(column)
+        .slice(first, first + sites)
+        .sort();
+      const sigma = (band[0.84 * sites] - band[0.16 * sites]) / 2;
+      // The medians of 101 and of 400 sites have errors of σ/8 and σ/16. This allows three times their sum in quadrature.
+      expect(Math.abs(band[sites / 2] - 1) / sigma, `${column} at ${energy} keV`).toBeLessThan(0.42);
+    };
+    expectCentred("aoe", 1592.5);
+    for (const energy of energies) expectCentred("aoe_corr", energy);
+  });
+
+  it("warns while a tenth of the steps lie outside, and refuses more", async () => {
+    const rows = (inside: number) =>
+      NTUPLE + Array.from({ length: inside + 1 }, (_, at) => `${at},1,100,${at ? 20 : 500},0,-40`).join("\n");
+    const p = production({ hit: { pulses: false } }, { "ten.csv": rows(9), "nine.csv": rows(8) });
+    const warnings: string[] = [];
+    const options = { primaries: 10, onWarning: (message: string) => warnings.push(message) };
+    await writeHitTier(p, `${p.folder}/ten.csv`, scratch("ten.lh5"), options);
+    expect(warnings).toEqual([expect.stringMatching(/1 of 10 steps lie outside/)]);
+    await expect(writeHitTier(p, `${p.folder}/nine.csv`, scratch("nine.lh5"), options)).rejects.toThrow(
+      /1 of 9 steps lie outside/,
+    );
   });
 
   longTest("gives the same on any number of threads", async () => {

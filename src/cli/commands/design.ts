@@ -6,7 +6,7 @@ import type { Uncertainties } from "../../inverse/spread.js";
 import { designFiles } from "../../jobs/inverse/design-files.js";
 import { limitRows } from "../../jobs/inverse/design-report.js";
 import { alignedRows } from "../aligned-rows.js";
-import { type FieldFlags, fieldSource, withFieldOptions } from "../field-options.js";
+import { type FieldFlags, fieldInput, withFieldOptions } from "../field-options.js";
 import { PER_CM } from "../field-report.js";
 import { numberIn, overwriteOption, threadsOption, withExamples } from "../options.js";
 import { keyedValues, spreadAsJson, spreadAsText, uncertaintyOption } from "../spread-options.js";
@@ -66,7 +66,7 @@ function asText(design: Design): string {
 }
 
 async function run(spec: string, flags: Flags): Promise<void> {
-  const { detector, options } = await fieldSource(spec, flags);
+  const { detector, options } = await fieldInput(spec, flags);
   const design = await designFiles(detector, {
     ...options,
     vary: flags.vary,

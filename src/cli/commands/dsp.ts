@@ -8,7 +8,7 @@ import { likelySpelling } from "../../core/suggest.js";
 import { ROUTINE_NAMES, type RoutineName } from "../../dsp/routines/names.js";
 import { version } from "../../generated/version.js";
 import { numberIn, overwriteOption, threadsOption, withExamples } from "../options.js";
-import { note, print, terminal } from "../terminal.js";
+import { counted, note, print, terminal } from "../terminal.js";
 import { define as defineOptimize } from "./dsp-optimize.js";
 import { define as defineTrain } from "./dsp-train.js";
 
@@ -79,7 +79,7 @@ async function dsp(inputs: string[], flags: Flags): Promise<void> {
     if (flags.verbose) for (const { path, rows } of tables) note(`${path}: ${rows} rows`);
     const rows = tables.reduce((sum, table) => sum + table.rows, 0);
     const where = tables.length === 1 ? tables[0].path : `${tables.length} tables`;
-    print(`${outputs[index]}: ${rows} ${rows === 1 ? "row" : "rows"} in ${where}`);
+    print(`${outputs[index]}: ${counted(rows, "row")} in ${where}`);
   }
 }
 

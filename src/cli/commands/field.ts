@@ -7,7 +7,7 @@ import type { AnyFieldOptions } from "../../field/solve-assembly.js";
 import type { Detector } from "../../geometry/detector.js";
 import type { DepletionSpread, Uncertainties } from "../../inverse/spread.js";
 import { solveAnyField } from "../../jobs/field/solve-any-field.js";
-import { type AnyFieldFlags, anyFieldSource, withAnyFieldOptions } from "../field-options.js";
+import { type AnyFieldFlags, anyFieldInput, withAnyFieldOptions } from "../field-options.js";
 import { assemblyFieldAsJson, assemblyFieldAsText, fieldAsJson, fieldAsText } from "../field-report.js";
 import { overwriteOption, threadsOption, withExamples } from "../options.js";
 import { spreadAsJson, spreadAsText, uncertaintyOption } from "../spread-options.js";
@@ -46,7 +46,7 @@ async function spreadOf(
 
 async function run(spec: string, flags: Flags): Promise<void> {
   if (flags.output !== undefined) checkOutput(flags.output, flags, [spec, flags.crystal, flags.probe]);
-  const { detector, options, saved } = await anyFieldSource(spec, flags);
+  const { detector, options, saved } = await anyFieldInput(spec, flags);
   const spread = await spreadOf(detector, options, flags);
   const start = performance.now();
   const field = saved ?? (await solveAnyField(detector, { ...options, threads: flags.threads }));

@@ -5,7 +5,7 @@ import { CRYSTAL_MODELS, type CrystalModel } from "../../inverse/fit/impurity-mo
 import { fitFiles, fitSummary } from "../../jobs/inverse/fit-files.js";
 import type { Estimate } from "../../numerics/estimate.js";
 import { alignedRows } from "../aligned-rows.js";
-import { type FieldFlags, fieldSource, withFieldOptions } from "../field-options.js";
+import { type FieldFlags, fieldInput, withFieldOptions } from "../field-options.js";
 import { numberIn, overwriteOption, threadsOption, withExamples } from "../options.js";
 import { print } from "../terminal.js";
 
@@ -76,7 +76,7 @@ function asText(fit: ImpurityFit): string {
 }
 
 async function run(spec: string, flags: Flags): Promise<void> {
-  const { detector, options } = await fieldSource(spec, flags);
+  const { detector, options } = await fieldInput(spec, flags);
   // A saved field may bring these, but the fit finds the scale itself.
   const { impurityScale: _scale, matchDepletionVoltage: _voltage, ...fieldOptions } = options;
   const { cv, model, radial, hall, output, plot, overwrite, threads, depletion, errorPercent } = flags;

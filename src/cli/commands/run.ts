@@ -8,7 +8,7 @@ import { describeSource } from "../../transport/source-settings.js";
 import { type AnyFieldFlags, anyFieldOptionsFrom, withAnyFieldOptions } from "../field-options.js";
 import { overwriteOption, withExamples } from "../options.js";
 import { type SignalFlags, simulationFromFlags, withSignalOptions } from "../signal-options.js";
-import { print, terminal } from "../terminal.js";
+import { counted, print, terminal } from "../terminal.js";
 
 interface Flags extends AnyFieldFlags, SignalFlags, OutputOptions {
   readonly output: string;
@@ -39,7 +39,7 @@ async function run(spec: string, flags: Flags): Promise<void> {
     isAssemblyField(field)
       ? `biased to ${field.bias} V`
       : `${field.capacitance.toFixed(3)} pF at ${field.bias} V`,
-    `${events} ${events === 1 ? "event" : "events"}${decayed ? ` from ${describeSource(decayed)}` : ""}`,
+    `${counted(events, "event")}${decayed ? ` from ${describeSource(decayed)}` : ""}`,
   ];
   print([`${detector.name}: ${summary.join(", ")}`, ...files].join("\n"));
 }

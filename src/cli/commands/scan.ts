@@ -4,7 +4,7 @@ import { LIMITS } from "../../core/limits.js";
 import { withError } from "../../core/written-numbers.js";
 import type { ScanPoint } from "../../field/scan.js";
 import { type AnyScan, scanAnyDetector } from "../../jobs/field/scan-any-detector.js";
-import { type AnyFieldFlags, anyFieldSource, withAnyFieldOptions } from "../field-options.js";
+import { type AnyFieldFlags, anyFieldInput, withAnyFieldOptions } from "../field-options.js";
 import { describeDepletion } from "../field-report.js";
 import { numberIn, threadsOption, withExamples } from "../options.js";
 import { print } from "../terminal.js";
@@ -70,7 +70,7 @@ export function define(command: Command): void {
     .option("--csv", "print a table")
     .addOption(threadsOption());
   withAnyFieldOptions(command).action(async (spec: string, flags: Flags) => {
-    const { detector, options } = await anyFieldSource(spec, flags);
+    const { detector, options } = await anyFieldInput(spec, flags);
     const { points, voltages, threads } = flags;
     const scan = await scanAnyDetector(detector, { ...options, points, biases: voltages, threads });
     print(flags.json ? asJson(scan) : flags.csv ? csvTable(scan.points.map(figuresOf)) : asText(scan));

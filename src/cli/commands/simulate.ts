@@ -9,7 +9,7 @@ import {
   simulationFromFlags,
   withSignalOptions,
 } from "../signal-options.js";
-import { print } from "../terminal.js";
+import { counted, print } from "../terminal.js";
 
 interface Flags extends AnyFieldFlags, SignalFlags, OutputOptions {
   readonly output: string;
@@ -29,7 +29,7 @@ async function simulate(spec: string, flags: Flags): Promise<void> {
   const tables = simulation.contactTables ?? [`${name}/raw`];
   const raw =
     tables.length > 2 ? `${tables.length} tables, ${tables[0]} to ${tables.at(-1)},` : tables.join(", ");
-  print(`${flags.output}: ${events} ${events === 1 ? "event" : "events"} in ${raw} and ${name}/truth`);
+  print(`${flags.output}: ${counted(events, "event")} in ${raw} and ${name}/truth`);
   if (simulation.source) print(describeSource(simulation.source));
   if (libraryError) print(describeLibraryError(libraryError));
 }

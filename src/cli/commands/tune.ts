@@ -7,7 +7,7 @@ import type { Tuning } from "../../signal/tune/tune.js";
 import { type FieldFlags, fieldFromFlags, fieldOptionsFrom, withFieldOptions } from "../field-options.js";
 import { numberIn, overwriteOption, withExamples } from "../options.js";
 import { type DriftFlags, withDriftOptions } from "../signal-options.js";
-import { print, terminal } from "../terminal.js";
+import { counted, print, terminal } from "../terminal.js";
 
 interface Flags extends FieldFlags, DriftFlags, Pick<TuneOptions, "group" | "gain" | "plot" | "overwrite"> {
   readonly output: string;
@@ -23,7 +23,6 @@ const FIGURES: Record<keyof NoiseFigures, { label: string; key: string }> = {
 };
 const NAMES = Object.keys(FIGURES) as (keyof NoiseFigures)[];
 
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const microseconds = (ns: number): string => `${Number((ns / 1000).toPrecision(4))} µs`;
 
 function fittedLines({ electronics, pulses, rise }: Tuning): string[][] {

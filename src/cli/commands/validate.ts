@@ -1,9 +1,7 @@
 import type { Command } from "commander";
 import { type ValidateOptions, validateFiles } from "../../jobs/detector/validate-files.js";
 import { crystalOption, withExamples } from "../options.js";
-import { note, print } from "../terminal.js";
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+import { counted, note, print } from "../terminal.js";
 
 export function define(command: Command): void {
   command

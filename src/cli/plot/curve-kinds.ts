@@ -10,7 +10,7 @@ import type { Deposit } from "../../signal/induced-signal.js";
 import {
   type AnyFieldFlags,
   anyFieldFromFlags,
-  anyFieldSource,
+  anyFieldInput,
   withAnyFieldOptions,
 } from "../field-options.js";
 import { numberList, seedOption, withExamples } from "../options.js";
@@ -106,7 +106,7 @@ function defineCapacitance(plot: Command): void {
     command,
     rangeOptions(),
     async (spec, flags) => {
-      const { detector, options } = await anyFieldSource(spec, flags);
+      const { detector, options } = await anyFieldInput(spec, flags);
       const { field, points } = await scanAnyDetector(detector, {
         ...options,
         points: flags.points,

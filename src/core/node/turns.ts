@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 
+// A user notices no delay of this length, and a turn costs only about 1 ms.
 const LONGEST_TURN_MS = 50;
 
 /**

@@ -3,6 +3,7 @@ import type { Grouped } from "./group.js";
 import type { Steps } from "./steps.js";
 
 // Steps further apart in time than this are not merged, since that would change the shape of the pulse.
+// In 1 ns a carrier drifts at most about 0.1 mm, which is the hit tier's default radius of a cluster.
 const CLUSTER_NS = 1;
 
 /**

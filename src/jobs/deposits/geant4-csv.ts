@@ -76,6 +76,7 @@ function cellsOf(line: string, separator: string, width: number): string[] {
 function readHeader(lines: string[], file: string): Header {
   const after = (pattern: RegExp): string[] => lines.flatMap((line) => pattern.exec(line)?.[1] ?? []);
   const names = after(/^\s*#column\s+\S+\s+([^\s,;]+)/i);
+  // The separator is given by its ASCII code, and 44 is the comma.
   const [code = "44"] = after(/^\s*#separator\s+(\d+)/i);
   const columns = (Object.keys(ROLES) as (keyof Row)[]).flatMap((role) => findColumn(role, names, file));
   // A spreadsheet that saves the file changes its separator, but not the line that states it.

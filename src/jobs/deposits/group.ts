@@ -3,7 +3,8 @@ import { pickRows } from "./steps.js";
 /** ns. remage and reboost start a new hit after this gap. */
 export const DEFAULT_TIME_WINDOW = 10_000;
 
-// Longer events than this are sorted by the library, shorter ones by insertion.
+// Events with more steps than this are sorted by the library, the others by insertion. On random times
+// insertion is twice as fast for 24 steps, equal for 96, and 1.5 times slower for 192.
 const SHORT_EVENT = 48;
 
 interface Timed {

@@ -71,11 +71,13 @@ function shifted(steps: Steps, origin: Point = [0, 0, 0], offset: Point = [0, 0,
   return { ...steps, x, y, z };
 }
 
+/** 1 ms, which is far longer than the default trace of 131 µs. */
+const LONGEST_EVENT_NS = 1e6;
+
 function countDelayed({ offsets, time }: DepositBlock): number {
   let count = 0;
   for (let event = 1; event < offsets.length; event++) {
-    // Some waveforms are long, but none lasts a hundred windows.
-    if (time[offsets[event] - 1] > 100 * DEFAULT_TIME_WINDOW) count++;
+    if (time[offsets[event] - 1] > LONGEST_EVENT_NS) count++;
   }
   return count;
 }

@@ -8,6 +8,7 @@ import type { Steps } from "./steps.js";
 
 export const AXES = ["xloc", "yloc", "zloc"];
 // A row holds one step if the table is flat, and some tens if it is jagged.
+// A quarter or four times as many rows change the time of the hit tier by 25 % at most.
 const ROWS_AT_ONCE = 2 ** 12;
 
 /** remage's default units, for a column that states none. */

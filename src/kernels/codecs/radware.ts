@@ -7,7 +7,7 @@
 import { CORRUPT, findRange, greatest, least, runningSums } from "./samples";
 
 const DIFFERENCES_FLAG = 32;
-/** A section's kind and width are chosen on this many samples, and then it grows while they fit. */
+/** A section's kind and width are chosen on this many samples, and then it grows while they fit. Both numbers are the Python encoder's. */
 const TRIAL_SAMPLES = 48;
 const MOST_SAMPLES = 128;
 /**

@@ -61,6 +61,7 @@ export function encode(waveforms: Column, codec: Codec): EncodedArray {
   const data = values.data;
   const output = new NdArray(new Uint8Array(0));
   output.reserve(data.length);
+  // Neither codec writes more than 5 bytes for each sample, and 16 more.
   const byteEnds = withWorkspace(longest, 5 * longest + 16, (space) => {
     const { calls, samples, scratch, bytes } = space;
     return ends.map((end, row) => {

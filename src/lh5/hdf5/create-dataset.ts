@@ -15,7 +15,11 @@ export interface Layout {
 }
 
 const UNLIMITED = 2n ** 64n - 1n;
+// Each column takes a whole chunk. Four times this doubles a file of short columns; with a quarter,
+// appending to them takes 1.8 times as long.
 const LEAST_CHUNK_BYTES = 2 ** 11;
+// On waveforms, a quarter of this writes 20 to 70 % more slowly. With four times, single compressed rows
+// take four times as long to read, and the file is 0.1 % smaller.
 const MOST_CHUNK_BYTES = 2 ** 18;
 
 /** A dataset that never grows: a scalar, if `shape` is empty. */

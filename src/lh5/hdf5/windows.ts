@@ -8,6 +8,7 @@ export interface Window {
   stop: number;
 }
 
+/** A limit of memory for all files together: 128 columns that are read 1 MB at a time. */
 const MOST_BYTES_HELD = 128 * 2 ** 20;
 
 /**

@@ -10,6 +10,7 @@ import { type ContentSelection, type Plan, type Request, type Site, StoredColumn
 import { StoredArray } from "./stored-array.js";
 import { StoredVectors } from "./stored-vectors.js";
 
+// Encoded bytes that are read at once. A quarter or four times this is 4 to 17 % slower.
 const BATCH_BYTES = 2 ** 20;
 
 /** Stored encoded waveforms. Plain rows appended to them are encoded alike. */

@@ -53,6 +53,7 @@ export interface Request extends ContentSelection {
  */
 export type Plan = () => void;
 
+// The default size of a block. With four times either number, reading is no faster and takes more memory.
 const BLOCK_BYTES = 8 * 2 ** 20;
 const MOST_BLOCK_ROWS = 2 ** 18;
 

@@ -10,6 +10,7 @@ export function extentOf(assembly: Assembly, roles: readonly string[]): Extent {
   const parts = bodies.map(({ solid }) => withinWalls(solid, assembly.world));
   const [x, y, z] = boundsOf({ kind: "union", parts });
   // The largest radius is the farthest reach along x or y, as the bodies turn through 90°.
+  // Steps of 5° miss it by at most 1 − cos 2.5°, or 0.1 %.
   const reaches = Array.from({ length: 18 }, (_, step) => {
     const turned = place({ kind: "union", parts }, { rotation: rotationAbout(2, (step * Math.PI) / 36) });
     return Math.max(...boundsOf(turned).slice(0, 2).flat().map(Math.abs));

@@ -25,7 +25,7 @@ export function clipLine(line: Polyline, keep: HalfPlane): number[][] {
 
 export const closed = (polygon: Polyline): Polyline => [...polygon, ...polygon.slice(0, 2)];
 
-/** The part of a polygon on the kept side. */
+/** The part of a polygon on the kept side: one pass of the Sutherland-Hodgman algorithm. */
 export function clipPolygon(polygon: Polyline, keep: HalfPlane): Polyline {
   return clipLine(closed(polygon), keep).flat();
 }

@@ -4,6 +4,7 @@ import { PAIR_ENERGY } from "../../signal/constants.js";
 
 /** Electron-hole pairs per keV. */
 const ELECTRONS = 1 / PAIR_ENERGY;
+const ELEMENTARY_CHARGE_IN_FC = 1.602176634e-4;
 
 /** The value of one internal unit (mm, ns, keV, V, V/mm) in each unit that can be shown. The first is the default. */
 const UNITS = {
@@ -12,7 +13,7 @@ const UNITS = {
   energy: { keV: 1, MeV: 1e-3, eV: 1e3 },
   potential: { V: 1, kV: 1e-3 },
   field: { "V/cm": 10, "V/mm": 1, "kV/cm": 1e-2, "V/m": 1e3 },
-  charge: { keV: 1, MeV: 1e-3, eV: 1e3, e: ELECTRONS, fC: ELECTRONS * 1.602176634e-4 },
+  charge: { keV: 1, MeV: 1e-3, eV: 1e3, e: ELECTRONS, fC: ELECTRONS * ELEMENTARY_CHARGE_IN_FC },
   capacitance: { pF: 1, nF: 1e-3, fF: 1e3 },
   density: { "cm⁻³": 1, "mm⁻³": 1e-3, "m⁻³": 1e6 },
   angle: { deg: 1, rad: Math.PI / 180 },

@@ -70,7 +70,10 @@ export interface Settings {
   readonly pdf: PdfSettings;
 }
 
-/** The lowest A/E of a single site, where the width of the band is not known. */
+/**
+ * The lowest A/E of a single site, where the width of the band is not known. Of 1000 single sites of 1592.5 keV
+ * it keeps all in the example BEGe, ICPC and PPC (0.99 keeps 82 to 92 %), but only 60 % in the coax.
+ */
 export const DEFAULT_AOE_ABOVE = 0.97;
 
 export const DEFAULT_SETTINGS: Settings = {
@@ -90,6 +93,8 @@ export const DEFAULT_SETTINGS: Settings = {
   },
   hit: {
     time_window_in_us: 10,
+    // On Geant4's steps of Th-228 this leaves a fifth of them, and moves no A/E above 200 keV by more than
+    // 0.0005. With 0.5 mm it moves by up to 0.007.
     cluster_radius_in_mm: 0.1,
     dead_layer_in_mm: 1,
     dead_fraction: 0.5,

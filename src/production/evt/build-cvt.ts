@@ -13,6 +13,7 @@ import { type EvtFile, readEvtFile, writeLists } from "./evt-file.js";
 import { convertOlderEvents, hasOlderEvents } from "./older-events.js";
 import { checkDistinct, Totals } from "./totals.js";
 
+// This bounds the memory, since each event may list every SiPM. Without SiPMs, four times is a third faster.
 const EVENTS_AT_ONCE = 2 ** 14;
 
 /**
@@ -42,23 +43,23 @@ class ChannelList {
 }
 
 /** Rows of two files can be joined if they have the same columns, and `run_idx` counts the same runs. */
-function layoutOf(source: Store, { shares }: EvtFile): string {
-  return JSON.stringify([shares.map(({ id }) => id), source.has("evt/geds/psd/pulse_lib")]);
+function layoutOf(from: Store, { shares }: EvtFile): string {
+  return JSON.stringify([shares.map(({ id }) => id), from.has("evt/geds/psd/pulse_lib")]);
 }
 
 /** A table's rows in blocks. An empty table gives one empty block, so that its columns are written. */
-function blocksOf(source: Store, path: string): Iterable<Table> {
-  const table = source.table(path);
+function blocksOf(from: Store, path: string): Iterable<Table> {
+  const table = from.table(path);
   return table.length === 0 ? [table.read()] : table.blocks({ rows: EVENTS_AT_ONCE });
 }
 
 /** The blocks of a file's tables `evt` and `tcm`, each with its path. */
-function* eventBlocks(source: Store, { channels }: EvtFile): Generator<[path: string, rows: Table]> {
-  if (hasOlderEvents(source)) {
-    for (const rows of blocksOf(source, "evt")) yield* Object.entries(convertOlderEvents(rows, channels));
+function* eventBlocks(from: Store, { channels }: EvtFile): Generator<[path: string, rows: Table]> {
+  if (hasOlderEvents(from)) {
+    for (const rows of blocksOf(from, "evt")) yield* Object.entries(convertOlderEvents(rows, channels));
     return;
   }
-  for (const path of ["evt", "tcm"]) for (const rows of blocksOf(source, path)) yield [path, rows];
+  for (const path of ["evt", "tcm"]) for (const rows of blocksOf(from, path)) yield [path, rows];
 }
 
 /** The `cvt` tier: the events of a simulation's jobs in one file. */
@@ -71,16 +72,16 @@ export async function writeCvtTier(
   checkDistinct(inputs);
   const [totals, channels] = [new Totals(), new ChannelList()];
   let layout: string | undefined;
-  const append = async (store: Store, source: Store): Promise<void> => {
-    const file = readEvtFile(source);
+  const append = async (store: Store, from: Store): Promise<void> => {
+    const file = readEvtFile(from);
     totals.add(file);
     channels.add(file);
-    layout ??= layoutOf(source, file);
-    if (layout !== layoutOf(source, file)) {
+    layout ??= layoutOf(from, file);
+    if (layout !== layoutOf(from, file)) {
       const remedy = "Build all files with the same runlist and settings.";
-      throw new HpgeError(`its runs or columns are not those of ${inputs[0]}`, { file: source.name, remedy });
+      throw new HpgeError(`its runs or columns are not those of ${inputs[0]}`, { file: from.name, remedy });
     }
-    for await (const [path, rows] of withTurns(eventBlocks(source, file))) store.write(path, rows);
+    for await (const [path, rows] of withTurns(eventBlocks(from, file))) store.write(path, rows);
   };
   const origin = provenance("cvt", { inputs });
   const storage = {
@@ -91,7 +92,7 @@ export async function writeCvtTier(
   } as const;
   await saveStore(output, storage, async (store) => {
     for (const [index, input] of inputs.entries()) {
-      await withStore(input, "r", (source) => append(store, source));
+      await withStore(input, "r", (from) => append(store, from));
       options.onProgress?.({ task: "cvt", done: index + 1, total: inputs.length, unit: "files" });
     }
     const { all } = channels;

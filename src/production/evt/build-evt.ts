@@ -28,7 +28,7 @@ export interface EvtOptions extends OutputOptions, Observer {
   readonly opt?: string;
 }
 
-/** Events times SiPMs that are held at once. */
+// Events times SiPMs, and events, that are held at once. A quarter is 20 % slower, and four times is no faster.
 const SIPM_ROWS_HELD = 2 ** 19;
 const MOST_EVENTS_HELD = 2 ** 16;
 
@@ -86,11 +86,11 @@ async function fillEvents(
     store.write("evt", eventTable(events, lightOf?.(events), layout));
     store.write("tcm", eventCoincidences(events, layout));
   };
-  const sources = [...hits.sources, ...(opt ? [opt.hits(channels.length)] : [])];
-  const total = sources.reduce((sum, { length }) => sum + length, 0);
+  const readers = [...hits.readers, ...(opt ? [opt.hits(channels.length)] : [])];
+  const total = readers.reduce((sum, { length }) => sum + length, 0);
   const held = opt && Math.min(MOST_EVENTS_HELD, SIPM_ROWS_HELD / opt.sipms.length);
   let done = 0;
-  for await (const rows of withTurns(mergeHits(sources, input, held))) {
+  for await (const rows of withTurns(mergeHits(readers, input, held))) {
     write(build(rows));
     done += rows.event.length;
     onProgress?.({ task: "evt", done, total, unit: "hits" });
@@ -124,8 +124,8 @@ export function writeEvtTier(
     settings: { ...settings, calibration, runlist },
     seed,
   });
-  const save = (source: Store, opt?: OptFile): Promise<JobResult> => {
-    const hits = readHitFile(source);
+  const save = (hitStore: Store, opt?: OptFile): Promise<JobResult> => {
+    const hits = readHitFile(hitStore);
     checkSameRuns(production, runlist, hits, input, options);
     if (opt) checkSameJob(hits, input, opt);
     // Each event lists every SiPM, which would take kilobytes without compression.
@@ -134,9 +134,9 @@ export function writeEvtTier(
       fillEvents(store, { hits, opt, runs, input }, production, options),
     );
   };
-  return withStore(input, "r", (source) =>
+  return withStore(input, "r", (hitStore) =>
     options.opt === undefined
-      ? save(source)
-      : withStore(options.opt, "r", (light) => save(source, readOptFile(light))),
+      ? save(hitStore)
+      : withStore(options.opt, "r", (light) => save(hitStore, readOptFile(light))),
   );
 }

@@ -107,7 +107,7 @@ export function eventBuilder(setup: EventSetup): (rows: HitRows) => Events {
   const { runs, detectors, primaries, window, settings, seed } = setup;
   const conditions = conditionsTable(runs, detectors, setup);
   const runOf = runFinder(primaries, runs);
-  // A stream of its own, apart from that of the electronics' noise under the same seed.
+  // A stream of its own, apart from that of the electronics' noise under the same seed. Its key is "evt" in ASCII.
   const random = new Random(seed, 0x657674);
   return (unsorted) => {
     const { rows, offsets } = groupByTime(unsorted, window);

@@ -67,6 +67,7 @@ const CUT_COLUMNS = {
   isSingleSite: "geds/psd/single_temp/is_single_site",
 };
 
+// A quarter or four times this changes the time of the pdf tier by less than 10 %.
 const EVENTS_AT_ONCE = 2 ** 16;
 
 function* cutInputs(store: Store, channels: readonly Channel[]): Generator<CutInput> {

@@ -21,27 +21,29 @@ export interface HitRows {
 }
 
 /** One detector's hits, read in pieces. */
-export interface HitSource {
+export interface HitReader {
   readonly length: number;
   events(start: number, end: number): ArrayLike<number>;
   read(start: number, end: number): HitRows;
 }
 
+// About 9 MB. With a quarter the evt tier takes 1.5 times as long, and four times is no faster.
 const ROWS_HELD = 2 ** 17;
+// Of each stretch, so that a file of very many is not read row by row.
 const FEWEST_ROWS = 64;
 
 /** A stretch of a table in which the event numbers ascend. */
 class Cursor {
   held: HitRows;
-  readonly #source: HitSource;
+  readonly #reader: HitReader;
   readonly #end: number;
   #next: number;
 
-  constructor(source: HitSource, start: number, end: number) {
-    this.#source = source;
+  constructor(reader: HitReader, start: number, end: number) {
+    this.#reader = reader;
     this.#next = start + 1;
     this.#end = end;
-    this.held = source.read(start, start + 1);
+    this.held = reader.read(start, start + 1);
   }
 
   /** Reads until at least half of `rows` are held, and they belong to more than one event. */
@@ -49,7 +51,7 @@ class Cursor {
     const needsMore = (event: Float64Array): boolean => event.length < rows / 2 || event[0] === event.at(-1);
     while (this.#next < this.#end && needsMore(this.held.event)) {
       const stop = Math.min(this.#next + rows, this.#end);
-      this.held = joinRows([this.held, this.#source.read(this.#next, stop)]);
+      this.held = joinRows([this.held, this.#reader.read(this.#next, stop)]);
       this.#next = stop;
     }
   }
@@ -69,11 +71,11 @@ class Cursor {
 }
 
 /** Where event numbers fall back, as they do between the threads of a merged remage file. */
-function stretchStarts(source: HitSource): number[] {
+function stretchStarts(reader: HitReader): number[] {
   const starts: number[] = [];
   let previous = Infinity;
-  for (let start = 0; start < source.length && starts.length <= LIMITS.hitStretches; start += ROWS_HELD) {
-    const events = source.events(start, Math.min(start + ROWS_HELD, source.length));
+  for (let start = 0; start < reader.length && starts.length <= LIMITS.hitStretches; start += ROWS_HELD) {
+    const events = reader.events(start, Math.min(start + ROWS_HELD, reader.length));
     for (let row = 0; row < events.length; row++) {
       if (events[row] < previous) starts.push(start + row);
       previous = events[row];
@@ -94,13 +96,13 @@ function sortedByEvent(rows: HitRows): HitRows {
  * keeps about `held` rows in memory.
  */
 export function* mergeHits(
-  sources: readonly HitSource[],
+  readers: readonly HitReader[],
   file: string,
   held: number = ROWS_HELD,
 ): Generator<HitRows> {
-  const stretches = sources.flatMap((source) =>
-    stretchStarts(source).map(
-      (start, index, starts) => [source, start, starts[index + 1] ?? source.length] as const,
+  const stretches = readers.flatMap((reader) =>
+    stretchStarts(reader).map(
+      (start, index, starts) => [reader, start, starts[index + 1] ?? reader.length] as const,
     ),
   );
   checkLimit(stretches.length, LIMITS.hitStretches, "stretches of ascending event numbers", {

@@ -10,7 +10,7 @@ import { hasMacro, macroMaker } from "../macros/macro.js";
 import { readBuiltInMacro } from "../simulation/built-in-macro.js";
 import { type ConfiguredCommand, commandLine } from "../simulation/command.js";
 import { commandJob, rawCommand, verCommand } from "../simulation/jobs.js";
-import { vertexSource } from "../simulation/vertices.js";
+import { vertexRegions } from "../simulation/vertices.js";
 
 /** Warns of variables that neither macro nor command uses. They would give wrong statistics without an error. */
 function warnOfUnused(
@@ -54,7 +54,7 @@ export async function checkSimulation(
   if (entry.region) {
     const detectors = neededArray(production, array, `sampling the vertices of ${simid}`);
     // A geometry that a command builds can only be read once it is there.
-    vertexSource(geometry ? detectors : await placedInGdml(production, detectors, gdml), simulation);
+    vertexRegions(geometry ? detectors : await placedInGdml(production, detectors, gdml), simulation);
     return;
   }
   const command = tier === "raw" ? rawCommand(production) : verCommand(production, simulation);

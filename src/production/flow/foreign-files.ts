@@ -12,6 +12,7 @@ import type { Production } from "../config/production.js";
 import type { Simulation } from "../config/simconfig.js";
 import { hasJobs } from "../config/tiers.js";
 
+// If the provenance lies further in, the file is opened as HDF5.
 const SEARCHED_BYTES = 2 ** 14;
 const SHARED_FOLDERS = ["opt", "hit", "evt", "cvt", "pdf", "plots"] as const;
 

@@ -27,6 +27,7 @@ function exponentialActiveness(depth: number, alpha: number, beta: number): Acti
     });
   }
   let [low, joint] = [0, depth];
+  // 60 halvings exhaust the digits of a float64.
   for (let halving = 0; halving < 60; halving++) {
     const middle = (low + joint) / 2;
     if (mismatch(middle) < 0) low = middle;

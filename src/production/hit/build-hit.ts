@@ -34,6 +34,7 @@ export interface HitOptions extends OutputOptions, ThreadOptions, Observer {
 }
 
 // If a larger share of the steps lies outside a crystal, the file was simulated in another geometry.
+// For evenly spread steps in the example detectors, that takes a shift of 5 to 6 mm sideways, or 3 to 8 mm along z.
 const MOST_OUTSIDE = 0.1;
 
 /** Writes each detector's table of hits, and counts its steps. */

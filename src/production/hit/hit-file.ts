@@ -7,7 +7,7 @@ import { Scalar } from "../../lh5/containers/scalar.js";
 import { Table } from "../../lh5/containers/table.js";
 import type { Store } from "../../lh5/store.js";
 import type { StoredTable } from "../../lh5/stored/stored-table.js";
-import type { HitSource } from "../evt/merge-hits.js";
+import type { HitReader } from "../evt/merge-hits.js";
 import type { Hits } from "./hit-job.js";
 import { noPulseShapes } from "./pulse-shapes.js";
 
@@ -77,13 +77,13 @@ export interface HitFile {
   /** ns */
   readonly window: number;
   readonly channels: readonly Channel[];
-  readonly sources: readonly HitSource[];
+  readonly readers: readonly HitReader[];
   /** The runs whose voltages the pulses were simulated at, if they depend on the run. */
   readonly runlist?: readonly string[];
 }
 
 /** A table's hits, as those of the detector with this number. Of the argon's hits only the times are read. */
-export function hitSource(table: StoredTable, detector: number, isGermanium: boolean): HitSource {
+export function hitReader(table: StoredTable, detector: number, isGermanium: boolean): HitReader {
   const fields = isGermanium ? undefined : ["evtid", "t0"];
   return {
     length: table.length,
@@ -131,7 +131,7 @@ export function readHitFile(store: Store): HitFile {
     primaries,
     channels,
     window: scalarAt(store, "time_window"),
-    sources: channels.map(({ name }, detector) => hitSource(store.table(`hit/${name}`), detector, true)),
+    readers: channels.map(({ name }, detector) => hitReader(store.table(`hit/${name}`), detector, true)),
     runlist: ownEntry(store.provenance?.settings, "runlist") as string[] | undefined,
   };
 }

@@ -15,6 +15,7 @@ const TRACE = { before: 2048, after: 8192 } as const;
 
 // A/E is calibrated as it is in data: on single sites at the double-escape peak of thallium-208.
 const CALIBRATION_KEV = 1592.5;
+// The median of n normal values has an error of 1.25 σ / √n, which is here a sixteenth of the band's σ.
 const CALIBRATION_EVENTS = 401;
 
 // Noise raises the A/E at low energies. With 101 sites the median's error is an eighth of the band's σ.

@@ -46,6 +46,7 @@ export class RunPulses {
     }
     this.fieldRecords.push(fieldRecord(field));
     const { preparePulses } = await import("./pulse-setup.js");
+    // Seeds of jobs lie below 2^31, so each detector gets its own.
     return preparePulses(this.#production, field, seed + uid * 2 ** 31);
   }
 

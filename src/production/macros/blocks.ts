@@ -26,7 +26,8 @@ function fromFile({ entry }: Simulation, block: Block): string[] {
   ];
 }
 
-// remage samples a surface by casting rays, and must know how often one can cross it.
+// remage samples a surface by casting rays, and must know how often one can cross it at most.
+// 100 is far more than any detector needs.
 const ON_SURFACE = [`${CONFINE}/SampleOnSurface true`, `${CONFINE}/SurfaceSampleMaxIntersections 100`];
 
 function definedLines(simulation: Simulation, block: Block, name: string): string[] {

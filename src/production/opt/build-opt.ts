@@ -42,6 +42,7 @@ const NO_HITS = {
   rows: { event: new Float64Array(0), time: new Float64Array(0) },
   offsets: new Uint32Array(1),
 };
+/** Hits times SiPMs; about 24 MB. */
 const COINCIDENCES_AT_ONCE = 2 ** 20;
 
 /** The table of steps in the argon, and the number of primaries that the runs share. */

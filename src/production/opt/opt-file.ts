@@ -3,8 +3,8 @@ import type { NdArray } from "../../lh5/containers/nd-array.js";
 import { Table } from "../../lh5/containers/table.js";
 import { VectorOfVectors } from "../../lh5/containers/vector-of-vectors.js";
 import type { Store } from "../../lh5/store.js";
-import type { HitSource } from "../evt/merge-hits.js";
-import { type Channel, hitSource, readTierFile } from "../hit/hit-file.js";
+import type { HitReader } from "../evt/merge-hits.js";
+import { type Channel, hitReader, readTierFile } from "../hit/hit-file.js";
 import { USABILITIES } from "../runs/conditions.js";
 import { type ListedRun, statusIn } from "../runs/runs.js";
 import type { Pulses } from "./photoelectrons.js";
@@ -55,7 +55,7 @@ export interface OptFile {
   /** In order of uid. */
   readonly sipms: readonly Channel[];
   /** The hits in the argon, as those of the detector with this number. */
-  hits(detector: number): HitSource;
+  hits(detector: number): HitReader;
   /** For each SiPM. */
   pulses(rows: ArrayLike<number>): StoredPulses[];
 }
@@ -80,6 +80,6 @@ export function readOptFile(store: Store): OptFile {
     primaries,
     sipms,
     pulses,
-    hits: (detector) => hitSource(tables[0], detector, false),
+    hits: (detector) => hitReader(tables[0], detector, false),
   };
 }

@@ -6,7 +6,7 @@ import { FWHM_PER_SIGMA } from "../../signal/constants.js";
 import type { OptSettings } from "../config/settings.js";
 import { type OpticalMap, voxelAt } from "./optical-map.js";
 import { poisson } from "./poisson.js";
-import { SINGLET_LIFETIME, scintillationOf } from "./scintillation.js";
+import { PDG, SINGLET_LIFETIME, scintillationOf } from "./scintillation.js";
 
 /** One SiPM's pulses in some hits of the argon, end to end. */
 export interface Pulses {
@@ -42,10 +42,11 @@ export interface LightSetup {
   readonly group: number;
 }
 
+// "emi" and "det" in ASCII.
 const [EMISSION_STREAM, DETECTION_STREAM] = [0x656d69, 0x646574];
+// Pulses, and hits times SiPMs, that are held at once. A quarter is 25 % slower, and four times is no faster.
 const PULSES_AT_ONCE = 2 ** 20;
 const ROWS_AT_ONCE = 2 ** 20;
-const ELECTRON = 11;
 const TOO_MUCH_LIGHT = { remedy: "Set opt.max_pe_per_sipm or opt.max_pe_combined." };
 
 /**
@@ -108,7 +109,7 @@ export class LightSampler {
       return;
     }
     if (map.totals[voxel] < 0) this.energies.unmapped += energy[step];
-    const { yieldFactor, singletShare } = scintillationOf(particle ? particle[step] : ELECTRON);
+    const { yieldFactor, singletShare } = scintillationOf(particle ? particle[step] : PDG.electron);
     const photons = poisson(this.#emission, settings.photons_per_keV * yieldFactor * energy[step]);
     const mean = photons * map.totals[voxel];
     if (mean > map.sipms) this.#detectEach(voxel, photons, time[step], singletShare);

@@ -15,7 +15,15 @@ const ELECTRON: Scintillation = { yieldFactor: 0.8, singletShare: 0.23 };
 const ALPHA: Scintillation = { yieldFactor: 0.7, singletShare: 1 };
 const NUCLEUS: Scintillation = { yieldFactor: 0.3, singletShare: 0.75 };
 
-const PDG = { neutron: 2112, proton: 2212, deuteron: 1000010020, triton: 1000010030, alpha: 1000020040 };
+/** The Particle Data Group's codes. */
+export const PDG = {
+  electron: 11,
+  neutron: 2112,
+  proton: 2212,
+  deuteron: 1000010020,
+  triton: 1000010030,
+  alpha: 1000020040,
+};
 const FIRST_NUCLEUS = 1e9;
 
 /** By PDG code. Protons and neutrons count as nuclei; deuterons, tritons and all other particles as electrons. */

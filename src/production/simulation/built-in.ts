@@ -20,15 +20,15 @@ import { saveStore } from "../../lh5/node/save.js";
 import type { Store } from "../../lh5/store.js";
 import { arrayTransport } from "../../transport/array-transport.js";
 import { type Deposit, MEDIUM } from "../../transport/transporter.js";
+import { PDG } from "../opt/scintillation.js";
 import { readBuiltInMacro } from "./built-in-macro.js";
 import { inMetres, positionTable, VERTEX_TABLE } from "./vertices.js";
 
 /** LEGEND's name for the volume. */
 const ARGON = "liquid_argon";
-/** The PDG code of an electron. All steps are those of electrons, or of positrons, which scintillate alike. */
-const ELECTRON = 11;
 /** ns between the decays of a chain: longer than any window that groups hits. */
 const BETWEEN_DECAYS = 1e9;
+// A quarter or four times these two change the time by less than 10 %.
 const BLOCK_VERTICES = 2 ** 13;
 /** About 10 MB. */
 const BUFFERED_STEPS = 2 ** 18;
@@ -61,7 +61,7 @@ class Hits {
     this.#ends[this.#events.length - 1] = steps.time.push(time);
   }
 
-  /** The table of a crystal, or without one that of the argon. */
+  /** The table of a crystal, or without one that of the argon. Positrons scintillate as electrons, and get their code. */
   table(placement?: Placement): Table {
     const ends = new Uint32Array(this.#ends);
     const jagged = (column: NdArray): VectorOfVectors => new VectorOfVectors(column, ends);
@@ -78,7 +78,7 @@ class Hits {
       zloc: jagged(inMetres(new Float64Array(z))),
       ...(depths
         ? { dist_to_surf: jagged(inMetres(depths.map((depth) => Math.max(depth, 0)))) }
-        : { particle: jagged(new NdArray(new Int32Array(x.length).fill(ELECTRON))) }),
+        : { particle: jagged(new NdArray(new Int32Array(x.length).fill(PDG.electron))) }),
     });
   }
 }

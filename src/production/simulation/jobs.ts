@@ -10,7 +10,7 @@ import type { JobResult } from "../flow/timing.js";
 import { hasMacro } from "../macros/macro.js";
 import { simulateBuiltIn } from "./built-in.js";
 import { type CommandJob, type CommandOptions, type ConfiguredCommand, runCommand } from "./command.js";
-import { vertexSource, writeVertices } from "./vertices.js";
+import { vertexRegions, writeVertices } from "./vertices.js";
 
 /** The command of the raw tier; without one the built-in simulation runs. */
 export function rawCommand({ runcmd, folder, file }: Production): ConfiguredCommand | undefined {
@@ -84,7 +84,7 @@ export async function buildVer(
     ...(gdml && (production.gdml ?? simulation.geometry) ? [gdml] : []),
   ];
   const origin = { seed, inputs, overwrite: options.overwrite };
-  await writeVertices(vertexSource(array, simulation), output, { ...origin, count: primaries });
+  await writeVertices(vertexRegions(array, simulation), output, { ...origin, count: primaries });
   return { primaries };
 }
 

@@ -17,10 +17,11 @@ import type { Entry, Simulation } from "../config/simconfig.js";
 
 export const VERTEX_TABLE = "vtx/pos";
 
+/** Each block draws from streams of its own, so another size would give other vertices. */
 const BLOCK_VERTICES = 2 ** 16;
 
 /** The detectors in which vertices may lie, each with its share of them. */
-export interface VertexSource extends Pick<Entry, "region" | "surface"> {
+export interface VertexRegions extends Pick<Entry, "region" | "surface"> {
   readonly placements: readonly Placement[];
   readonly weights: readonly number[];
 }
@@ -32,10 +33,10 @@ function weightOf(detector: Detector, { region, surface }: Entry): number {
   return detector.deadLayer > 0 ? detector.mass * (1 - activeVolume(detector) / detector.volume) : 0;
 }
 
-export function vertexSource(
+export function vertexRegions(
   array: DetectorArray,
   { entry, place }: Pick<Simulation, "entry" | "place">,
-): VertexSource {
+): VertexRegions {
   const pattern = wholeName(entry.detectors ?? ".*", { ...place, field: `${place.field}.detectors` });
   const weighed = array.placements
     .filter(({ detector }) => pattern.test(detector.name))
@@ -57,12 +58,12 @@ export function vertexSource(
 
 /** Vertices in the world, in mm. The detectors come in random order, so that any part of them is a fair sample. */
 export function* sampleVertices(
-  source: VertexSource,
+  regions: VertexRegions,
   count: number,
   seed: number,
 ): Generator<Points<Float64Array>> {
-  const { placements, weights, surface } = source;
-  const region = source.region === "dead_layer" ? "dead-layer" : source.region;
+  const { placements, weights, surface } = regions;
+  const region = regions.region === "dead_layer" ? "dead-layer" : regions.region;
   const total = weights.reduce((sum, weight) => sum + weight, 0);
   const random = new Random(seed);
   let stream = 0;
@@ -108,15 +109,15 @@ export function positionTable({ x, y, z }: Points<Float64Array>): Table {
 
 /** Writes vertices as remage reads them. */
 export async function writeVertices(
-  source: VertexSource,
+  regions: VertexRegions,
   output: string,
   { count, seed, inputs, ...options }: OutputOptions & { count: number; seed: number; inputs: string[] },
 ): Promise<void> {
-  const { region, surface, placements } = source;
+  const { region, surface, placements } = regions;
   const settings = { region, surface, count, detectors: placements.map(({ detector }) => detector.name) };
   const origin = provenance("ver", { inputs, settings, seed });
   await saveStore(output, { ...options, provenance: origin }, async (store) => {
-    for await (const block of withTurns(sampleVertices(source, count, seed)))
+    for await (const block of withTurns(sampleVertices(regions, count, seed)))
       store.write(VERTEX_TABLE, positionTable(block));
   });
 }

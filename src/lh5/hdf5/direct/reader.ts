@@ -23,6 +23,7 @@ export interface DirectReader {
 
 const LAYOUT_VERSION = 3;
 const [CONTIGUOUS, CHUNKED] = [1, 2];
+// Limits of memory, and of one call to read. Larger compressed chunks are left to HDF5.
 const MOST_PACKED_CHUNK_BYTES = 2 ** 26;
 const MOST_READ_BYTES = 2 ** 30;
 

@@ -1,6 +1,7 @@
 import { kernel } from "../../../generated/kernels/shuffle.js";
 
-// The tiles and the joined rows together fit in the CPU's L2 cache.
+// The tiles and the joined rows together fit in the CPU's L2 cache. On waveforms in h5py's chunks, a quarter or
+// four times any of these changes the time of reading by less than 20 %.
 const MOST_HELD_BYTES = 5 * 2 ** 17;
 const JOINED_BYTES = 2 ** 15;
 const MOST_JOINED_ROWS = 64;

@@ -6,6 +6,7 @@ import { addressing } from "./superblock.js";
 export const MESSAGE_TYPES = { datatype: 0x03, layout: 0x08, pipeline: 0x0b, attribute: 0x0c } as const;
 const CONTINUATION = 0x10;
 const SHARED = 0x02;
+/** A guard against headers whose blocks form a loop. */
 const MOST_BLOCKS = 64;
 
 export interface Message {
