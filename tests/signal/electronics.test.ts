@@ -69,6 +69,21 @@ describe("the preamplifier", () => {
     expect(trace[399]).toBe(40_000);
   });
 
+  it.each([
+    [16, 30],
+    [16, 3],
+    [10, 120],
+    [1, 30],
+    [200, 30],
+  ])("rounds the start of a ramp as one pole does, at %d ns with a rise of %d ns", (period_in_ns, tau) => {
+    const settings = { period_in_ns, samples: 20, trigger_in_samples: 0, rise_in_ns: tau, decay_in_ns: 1e15 };
+    const fine = new Digitiser(completeElectronics(settings)).chargeSampling;
+    const perNs = 300 / period_in_ns;
+    const ramp = Array.from({ length: fine.samples }, (_, i) => perNs * i * fine.period);
+    const exact = (t: number) => 6.5 * perNs * (t + tau * Math.expm1(-t / tau));
+    expect(worst(traces(settings, ramp)[0], (i) => exact(i * period_in_ns))).toBeLessThan(0.51);
+  });
+
   it("saturates at both ends of the range", () => {
     expect(Math.max(...traces({ saturation_in_adc: 16383, baseline_in_adc: 1000 }, [1e6])[0])).toBe(15383);
     expect(Math.max(...traces({}, [1e11])[0])).toBe(65535 - 15000);

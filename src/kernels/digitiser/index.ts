@@ -73,7 +73,7 @@ function addDecay(trace: usize, count: i32, a1: f64, a2: f64): f64 {
 
 /**
  * Adds the preamplifier's output to `count` samples. The charge has `oversampling` values a sample,
- * `known` in all, and then stays as its last. `sections` holds b0 and a1 of the rise, at the charge's
+ * `known` in all, and then stays as its last. `sections` holds b0, b1 and a1 of the rise, at the charge's
  * sampling, and b0, b1, b2, a1, a2 of the decay, at the trace's. Returns the largest output.
  */
 export function addResponse(
@@ -86,13 +86,15 @@ export function addResponse(
   gain: f64,
 ): f64 {
   const riseB0 = load<f64>(sections);
-  const riseA1 = load<f64>(sections, 8);
-  const b0 = load<f64>(sections, 16);
-  const b1 = load<f64>(sections, 24);
-  const b2 = load<f64>(sections, 32);
-  const a1 = load<f64>(sections, 40);
-  const a2 = load<f64>(sections, 48);
+  const riseB1 = load<f64>(sections, 8);
+  const riseA1 = load<f64>(sections, 16);
+  const b0 = load<f64>(sections, 24);
+  const b1 = load<f64>(sections, 32);
+  const b2 = load<f64>(sections, 40);
+  const a1 = load<f64>(sections, 48);
+  const a2 = load<f64>(sections, 56);
   const last = <f64>load<f32>(charge + ((known - 1) << 2));
+  let chargeBefore: f64 = 0;
   let risen: f64 = 0;
   let x1: f64 = 0;
   let x2: f64 = 0;
@@ -105,7 +107,9 @@ export function addResponse(
   for (let i = 0; i < count; i++) {
     if (!settled) {
       for (; fine <= i * oversampling; fine++) {
-        risen = riseB0 * <f64>load<f32>(charge + (min(fine, known - 1) << 2)) - riseA1 * risen;
+        const chargeNow = <f64>load<f32>(charge + (min(fine, known - 1) << 2));
+        risen = riseB0 * chargeNow + riseB1 * chargeBefore - riseA1 * risen;
+        chargeBefore = chargeNow;
       }
       settled = fine >= known && abs(risen - last) <= 1e-8 * abs(last);
     }

@@ -1,7 +1,7 @@
 import { HpgeError } from "../../core/errors.js";
 import type { Kernel } from "../../core/kernel.js";
 import type { Random } from "../../core/random.js";
-import { rc, secondOrderCr } from "../../dsp/filters/circuits.js";
+import { secondOrderCr } from "../../dsp/filters/circuits.js";
 import { type Exports, kernel } from "../../generated/kernels/digitiser.js";
 import type { Sampling } from "../drift/pulse.js";
 import { seedKernelNoise } from "../seed-noise.js";
@@ -18,19 +18,32 @@ export interface Baselines {
 /** The length of the noise of a spectrum, and the addresses in the kernel that it is made with. */
 type ColouredNoise = Record<"length" | "trace" | "scratch" | "weights" | "twiddles", number>;
 
-/** The charge is sampled at least this finely, in ns, before the preamplifier smooths it. */
+/**
+ * The charge is sampled at least this finely, in ns, before the preamplifier smooths it. With the default electronics
+ * on the example ICPC, A/E is then within 0.09 % of its limit; 2 ns give 0.024 %, and 8 ns 0.35 %.
+ */
 const FINE_PERIOD = 4;
+/** Bounds the memory for the charge, where the period is over 64 ns. */
 const MOST_OVERSAMPLING = 16;
 /** The 1/f noise is the sum of four noises of equal power, low-passed at these frequencies in GHz. */
 const PINK_CORNERS = [1e-5, 1e-4, 1e-3, 1e-2];
 
+/**
+ * b0, b1 and a1 of one pole with the time constant `tau`, by the first-order hold: the filter is exact for a charge
+ * that is linear between samples. Both times are ns.
+ */
+function riseSection(tau: number, period: number): number[] {
+  const pole = Math.exp(-period / tau);
+  const meanDecay = (tau / period) * -Math.expm1(-period / tau);
+  return [1 - meanDecay, meanDecay - pole, -pole];
+}
+
 function sections(electronics: Electronics, finePeriod: number): Float64Array {
   const { rise_in_ns: rise, decay_in_ns: tau, second_decay: second } = electronics;
-  const lowPass = rise > 0 ? rc(rise).biquad(finePeriod) : { b0: 1, a1: 0 };
   // With no share in the second decay, a short one keeps its pole far from the first.
   const decay = secondOrderCr({ tau, tau2: second?.decay_in_ns ?? 1, fraction: second?.fraction ?? 0 });
   const { b0, b1, b2, a1, a2 } = decay.biquad(electronics.period_in_ns);
-  return Float64Array.of(lowPass.b0, lowPass.a1, b0, b1, b2, a1, a2);
+  return Float64Array.of(...riseSection(rise, finePeriod), b0, b1, b2, a1, a2);
 }
 
 /** Turns induced charge into ADC codes. */
