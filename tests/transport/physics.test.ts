@@ -135,6 +135,13 @@ describe("electrons", () => {
     expect(sum(energies)).toBe(0);
   });
 
+  it.each([0.3, 5])("leave as much in %d mm from a vacuum as from just under the surface", (thickness) => {
+    const [fromVacuum, fromInside] = [-1, 1e-6].map((z) =>
+      sum(shoot(inCylinder(10, thickness), 10_000, { kind: "electron", energy: 1000 }, [0, 0, z])),
+    );
+    expect(Math.abs(fromVacuum / fromInside - 1)).toBeLessThan(0.02);
+  });
+
   it("leave the same energy in a thin layer whatever the resolution", () => {
     const meanIn = (resolution: number) =>
       sum(shoot(inCylinder(10, 0.2, { resolution }), 4000, { kind: "electron", energy: 1000 }, [0, 0, -1])) /
