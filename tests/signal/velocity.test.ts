@@ -62,6 +62,13 @@ describe("the ADL models", () => {
     }
   });
 
+  it("keeps the speeds along <100> constant above 10 kV/cm", () => {
+    for (const drift of ["adl", "adl2016"]) {
+      const [held, strongest] = [1000, 10_000].map((strength) => speeds({ drift }, strength));
+      for (const along100 of [0, 3]) expect(strongest[along100] / held[along100]).toBeCloseTo(1, 3);
+    }
+  });
+
   it("refuses a temperature outside the fits' range", () => {
     expect(() => speeds({ temperature: 300 })).toThrow(/temperature: 300 is out of range.*40 to 120/);
   });

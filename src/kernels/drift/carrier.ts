@@ -49,8 +49,9 @@ const HARMONIC = 0;
 const SHARED_VALLEYS = 1;
 
 // A float's top bits are its logarithm, so they index 32 rows an octave of the squared field.
+// The rows reach from 2^-20 to just under 2^32 (V/mm)².
 const LEAST_SQUARED: f32 = 1.0 / 1048576;
-const MOST_SQUARED: f32 = 268435440;
+const MOST_SQUARED: f32 = 4294967040;
 const FIRST_ROW = (127 - 20) << 5;
 
 /** The field at the last point that `velocityAt` saw in the crystal. */

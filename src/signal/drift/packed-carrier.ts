@@ -6,10 +6,12 @@ import type { CarrierKind, Valleys, VelocityLaw } from "./velocity-law.js";
 
 const FORMS = { harmonic: 0, sharedValleys: 1, separateValleys: 2 } as const;
 
-// The kernel's table: squared fields from 2^-20 to 2^28 (V/mm)², in even steps within each octave.
+// The kernel's table: squared fields from 2^-20 to 2^32 (V/mm)², evenly spaced within each octave.
+// A valley feels up to 3.5 times the true field, so that covers 18 kV/mm, which is beyond breakdown.
+// With 32 rows an octave the velocities are within 1e-4 of their formulas (tests/signal/velocity.test.ts).
 const FIRST_OCTAVE = -20;
 const ROWS_PER_OCTAVE = 32;
-const ROWS = 48 * ROWS_PER_OCTAVE + 1;
+const ROWS = 52 * ROWS_PER_OCTAVE + 1;
 const COLUMNS = 8;
 
 const BOLTZMANN_IN_V_PER_K = 8.617333e-5;
@@ -17,7 +19,7 @@ const BOLTZMANN_IN_V_PER_K = 8.617333e-5;
 const COULOMB_OF_ONE_CHARGE = 1.439965e-6;
 const LIGHT_IN_MM_PER_NS = 299.792458;
 const ELECTRON_MASS_IN_EV = 510999;
-/** Of electrons and of holes in germanium, in electron masses. */
+/** The conductivity masses of electrons and of holes in germanium, in electron masses. */
 const THERMAL_MASSES = [0.12, 0.21] as const;
 const NO_VALLEYS: Valleys = { axes: [], masses: { longitudinal: 1, transverse: 1 } };
 
