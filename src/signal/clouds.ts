@@ -19,14 +19,20 @@ export interface Cloud extends ActiveDeposit {
   readonly covariance: readonly [number, number, number, number, number, number];
 }
 
-/** Deposits merge within twice a cloud's first FWHM, and at most within this many mm. */
+// The figures below are changes of A/E, for tracks of 2039 keV and 1 or 2 mm in the example ICPC.
+
+/**
+ * Deposits merge within twice a cloud's first FWHM, and at most within this many mm. Against no merging, that changes
+ * 0.03 %, and takes a sixth of the work for 50 steps.
+ */
 const MERGING_MM = 0.2;
-/** In the n+ layer, their depths must also agree within this many mm. */
+/** In the n+ layer, their depths must also agree within this many mm: 2 % of a transition layer of 0.5 mm. */
 const MERGING_DEPTH_MM = 0.01;
 /** A typical drift speed in mm/ns, which turns a delay into a distance. */
 const SPEED = 0.1;
-/** The σ of a typical cloud over its drift, in mm, and the distance from which clouds no longer act on each other. */
+/** The σ of a typical cloud over its drift, in mm. Half or twice that changes up to 0.2 %. */
 const TYPICAL_SIGMA = 0.2;
+/** Clouds further apart do not repel each other. Half of it changes 0.08 %, and twice 0.02 %. */
 const REACH_MM = 3;
 
 function squaredDistance(
@@ -65,27 +71,34 @@ function merge(group: readonly ActiveDeposit[], variance: number, medium: Medium
   const { start, delay } = group[0];
   if (group.length === 1)
     return { start, energy, delay, repelling: energy, covariance: [variance, variance, variance, 0, 0, 0] };
-  const mean = (value: (deposit: ActiveDeposit) => number): number =>
-    group.reduce((sum, deposit) => sum + deposit.energy * value(deposit), 0) / energy;
-  const [x, y, z, moved] = (["x", "y", "z", "moved"] as const).map((key) => mean((each) => each.start[key]));
-  const centre = { x, y, z };
-  const moment = (a: keyof typeof centre, b: keyof typeof centre): number =>
-    mean((each) => (each.start[a] - centre[a]) * (each.start[b] - centre[b])) + (a === b ? variance : 0);
+  let [x, y, z, moved, meanDelay] = [0, 0, 0, 0, 0];
+  for (const each of group) {
+    const share = each.energy / energy;
+    x += share * each.start.x;
+    y += share * each.start.y;
+    z += share * each.start.z;
+    moved += share * each.start.moved;
+    meanDelay += share * each.delay;
+  }
+  let [xx, yy, zz, xy, xz, yz] = [variance, variance, variance, 0, 0, 0];
+  for (const each of group) {
+    const share = each.energy / energy;
+    const [dx, dy, dz] = [each.start.x - x, each.start.y - y, each.start.z - z];
+    xx += share * dx * dx;
+    yy += share * dy * dy;
+    zz += share * dz * dz;
+    xy += share * dx * dy;
+    xz += share * dx * dz;
+    yz += share * dy * dz;
+  }
   // Beside a concave surface the centre can lie outside the crystal.
   const cell = medium.cellAt(x, y, z);
   return {
     start: cell ? { x, y, z, cell, moved } : { ...start, moved },
     energy,
-    delay: mean((each) => each.delay),
+    delay: meanDelay,
     repelling: energy,
-    covariance: [
-      moment("x", "x"),
-      moment("y", "y"),
-      moment("z", "z"),
-      moment("x", "y"),
-      moment("x", "z"),
-      moment("y", "z"),
-    ],
+    covariance: [xx, yy, zz, xy, xz, yz],
   };
 }
 

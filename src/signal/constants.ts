@@ -1,4 +1,4 @@
-/** keV for each electron-hole pair in germanium. */
+/** keV for each electron-hole pair in germanium near 77 K. */
 export const PAIR_ENERGY = 2.95e-3;
 export const FWHM_PER_SIGMA = Math.sqrt(8 * Math.LN2);
 
@@ -11,6 +11,7 @@ export interface PairMaterial {
   readonly permittivity: number;
 }
 
+/** SolidStateDetectors.jl's values. */
 export const GERMANIUM: PairMaterial = { pairEnergy: PAIR_ENERGY, fanoFactor: 0.129, permittivity: 16 };
 
 /** With the seed and an event, each of these keys a stream of random numbers. */

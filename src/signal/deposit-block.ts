@@ -35,6 +35,7 @@ export interface DepositBlock {
   time: Float64Array;
 }
 
+/** Far above any real deposit, and far below the overflow of single precision. */
 const MOST_KEV = 1e12;
 
 /** Refuses a block whose columns do not fit together, or hold anything but numbers. */
@@ -70,6 +71,19 @@ export function allocateDepositBlock(events: number, steps: number): DepositBloc
     z: new Float64Array(steps),
     energy: new Float64Array(steps),
     time: new Float64Array(steps),
+  };
+}
+
+/** An event for each point, numbered from 0, with one deposit of `energy` keV. The block shares the points' arrays. */
+export function singleSites({ x, y, z }: Pick<DepositBlock, "x" | "y" | "z">, energy: number): DepositBlock {
+  return {
+    eventNumbers: Float64Array.from(x.keys()),
+    offsets: Uint32Array.from({ length: x.length + 1 }, (_, event) => event),
+    x,
+    y,
+    z,
+    energy: new Float64Array(x.length).fill(energy),
+    time: new Float64Array(x.length),
   };
 }
 

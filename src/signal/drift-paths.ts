@@ -19,6 +19,7 @@ export interface DriftPath {
   readonly reachedContact: boolean;
 }
 
+/** The mean distance between points is at most this, which leaves room for a change of speed within a step. */
 const SPACING_MM = 0.4;
 // Where the parts of a `PathNode` (src/kernels/drift/path.ts) lie.
 const ARRIVING = 4;

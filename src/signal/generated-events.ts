@@ -11,6 +11,8 @@ import { edgesOf, encloses } from "../geometry/plane.js";
 import { STREAM } from "./constants.js";
 import { allocateDepositBlock, type DepositBlock, sliceDepositBlock } from "./deposit-block.js";
 
+// The weights, shares and distances here are made up, as the events are. docs/signals.md lists them.
+
 /** A part of the spectrum: its energy in keV, its weight, and the share of its events that have one site. */
 type Component = readonly [energy: number, weight: number, singleSite: number];
 
@@ -35,12 +37,15 @@ const CONTINUA: readonly Component[] = [
 
 const COMPONENTS = [...PEAKS, ...CONTINUA];
 const TOTAL_WEIGHT = COMPONENTS.reduce((sum, [, weight]) => sum + weight, 0);
+/** keV. */
 const ELECTRON_MASS = 510.999;
+/** keV, of the continua. */
 const LEAST_ENERGY = 30;
 const MOST_SITES = 4;
 /** The chance of a further site after the second, and the mean distance between sites in mm. */
 const FURTHER_SITE = 0.4;
 const MEAN_FREE_PATH = 18;
+// Guards against endless loops.
 const MOST_SITE_TRIES = 50;
 const MOST_TRIES = 1e6;
 

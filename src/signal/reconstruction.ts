@@ -5,6 +5,7 @@ import { germaniumChain } from "../dsp/germanium/chain.js";
 import { warnOfShortWindows } from "../dsp/germanium/readout.js";
 import type { Electronics } from "./electronics/settings.js";
 
+// The stated limits of `hpge run`: a slow drift and a short energy filter must fit after the trigger.
 const LEAST_NS_AFTER_TRIGGER = 5000;
 const FEWEST_SAMPLES = 8;
 

@@ -1,9 +1,9 @@
 import { SURFACE_TOLERANCE } from "./sensor.js";
 import type { ChargeSettings } from "./settings.js";
 
-/** Of holes in the n+ layer, in mm²/ns (279 cm²/s). */
+/** Of holes in the n+ layer, in mm²/ns (279 cm²/s): SolidStateDetectors.jl's value for germanium. */
 const LAYER_DIFFUSION = 2.79e-5;
-/** For a below this, the limits for an infinite lifetime are more precise than the formulas. */
+/** Below this value of `a` (see the class), the limits for an infinite lifetime are more precise than the formulas. */
 const NEGLIGIBLE_DECAY = 1e-3;
 
 /** The arguments of `addDiffused` in src/kernels/drift/transition.ts. */
@@ -36,6 +36,7 @@ export class TransitionLayer {
     return a < NEGLIGIBLE_DECAY ? s : (Math.exp(a * (s - 1)) * Math.expm1(-2 * a * s)) / Math.expm1(-2 * a);
   }
 
+  /** How the carriers from a distance in mm arrive: the mean time of first passage is that of those that do. */
   passage(distance: number): Passage {
     const [a, s] = [this.#a, 1 - distance / this.#thickness];
     const crossingTime = this.#thickness ** 2 / LAYER_DIFFUSION;

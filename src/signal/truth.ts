@@ -13,7 +13,7 @@ export const TRUTH_UNITS = {
   drift_time: "ns",
 } as const;
 
-/** What went into each waveform. */
+/** What went into each waveform. Energies are keV, positions mm and times ns. */
 export interface Truth {
   /** Deposited in the crystal. */
   readonly energy: Float64Array;
@@ -33,6 +33,7 @@ export interface Truth {
   readonly drift_time: Float64Array;
 }
 
+/** mm. It defines `n_sites`. */
 const SITE_RADIUS = 2;
 
 export function allocateTruth(events: number): Truth {

@@ -61,6 +61,7 @@ export interface WaveformSimulator {
   simulate(block: DepositBlock, reuse?: WaveformBlock["values"]): WaveformBlock;
 }
 
+/** It defines `unfinishedEvents`. */
 const UNFINISHED_SHARE = 0.01;
 
 export function noLosses(): Losses {

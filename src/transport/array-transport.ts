@@ -47,7 +47,7 @@ export function arrayTransport(
     transporter.seed(random);
     const decays: Deposit[][] = [];
     for (const { rate, draw } of emitters) {
-      // The steps of a chain make separate hits, so only the mean number of each matters.
+      // The members of a decay chain make separate hits, so only the mean number of each matters.
       for (let left = rate - random.uniform(); left > 0; left--) {
         transporter.run.startEvent();
         if (direction) for (const particle of draw(random)) transporter.emit(particle, vertex, direction);

@@ -31,6 +31,7 @@ function twoNeutrinoDensity(energy: number): number {
   return k * left * left * left * left * left * (1 + k * (2 + k * (4 / 3 + k * (1 / 3 + k / 30))));
 }
 
+/** For rejection sampling: the largest value at every 10 keV, and a margin for the peak between them. */
 const TWO_NEUTRINO_CEILING =
   1.001 * Math.max(...Array.from({ length: 200 }, (_, step) => twoNeutrinoDensity(10 * step)));
 

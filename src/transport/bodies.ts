@@ -1,4 +1,4 @@
-import type { Assembly } from "../assembly/assembly.js";
+import { type Assembly, isAssembly } from "../assembly/assembly.js";
 import { GERMANIUM } from "../assembly/materials.js";
 import { inRange, oneOf } from "../core/check-range.js";
 import { HpgeError } from "../core/errors.js";
@@ -40,13 +40,13 @@ export interface EndCap {
   readonly gap?: number;
 }
 
-/** How far the chords of the dead layer's inner face may stray from its arcs, in mm. */
+/** How far the chords of the dead layer's inner face may stray from its arcs, in mm: 0.5 % of a layer of 1 mm. */
 const ARC_TOLERANCE = 0.005;
 /** A solid's reach is measured in this many directions, which overstates its radius by at most 0.03 %. */
 const REACH_DIRECTIONS = 128;
 
 export function isGermanium(detector: Detector | Assembly): boolean {
-  return !("semiconductor" in detector) || detector.semiconductor.material.name === GERMANIUM.name;
+  return !isAssembly(detector) || detector.semiconductor.material.name === GERMANIUM.name;
 }
 
 function cylinderAround(solid: Solid): Cylinder {
@@ -74,7 +74,7 @@ export function placedCrystal(placement: Placement): Body {
 
 /** The whole crystal, dead layer included, in its own coordinates. Contacts and passive parts are left out. */
 export function crystalOf(detector: Detector | Assembly): Body {
-  if (!("semiconductor" in detector))
+  if (!isAssembly(detector))
     return placedCrystal({ detector, uid: 0, position: [0, 0, 0], rotation: 0, flipped: false });
   const { solid, material } = detector.semiconductor;
   if (!isGermanium(detector)) {
@@ -89,7 +89,7 @@ export function crystalOf(detector: Detector | Assembly): Body {
 /** The germanium inside the dead layer, and then, if there is such a layer, the whole crystal. */
 export function activeThenDead(detector: Detector | Assembly): Body[] {
   const crystal = crystalOf(detector);
-  if ("semiconductor" in detector) {
+  if (isAssembly(detector)) {
     const { solid, lithiumLayer } = detector.semiconductor;
     if (!lithiumLayer) return [crystal];
     const layers = detector.contacts.filter(({ id }) => lithiumLayer.contactIds.includes(id));

@@ -63,8 +63,8 @@ export class Cascade {
       this.#levels.reduce((sum, { feeding }) => sum + feeding, 0),
     );
     // The parent and each transition give at most one photon, or else an electron and the shell's X-ray and rest.
-    const steps = 1 + Math.max(0, ...this.#levels.map(({ energy }) => this.#longestFrom(energy)));
-    this.mostParticles = isSealed ? steps : 3 * steps;
+    const emissions = 1 + Math.max(0, ...this.#levels.map(({ energy }) => this.#longestFrom(energy)));
+    this.mostParticles = isSealed ? emissions : 3 * emissions;
   }
 
   #longestFrom(energy: number): number {

@@ -10,6 +10,7 @@ export interface Cone {
   readonly share: number;
 }
 
+/** Of the prism, which is then 0.12 % wider than the cylinder. That costs time only. */
 const CORNERS = 64;
 
 /**

@@ -37,10 +37,11 @@ const PEAK_WINDOW = 0.5;
  * that takes too long, and sampling stops short.
  */
 const LARGEST_VARIANCE = 200;
-/** The error is first trusted after this many times 1/precision² photons. */
+/** The error is first trusted after this many times 1/precision² photons: 10,000 by default. */
 const LEAST_SAMPLE = 0.25;
 /** V is first compared with its limit after this many photons. At the limit they hold 400 counts. */
 const PHOTONS_BEFORE_GIVING_UP = 80_000;
+/** The error is checked after each batch. */
 const PHOTONS_PER_BATCH = 1000;
 /** This lets photons through about 100 absorption lengths, where the efficiency is of no interest any more. */
 const LEAST_COVER_SCALE = 1 / 64;

@@ -7,7 +7,7 @@ import { LINE_ENERGIES } from "./constants.js";
 import { DECAY_SCHEMES, type DecayScheme } from "./decay-data.js";
 import type { Particle } from "./transporter.js";
 
-/** One kind of decay, whose particles come at the same time. A source has one, or one for each step of its chain. */
+/** One kind of decay, whose particles come at the same time. A source has one, or one for each member of its chain. */
 export interface Emitter {
   /** How often it occurs for each decay of the source. */
   readonly rate: number;

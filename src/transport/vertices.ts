@@ -1,7 +1,8 @@
-import type { Assembly } from "../assembly/assembly.js";
+import { type Assembly, isAssembly } from "../assembly/assembly.js";
 import { HpgeError } from "../core/errors.js";
 import type { Random } from "../core/random.js";
 import type { Vector3 } from "../csg/solid.js";
+import { plusScaled } from "../csg/vector.js";
 import type { Detector } from "../geometry/detector.js";
 import { pointSampler } from "../geometry/sampling.js";
 import { SURFACES } from "../metadata/shape.js";
@@ -21,16 +22,17 @@ export interface CrystalVolume {
   contains(point: Vector3): boolean;
 }
 
-/** The length of the segments that find a surface, as a share of the crystal's smallest size. */
+/**
+ * The length of the segments that find a surface, as a share of the crystal's smallest size. The points are uniform
+ * except within that length of an edge, and the tries for each point go as its inverse.
+ */
 const SEGMENT_SHARE = 0.02;
+/** Bisection puts a point within 1e-9 of that length from the surface. */
 const HALVINGS = 30;
+/** A guard against a crystal without volume. */
 const MOST_TRIES = 1_000_000;
 
-const moved = (from: Vector3, direction: Vector3, by: number): Vector3 => [
-  from[0] + by * direction[0],
-  from[1] + by * direction[1],
-  from[2] + by * direction[2],
-];
+type VertexAttempt = (random: Random) => Vector3 | undefined;
 
 function repeated(attempt: VertexAttempt): VertexSampler {
   return (random) => {
@@ -41,8 +43,6 @@ function repeated(attempt: VertexAttempt): VertexSampler {
     throw new HpgeError("the crystal has no volume", { remedy: "Check its geometry." });
   };
 }
-
-type VertexAttempt = (random: Random) => Vector3 | undefined;
 
 function bulkAttempt({ bounds: { x, y, radius, bottom, top }, contains }: CrystalVolume): VertexAttempt {
   return (random) => {
@@ -61,9 +61,9 @@ function surfaceAttempt(crystal: CrystalVolume): VertexAttempt {
     let inside = inBulk(random);
     if (!inside) return undefined;
     const direction = isotropic(random);
-    if (crystal.contains(moved(inside, direction, length))) return undefined;
+    if (crystal.contains(plusScaled(inside, direction, length))) return undefined;
     for (let halving = 1; halving <= HALVINGS; halving++) {
-      const further = moved(inside, direction, length / 2 ** halving);
+      const further = plusScaled(inside, direction, length / 2 ** halving);
       if (crystal.contains(further)) inside = further;
     }
     return inside;
@@ -77,7 +77,7 @@ export function regionSampler(
   crystal: CrystalVolume,
 ): VertexSampler {
   const isWhole = region === "bulk" || region === "surface";
-  if (!("semiconductor" in detector)) {
+  if (!isAssembly(detector)) {
     const sample = pointSampler(detector, isWhole ? { region } : { surface: region });
     return (random) => {
       const [x, y, z] = sample(random);
@@ -98,7 +98,7 @@ export function discSampler(centre: Vector3, direction: Vector3, diameter: numbe
     // A random direction less its part along the beam has a uniform azimuth about the beam.
     const any = isotropic(random);
     const along = (any[0] * direction[0] + any[1] * direction[1] + any[2] * direction[2]) / length ** 2;
-    const across = moved(any, direction, -along);
-    return moved(centre, across, ((diameter / 2) * Math.sqrt(random.uniform())) / Math.hypot(...across));
+    const across = plusScaled(any, direction, -along);
+    return plusScaled(centre, across, ((diameter / 2) * Math.sqrt(random.uniform())) / Math.hypot(...across));
   };
 }

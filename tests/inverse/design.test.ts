@@ -76,7 +76,7 @@ describe("a cylinder between two plates", () => {
 });
 
 longTest(
-  "makes a BEGe as high as its depletion voltage allows, and the diode holds at high accuracy",
+  "makes a BEGe as high as its depletion voltage allows, and the diode holds at normal and high accuracy",
   async () => {
     const design = await designDetector(example("bege"), {
       accuracy: "draft",
@@ -84,7 +84,10 @@ longTest(
       maxDepletionVoltage: 1500,
     });
     expect(design.limits).toEqual([{ quantity: "depletionVoltage", limit: 1500, binds: true }]);
-    const field = await solveField(createDetector(describeLegend(design.diode)), { accuracy: "high" });
+    expect(design.dimensions.height_in_mm).toBe(Number(design.dimensions.height_in_mm.toFixed(2)));
+    const diode = createDetector(describeLegend(design.diode));
+    expect((await solveField(diode)).depletionVoltage).toBeLessThanOrEqual(1500);
+    const field = await solveField(diode, { accuracy: "high" });
     expect(field.depletionVoltage).toBeLessThanOrEqual(1500);
     expect(field.depletionVoltage).toBeGreaterThan(1497);
     expect(field.bias).toBe(Math.ceil(design.performance.depletionVoltage + 500));

@@ -1,6 +1,8 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import type { Field } from "../../src/field/field.js";
 import { inducedSignal, waveformSimulator } from "../../src/signal/index.js";
+import { longTest } from "../support/needs.js";
+import { mean } from "../support/numbers.js";
 import { currentAmplitude, exampleField, GAP, largestDifference, plateField, singleSites } from "./fields.js";
 import { plainVelocity } from "./plain-velocity.js";
 
@@ -38,10 +40,10 @@ function arrival(energy: number, options, widest: number) {
 
 describe("a cloud", () => {
   it.each([{ cloud: "analytic" }, { carriers: 2000 }])("diffuses as Einstein's relation says: %j", (mode) => {
-    const { mean, sigma, share } = arrival(1000, { ...mode, repulsion: false, cloudSize: 0 }, 4);
+    const { mean: time, sigma, share } = arrival(1000, { ...mode, repulsion: false, cloudSize: 0 }, 4);
     const expected = Math.sqrt((2 * DIFFUSION * DEPTH) / SPEED) / SPEED;
     expect(Math.abs(sigma / expected - 1)).toBeLessThan(0.06);
-    expect(mean).toBeCloseTo(DEPTH / SPEED, 0);
+    expect(time).toBeCloseTo(DEPTH / SPEED, 0);
     expect(share).toBeCloseTo(1, 3);
   });
 
@@ -116,6 +118,33 @@ describe("in an inverted coax, the current's amplitude", () => {
       }
     },
   );
+
+  const relativeScatter = (values: number[]) =>
+    Math.sqrt(mean(values.map((value) => (value / mean(values) - 1) ** 2)));
+
+  longTest("scatters by about 0.01 % with a hundred packets", () => {
+    const amplitudes = Array.from({ length: 30 }, (_, seed) =>
+      amplitude(track(2039, 1), { carriers: 100, seed }),
+    );
+    expect(relativeScatter(amplitudes)).toBeLessThan(1.5e-4);
+  });
+
+  it("scatters by about 0.05 % at 200 keV from the rounding to ADC codes", () => {
+    const count = 100;
+    const block = singleSites({
+      x: Array(count).fill(25),
+      y: Array(count).fill(0),
+      z: Array(count).fill(74),
+    });
+    block.energy.set(block.energy.map((_, event) => 195 + event / 10));
+    const electronics = { samples: 256, trigger_in_samples: 0, baseline_in_adc: 0 };
+    const { values } = waveformSimulator(icpc, { noise: false, electronics }).simulate(block);
+    const amplitudes = Array.from(block.energy, (energy, event) => {
+      const codes = Float32Array.from(values.subarray(256 * event, 256 * (event + 1)));
+      return (currentAmplitude(codes, 16) * codes[255]) / energy;
+    });
+    expect(relativeScatter(amplitudes)).toBeLessThan(5.5e-4);
+  });
 
   it("hardly depends on how finely a track is divided", () => {
     const [coarse, fine] = [40, 400].map((steps) => amplitude(track(2039, steps, 1), { cloud: "analytic" }));

@@ -31,7 +31,7 @@ describe("a strip detector", () => {
           (t) => Math.min(z + ELECTRON * t, THICKNESS),
         ];
         const exact = (t: number) => weightsAt(x, holeAt(t))[index] - weightsAt(x, electronAt(t))[index];
-        expect(largestDifference(charge, exact)).toBeLessThan(3e-4);
+        expect(largestDifference(charge, exact)).toBeLessThan(1.5e-4);
       }
     }
   });

@@ -7,13 +7,19 @@ import { createDetector } from "../../src/geometry/detector.js";
 import { samplePoints } from "../../src/geometry/sampling.js";
 import { loadDetector } from "../../src/jobs/detector/load-detector.js";
 import { describeSiggen } from "../../src/metadata/siggen.js";
+import { Drifter, NODE_FLOATS } from "../../src/signal/drift/drifter.js";
 import { driftPaths, inducedSignal, parseDriftTable, waveformSimulator } from "../../src/signal/index.js";
+import { planReadout } from "../../src/signal/readout.js";
+import { sensorOf } from "../../src/signal/sensor.js";
+import { chargeSettings } from "../../src/signal/settings.js";
 import { referenceCases, referenceDrift } from "../references/index.js";
 import { sharedData } from "../support/environment.js";
 import { describeNeeding, longTest } from "../support/needs.js";
 import { crossing, exampleField, GAP, largestDifference, plateField, singleSites } from "./fields.js";
 import { plainVelocity } from "./plain-velocity.js";
 
+/** Where a `PathNode` of the kernel has its time. */
+const NODE_TIME = 16;
 const [HOLE, ELECTRON] = [0.08132, 0.10828];
 
 describe("between plates", () => {
@@ -70,6 +76,12 @@ describe("between plates", () => {
     );
   });
 
+  it("takes a deposit up to 1 µm outside the crystal", () => {
+    const block = singleSites({ x: [20.0009, 20.0011], y: [0, 0], z: [10, 10] });
+    const { truth, losses } = waveformSimulator(field, { ideal: true }).simulate(block);
+    expect([...truth.collected_energy, losses.outsideSteps]).toEqual([expect.closeTo(1, 5), 0, 1]);
+  });
+
   it("refuses a deposit outside the crystal, or one that is no number", () => {
     expect(() => inducedSignal(field, [{ x: 25, y: 0, z: 5, energy: 1 }])).toThrow(
       /\(25, 0, 5\) lies outside plates/,
@@ -79,9 +91,9 @@ describe("between plates", () => {
   });
 });
 
-/** One carrier's weighting potential at each ns, by the mid-point rule, until it leaves the crystal. */
-function plainWeighting(field, carrier: string, start: number[]) {
-  const velocity = ([x, y, z]: number[]) => {
+/** A carrier's velocity as a function of its position; undefined outside the crystal. */
+function plainVelocities(field, carrier: string) {
+  return ([x, y, z]: number[]) => {
     const r = Math.hypot(x, y);
     const here = fieldAt(field, r, z);
     return (
@@ -89,13 +101,21 @@ function plainWeighting(field, carrier: string, start: number[]) {
       plainVelocity("adl2016", carrier, [(here.fieldR * x) / r, (here.fieldR * y) / r, here.fieldZ], 77)
     );
   };
+}
+
+/** One step of the mid-point rule, `h` ns long. */
+function midPointStep(velocity, p: number[], h: number) {
+  const v = velocity(p);
+  const middle = velocity(p.map((c, i) => c + (v[i] * h) / 2)) ?? v;
+  return p.map((c, i) => c + middle[i] * h);
+}
+
+/** One carrier's weighting potential at each ns, until it leaves the crystal. */
+function plainWeighting(field, carrier: string, start: number[]) {
+  const velocity = plainVelocities(field, carrier);
   const values = [];
-  for (let p = start; velocity(p); ) {
+  for (let p = start; velocity(p); p = midPointStep(velocity, p, 1))
     values.push(fieldAt(field, Math.hypot(p[0], p[1]), p[2]).weightingPotential);
-    const v = velocity(p);
-    const middle = velocity(p.map((c, i) => c + v[i] / 2)) ?? v;
-    p = p.map((c, i) => c + middle[i]);
-  }
   return values;
 }
 
@@ -114,6 +134,40 @@ describe("in real shapes", () => {
         expect(largestDifference(plain, (t) => plain[0] + sign * found[t])).toBeLessThan(3e-3);
       }
     }
+  });
+
+  it.each(["icpc", "ppc"])("a step in the %s errs by under 10 µm, and 3e-4 of the bias", async (name) => {
+    const field = await exampleField(name);
+    const sensor = sensorOf(field);
+    const drifter = new Drifter(field, chargeSettings({}, sensor), planReadout(sensor, {}));
+    const velocity = plainVelocities(field, "hole");
+    const potentialAt = ([x, y, z]: number[]) => fieldAt(field, Math.hypot(x, y), z).potential;
+    const { x, y, z } = samplePoints(field.detector, 6, { region: "active", seed: 4 });
+    for (const i of x.keys()) {
+      const count = drifter.drift("hole", drifter.startNear(x[i], y[i], z[i]));
+      const floats = drifter.nodes(count);
+      const nodes = Array.from({ length: count }, (_, node) => floats.subarray(node * NODE_FLOATS));
+      // The last step ends on the contact, beyond which the plain steps have no field.
+      for (let node = 1; node < count - 1; node++) {
+        const [from, to] = [nodes[node - 1], nodes[node]];
+        let p = [...from.subarray(0, 3)];
+        for (let part = 0; part < 30; part++)
+          p = midPointStep(velocity, p, (to[NODE_TIME] - from[NODE_TIME]) / 30);
+        expect(Math.hypot(...p.map((c, axis) => c - to[axis]))).toBeLessThan(0.01);
+        expect(Math.abs(potentialAt(p) - potentialAt([...to.subarray(0, 3)]))).toBeLessThan(
+          3e-4 * field.bias,
+        );
+      }
+    }
+  });
+
+  it("the sampling period does not change a pulse", async () => {
+    const field = await exampleField("icpc");
+    const [fine, coarse] = [0.5, 16].map(
+      (period) =>
+        inducedSignal(field, [{ x: 20, y: 5, z: 40, energy: 1 }], { period, samples: 1600 / period }).charge,
+    );
+    expect(largestDifference(coarse, (i) => fine[32 * i])).toBeLessThan(1e-6);
   });
 
   it.each(["bege", "icpc", "ppc", "coax"])(
@@ -194,7 +248,7 @@ describe("in real shapes", () => {
 });
 
 it.each(referenceCases("pulses"))(
-  "$name has the reference t10, t50 and t90, within 0.5 % or 2 ns",
+  "$name has the reference t10, t50 and t90, within 0.3 ns",
   async ({ detector, probes }) => {
     const [field, drift] = [await solveField(await loadDetector(detector)), referenceDrift()];
     for (const probe of probes) {
@@ -202,7 +256,7 @@ it.each(referenceCases("pulses"))(
       const { charge } = inducedSignal(field, [deposit], { drift });
       for (const level of [10, 50, 90]) {
         const expected = probe[`t${level}_in_ns`];
-        expect(Math.abs(crossing(charge, level) - expected)).toBeLessThan(Math.max(2, 0.005 * expected));
+        expect(Math.abs(crossing(charge, level) - expected)).toBeLessThan(0.3);
       }
     }
   },

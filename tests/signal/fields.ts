@@ -57,14 +57,15 @@ export function largestDifference(found: ArrayLike<number>, expected: (i: number
   return Array.from(found).reduce((most, value, i) => Math.max(most, Math.abs(value - expected(i))), 0);
 }
 
-/** A/E as LEGEND takes it, from a charge sampled at 1 ns: the current's peak after three moving means of 48 ns. */
-export function currentAmplitude(charge: Float32Array) {
+/** A/E as LEGEND takes it, from a charge sampled every `period` ns: the current's peak after three moving means of 48 ns. */
+export function currentAmplitude(charge: Float32Array, period = 1) {
+  const width = 48 / period;
   let current = Float64Array.from(charge, (value, i) => value - (charge[i - 1] ?? 0));
   for (let pass = 0; pass < 3; pass++) {
     let sum = 0;
     current = current.map((value, i, all) => {
-      sum += value - (all[i - 48] ?? 0);
-      return sum / 48;
+      sum += value - (all[i - width] ?? 0);
+      return sum / width;
     });
   }
   return Math.max(...current) / charge[charge.length - 1];

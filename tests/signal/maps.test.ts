@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import type { Field } from "../../src/field/field.js";
+import { fieldAt } from "../../src/field/field-at.js";
 import { samplePoints } from "../../src/geometry/sampling.js";
 import {
   driftTimeMaps,
@@ -35,25 +36,22 @@ describe("drift-time maps", () => {
     expect([known(50, 1), known(50, 0), known(1, 140)]).toEqual([true, false, false]);
   });
 
-  it("hold the time of the holes' largest current, which is later at 45°", () => {
+  it("hold the time of the holes' largest current within 1 ns, which is later at 45°", () => {
     const { r, z, along100, along110 } = driftTimeMaps(field, { spacing: 4 });
-    for (const [column, row] of [
-      [9, 6],
-      [8, 12],
-      [5, 20],
-      [2, 8],
-    ]) {
-      const node = column * z.length + row;
-      for (const [map, angle] of [
-        [along100, 0],
-        [along110, Math.PI / 4],
-      ] as const) {
-        const { holes } = inducedSignal(field, [
-          { x: r[column] * Math.cos(angle), y: r[column] * Math.sin(angle), z: z[row], energy: 1 },
-        ]);
-        expect(Math.abs(map[node] - peakCurrentSample(holes))).toBeLessThan(2);
-      }
-    }
+    const isActive = (node: number) =>
+      fieldAt(field, r[Math.floor(node / z.length)], z[node % z.length])?.depleted;
+    const nodes = [...along100.keys()].filter((node) => node >= z.length && isActive(node));
+    const misses = [along100, along110].flatMap((map, plane) =>
+      nodes.map((node) => {
+        const [radius, angle] = [r[Math.floor(node / z.length)], (plane * Math.PI) / 4];
+        const site = { x: radius * Math.cos(angle), y: radius * Math.sin(angle), z: z[node % z.length] };
+        const { holes } = inducedSignal(field, [{ ...site, energy: 1 }], { samples: 2000 });
+        return Math.abs(map[node] - peakCurrentSample(holes));
+      }),
+    );
+    expect(misses.length).toBeGreaterThan(300);
+    expect(misses.filter((miss) => miss <= 1).length / misses.length).toBeGreaterThan(0.95);
+    expect(Math.max(...misses)).toBeLessThan(3);
     expect(along110[9 * z.length + 6]).toBeGreaterThan(1.02 * along100[9 * z.length + 6]);
   });
 
@@ -72,15 +70,21 @@ describe("drift-time maps", () => {
 });
 
 describe("a pulse library", () => {
-  it("gives the drifted pulse between its nodes and angles, with an error that falls with the spacing", () => {
-    const [coarse, fine] = [6, 2].map((spacing) => pulseLibrary(field, { spacing, samples: 2500 }));
+  it("gives the drifted pulse between its nodes and angles, with the errors that the manual states", () => {
+    const [coarse, fine] = [5, 2].map((spacing) => pulseLibrary(field, { spacing, samples: 2500 }));
     const block = singleSites({ x: [23.1, -7.3], y: [9.4, 14.9], z: [21.3, 50.7] });
     const direct = waveformSimulator(field, { ideal: true }).simulate(block).values;
     const interpolated = waveformSimulator(field, { ideal: true, library: fine }).simulate(block).values;
     expect(largestDifference(interpolated, (i) => direct[i])).toBeLessThan(0.02);
-    const [wide, narrow] = [coarse, fine].map((library) => libraryError(field, library));
-    expect(narrow.driftTime.median).toBeLessThan(Math.min(1, wide.driftTime.median / 2));
-    expect(narrow.current.percentile95).toBeLessThan(0.01);
+    for (const [library, stated] of [
+      [coarse, [1.3, 10, 0.003, 0.01]],
+      [fine, [0.3, 2.7, 0.0014, 0.007]],
+    ] as const) {
+      const { driftTime, current } = libraryError(field, library);
+      const found = [driftTime, current].flatMap(({ median, percentile95 }) => [median, percentile95]);
+      // The manual rounds its figures.
+      for (const [i, error] of found.entries()) expect(error).toBeLessThan(1.1 * stated[i]);
+    }
   });
 
   longTest("gives no signal from undepleted germanium, where its padding holds pulses", async () => {

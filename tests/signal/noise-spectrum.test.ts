@@ -103,7 +103,7 @@ describe("the figures of noise", () => {
 
   it("lie, by default, within those of LEGEND's channels", () => {
     const { baselineRms, neighbourCorrelation, currentRms } = noiseFigures(baselines({ samples: 2800 }, 50));
-    expectClose([baselineRms.val], [(14 + 22.3) / 2], (22.3 - 14) / 2);
+    expectClose([baselineRms.val], [15], 0.5);
     expectClose([neighbourCorrelation.val], [0.62], 0.04);
     expectClose([currentRms.val], [(3.9 + 7.5) / 2], (7.5 - 3.9) / 2);
   });

@@ -131,14 +131,14 @@ describe("waveforms", () => {
 it("made-up events lie in the crystal, with a single-site double escape peak and a multi-site full one", () => {
   const block = generateEvents(field.detector, 10_000);
   expect(isInside(field.detector, block)).not.toContain(0);
-  const singleShare = (line: number) => {
+  const singleShare = (line: number, share: number) => {
     const steps = [...block.eventNumbers].map((event) =>
       block.energy.subarray(block.offsets[event], block.offsets[event + 1]),
     );
     const inPeak = steps.filter((energies) => Math.abs(energies.reduce((a, b) => a + b) - line) < 1e-6);
-    expect(inPeak.length).toBeGreaterThan(200);
+    expect(Math.abs(inPeak.length - share * 10_000)).toBeLessThan(4 * Math.sqrt(share * 10_000));
     return inPeak.filter((energies) => energies.length === 1).length / inPeak.length;
   };
-  expect(singleShare(1592.511)).toBeGreaterThan(0.9);
-  expect(singleShare(2614.511)).toBeLessThan(0.15);
+  expect(singleShare(1592.511, 0.03)).toBeGreaterThan(0.9);
+  expect(singleShare(2614.511, 0.115)).toBeLessThan(0.15);
 });

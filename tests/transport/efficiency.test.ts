@@ -31,7 +31,7 @@ it.each([
   [3000, 3.689 + 0.01314 + 0.5378 + 0.001291, 1],
 ])("the total efficiency of a cylinder at %d keV is that of a quadrature", (energy, barn, distance) => {
   const { total } = efficiencyAt(cylinder(35, 60), energy, distance, { precision: 0.004 });
-  expect(total.unc / total.val).toBeLessThan(0.005);
+  expect(total.unc / total.val).toBeLessThanOrEqual(0.004);
   expect(Math.abs(total.val - totalByQuadrature(35, 60, distance, barn * PER_BARN))).toBeLessThan(
     3.5 * total.unc,
   );

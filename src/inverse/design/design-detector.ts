@@ -20,9 +20,9 @@ import { type TradeOff, tradeOffAround } from "./trade-off.js";
 
 /** V. siggen's and LegendDetectorDesign.jl's searches also judge the field this far above depletion. */
 const OVERBIAS = 500;
-/** A limit binds if the design is within this share of it. */
+/** A limit is reported as binding if the design is within this share of it: a little more than the solver's 0.2 %. */
 const BINDING = 3e-3;
-/** The boule's end, or an impossible shape, binds if it is this near, in mm or degrees. */
+/** The boule's end, or an impossible shape, binds if it is this near, in mm or degrees: twice the rounding of a dimension. */
 const TOUCHING = 0.02;
 
 /** What `designDetector` may vary, and what the design must meet. `accuracy: "draft"` searches more quickly. */

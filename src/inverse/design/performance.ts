@@ -18,8 +18,9 @@ const DRIFT_DEPTH = 1;
 /** Their starting points are at most this far apart, in mm. */
 const DRIFT_SPACING = 2;
 
+/** The kinds of place that can be the last to deplete. */
 const PLACES = ["pplus", "nplus", "axis", "ring"] as const;
-/** The weakest field is found apart in this many slices along z, each inside and outside this share of the radius. */
+/** The weakest field is found separately in this many slices along z, each inside and outside this share of the radius. */
 const SLICES = 5;
 const CORE = 0.2;
 

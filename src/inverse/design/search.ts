@@ -2,7 +2,8 @@ import { max } from "d3-array";
 import { bestPoint, type Linear, valueAt } from "./linear-step.js";
 import { between, type IsPossible, possibleShare, wallBetween } from "./walls.js";
 
-// Lengths are shares of each variable's range.
+// Lengths are shares of each variable's range. A climb is a local search for the maximum from one start. A plane is the
+// linearisation of a function at one point, and a wall that of the border to impossible shapes.
 
 /** A rough climb tells local maxima apart, and a fine one finishes the best. A step must promise `leastGain` of the mass. */
 const CLIMBS = {
@@ -14,11 +15,12 @@ const LARGEST_RADIUS = 0.5;
 const DIFFERENCES = [0.015, 0.03];
 /** Planes from other points count within this many radii. */
 const NEIGHBOURHOOD = 2.5;
+// Guards against endless loops.
 const MOST_STEPS = 40;
 const MOST_RESTARTS = 4;
-/** A share of the mass. */
-const WORTH_RESTARTING = 5e-4;
 const MOST_WALLS = 30;
+/** A fine climb is repeated if it gained this share of the mass. */
+const WORTH_RESTARTING = 5e-4;
 /** One per cent more depletion voltage buys less than 2 % of mass, so the first penalty usually suffices. */
 export const PENALTIES = [4, 100];
 /** A rough climb has met its constraints if none is above this, and a fine one at a tenth of it. */
@@ -177,6 +179,7 @@ export class Search {
       const achieved = trial ? (meritOf(trial, penalty) - meritOf(current, penalty)) / promised : 0;
       const length = distance(point, current.point);
       if (trial && achieved > 0) current = trial;
+      // The usual thresholds of a trust region (Nocedal and Wright, Numerical Optimization, chapter 4).
       if (achieved < 0.25) radius = Math.min(radius, 2 * length) / 2;
       else if (achieved > 0.75) radius = Math.min(LARGEST_RADIUS, Math.max(radius, 2 * length));
     }

@@ -3,6 +3,8 @@ import type { Optimum, SolveShapes } from "./optimum.js";
 import type { Performance } from "./performance.js";
 import type { ShapeSpace } from "./space.js";
 
+// These constants set only how the figure looks.
+
 /** The map has this many points along each of two dimensions, or along the only one. */
 const POINTS = [25, 13];
 /** It spans this share of each of two ranges, around the design, since the feasible shapes often form a narrow strip. */

@@ -5,6 +5,7 @@ const STAND_BACK = 2e-4;
 const PROBE_REACH = 0.02;
 /** The plane lies this share of that point's distance inside the wall, so that points on it are possible. */
 const CLEARANCE = 0.1;
+/** Bisection finds a wall to 2.4e-7 of the way, which is about a thousandth of `STAND_BACK`. */
 const HALVINGS = 22;
 
 /** Whether a point of the unit cube is a shape that can exist. It is far quicker to tell than to solve. */

@@ -4,9 +4,9 @@ import { impurityDensity } from "../../metadata/impurity-density.js";
 import { dot } from "../../numerics/arrays.js";
 import { heightsOf, type ImpurityModel } from "./impurity-model.js";
 
-/** Each parameter is moved by this share of its scale, to find how it changes the density. */
+/** Each parameter is moved by this share of its scale, to find how it changes the density. The density is linear in all but `m`. */
 const NUDGE = 1e-4;
-/** A parameter adds no direction if the earlier ones imitate it to within this share. */
+/** A parameter adds no direction if the earlier ones imitate it to within this share, which is 1e7 times the rounding error of a difference. */
 const DEPENDENT = 1e-5;
 /** Densities are compared at these shares of the radius, which split a cylinder into equal volumes. */
 const RADII = [1, 3, 5].map((sixths) => Math.sqrt(sixths / 6));

@@ -3,6 +3,9 @@ import type { Measurements } from "./measurements.js";
 import type { Prediction } from "./prediction.js";
 import { type ReadoutParameter, reading } from "./readout.js";
 
+// These constants choose only the start. With the last three halved or doubled, fits of the example PPC and ICPC end
+// at the same depletion voltage within 0.16 %.
+
 /** The starting curve is computed at these shares of its depletion voltage. They are closer where it is steep. */
 export const TABLE_SHARES = [0.05, 0.2, 0.4, 0.5, 0.6, 0.7, 0.76, 0.82, 0.88, 0.92, 0.96, 0.985];
 /** The depletion voltages tried are this factor apart, and reach this factor beyond the data. */
@@ -41,6 +44,7 @@ export function firstDepletionVoltage(
     (min(points, ({ capacitance }) => capacitance) ?? 0) - reading(table.depletedCapacitance, known);
   const readouts = readout[0].use === "fixed" || excess <= 0 ? [known] : [known, known.with(0, excess)];
   const loss = (ratio: number): number => Math.log1p((Math.log(Math.max(0, ratio)) / LOSS_WIDTH) ** 2);
+  // Near depletion ln C changes several times as fast as ln V, so the fifth power weighs the voltage like one point there.
   const costAt = (voltage: number): number =>
     (depletion ? loss((voltage / depletion.voltage) ** 5) : 0) +
     Math.min(

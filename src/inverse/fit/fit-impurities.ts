@@ -54,7 +54,7 @@ export interface FitOptions
 }
 
 /** A detector's slice, its distance from the seed end in mm, and the Hall measurements of its boule. */
-function bouleOf(
+function placeAndHallOf(
   detector: Detector,
   options: FitOptions,
 ): { slice: string; seedOffset: number; hall?: Hall } {
@@ -106,7 +106,7 @@ export async function fitWith(
   const measured = measurementsOf(detector, sign, options);
   const [least = 1, most = 1] = extent(measured.points, ({ capacitance }) => capacitance);
   const readout = readoutParameters(options, [least, most]);
-  const { slice, seedOffset, hall } = bouleOf(detector, options);
+  const { slice, seedOffset, hall } = placeAndHallOf(detector, options);
   const given = asBouleImpurity(detector, seedOffset, sign, options);
   const {
     model: name = measured.points.length === 0
@@ -181,8 +181,8 @@ export async function fitWith(
 
   const impurity = model.impurityAt(minimum.values);
   const statistics = statisticsOf(detector, objective, minimum, sign);
-  const knee = statistics.depletionVoltage.val;
-  const drawn = points.length === 0 ? [] : [...gapsOf(biases, knee), knee * (1 + 1e-3)];
+  const fittedVoltage = statistics.depletionVoltage.val;
+  const drawn = points.length === 0 ? [] : [...gapsOf(biases, fittedVoltage), fittedVoltage * (1 + 1e-3)];
   const between = (await solve(impurity, drawn)).points;
   const fit: ImpurityFit = {
     detector: createDetector({

@@ -9,6 +9,8 @@ import type { Minimum } from "./minimise.js";
 import type { Objective } from "./objective.js";
 import { reading } from "./readout.js";
 
+// These constants decide only which warnings are given.
+
 /** A parameter is poorly known if its error is above this share of its scale: the density is then uncertain by 10 %. */
 const POORLY_KNOWN = 0.1;
 const STRONG_CORRELATION = 0.9;

@@ -35,7 +35,7 @@ const UNITS: Record<Name, string> = {
   radial: "",
 };
 
-/** A crystal without impurities starts from this density, in 1e9 cm⁻³. */
+/** A crystal without impurities starts from this density, in 1e9 cm⁻³. Any will do, since the first step scales it. */
 const FIRST_DENSITY = 5;
 /** Profiles are compared at this many heights. */
 const HEIGHTS = 41;

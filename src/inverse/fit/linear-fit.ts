@@ -65,8 +65,8 @@ export function linearFit(
     const chiSquared = sum(residuals, (residual) => residual ** 2);
     return chiSquaredTail(chiSquared, degrees) < UNLIKELY ? Math.sqrt(chiSquared / degrees) : 1;
   };
-  /** The outliers, and the scatter of the other points. */
-  const judge = (values: readonly number[], free: readonly number[]): [boolean[], number] => {
+  /** The scatter is that of the other points. */
+  const outliersAndScatter = (values: readonly number[], free: readonly number[]): [boolean[], number] => {
     const residuals = residualsAt(values);
     const outliers = residuals.map((residual) => Math.abs(residual) > OUTLYING * robustScatter(values));
     return [
@@ -79,15 +79,16 @@ export function linearFit(
   };
 
   const all = [...required, ...optional];
+  // The fit with all parameters, and the robust scatter about it, depend on each other, so they are iterated.
   let widest = start;
   for (let round = 0; round < 3; round++) widest = fitWith(all, widest, robustScatter(widest)).values;
-  const [, leastScatter] = judge(widest, all);
+  const [, leastScatter] = outliersAndScatter(widest, all);
   const candidates = subsetsOf(optional).map((chosen) => {
     const free = [...required, ...chosen].sort((a, b) => a - b);
     return { free, ...fitWith(free, widest, leastScatter) };
   });
   const { free, values } =
     least(candidates, (each) => each.chiSquared + WORTH_FITTING * each.free.length) ?? candidates[0];
-  const [outliers, scatter] = judge(values, free);
+  const [outliers, scatter] = outliersAndScatter(values, free);
   return { ...fitWith(free, values, scatter, outliers), free, weighting: { errors, scatter }, outliers };
 }

@@ -6,20 +6,27 @@ import { type LinearFit, linearFit } from "./linear-fit.js";
 import type { Curve, Objective } from "./objective.js";
 import type { Prediction, Trial } from "./prediction.js";
 
+// The next six were halved and doubled together, on curves of ten points for the example PPC and ICPC. The fitted
+// depletion voltage moved by at most 0.15 %. Halved they solve up to 12 % more voltages, and doubled 25 to 40 % fewer,
+// with errors up to twice as large.
+
 /** Steps are measured by their change of the density, as a share of it (rms). */
 const LONGEST_STEP = 0.25;
 /** Draft curves are good to about 1 %, so they serve until the steps are this short. */
 const DRAFT_STEP = 0.01;
 /** Derivatives are taken again after a move of this size. */
-const STALE = 0.01;
+const RENEWING_MOVE = 0.01;
 /** The fit has converged once a step would change χ² by less than this, which is a third of a standard error. */
 const SETTLED = 0.1;
 /** The solver's own errors change from one mesh to the next, so steps shorter than this tell nothing. */
 const SHORTEST_STEP = 1e-3;
 /** They also move χ² by about this much, so a step is not refused for a smaller rise. */
-const NOISE = 1;
+const CHI_SQUARED_NOISE = 1;
 /** The solver's depletion voltage is good to this share, which matters where the curve is steep. */
 const VOLTAGE_ERROR = 2e-4;
+/** Keeps the weight of a point finite where all its other errors are 0. */
+const LEAST_ERROR = 1e-4;
+/** Guards against a fit that does not converge. */
 const MOST_STEPS = { draft: 12, normal: 5 };
 
 /** Solves the measured voltages for a set of parameters. */
@@ -80,7 +87,7 @@ function errorsOf({ measurements }: Objective, { prediction, slopes }: Solved): 
       error / capacitance,
       prediction.points[i].error,
       VOLTAGE_ERROR * (slopes.prediction.points[i].slopes[0] ?? 0),
-      1e-4,
+      LEAST_ERROR,
     ),
   );
 }
@@ -101,7 +108,7 @@ export async function minimise(
     level: Trial["accuracy"],
     old?: Slopes,
   ): Promise<Solved> => {
-    if (old && Math.hypot(...old.directions.coordinatesOf(values)) < STALE)
+    if (old && Math.hypot(...old.directions.coordinatesOf(values)) < RENEWING_MOVE)
       return { values, prediction: await predictAt(values, level), slopes: old };
     const directions = directionsAt(detector, objective.model, values);
     const prediction = await predictAt(values, level, directions);
@@ -133,13 +140,16 @@ export async function minimise(
       const trial = await solve(values, level, current.slopes).catch((error) => {
         if (!(error instanceof HpgeError)) throw error;
       });
-      if (trial && costOf(values, curveOf(trial.prediction)) < cost + NOISE) {
+      if (trial && costOf(values, curveOf(trial.prediction)) < cost + CHI_SQUARED_NOISE) {
         [current, fit] = [trial, fitAt(trial)];
         reach = Math.min(LONGEST_STEP, 2 * reach);
       } else reach = (share * length) / 3;
     }
     const length = Math.hypot(...moveFrom(current)(fit.values));
-    return [current, length < STALE ? fit : { ...fit, values: [...current.values], converged: false }];
+    return [
+      current,
+      length < RENEWING_MOVE ? fit : { ...fit, values: [...current.values], converged: false },
+    ];
   };
   const start = await solve(
     objective.parameters.map(({ start }) => start),

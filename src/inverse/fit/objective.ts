@@ -7,7 +7,7 @@ import { type ReadoutParameter, reading } from "./readout.js";
 /** Hall measurements scatter by this share, and all of a crystal's may be off together by this one. Both are assumed. */
 const HALL_SCATTER = 0.1;
 const HALL_SCALE_ERROR = 0.2;
-/** Residuals count as squares up to this many errors, and only logarithmically beyond. */
+/** Residuals count as squares up to this many errors, and only logarithmically beyond. 99.7 % of Gaussian errors lie within it. */
 const SQUARED_UP_TO = 3;
 
 /** Hall measurements in 1e9 cm⁻³, at distances u from the seed end in mm. */

@@ -13,9 +13,11 @@ import type { Direction } from "./directions.js";
 
 /**
  * Central differences change the density by this share, times 1 − V/V_dep. That changes the capacitance by a
- * few per cent all along the curve, which is well above the mesh's errors.
+ * few per cent all along the curve, which is well above the mesh's errors. On the example PPC and ICPC, half and
+ * twice the share change the slopes by 5 to 25 %, and the fitted depletion voltage by under 0.2 %.
  */
 const STEP = 0.06;
+/** The step next to depletion, and that for the slope of the depletion voltage. */
 const SMALLEST_STEP = 1e-3;
 
 /** A detector with trial impurities, and what to compute for it. */

@@ -45,6 +45,7 @@ export interface SavedMaps {
 
 /** A smaller block would take less time than starting a worker. */
 const NODES_PER_BLOCK = 20_000;
+/** 16 MB for each plane of a library. */
 const VALUES_PER_BLOCK = 2 ** 22;
 
 async function computeMaps(

@@ -23,6 +23,7 @@ export interface EventSummary {
 /** Below this many keV, A/E is mostly noise. */
 export const AOE_THRESHOLD = 200;
 
+/** The medians and the traces shown come from the first events, which bounds the memory. */
 const SAMPLED_EVENTS = 20_000;
 const WAVEFORMS_SHOWN = 6;
 

@@ -4,6 +4,8 @@ import { driftPaths } from "../../signal/drift-paths.js";
 import { sensorOf } from "../../signal/sensor.js";
 import type { Truth } from "../../signal/truth.js";
 
+// These constants decide only the words of a warning.
+
 /** An event counts if it loses more than this share, and more than this many standard deviations of Fano statistics. */
 const LEAST_LOSS = 0.01;
 const FANO_SIGMAS = 5;
@@ -13,8 +15,8 @@ const FOLLOWED_EVENTS = 16;
 const JOINED = 1e-2;
 /** mm. A point this near to the axis or the surface lies on it. */
 const NEAR = 0.05;
-/** The six steps of that length along ±x, ±y and ±z. */
-const OFFSETS = [0, 1, 2].flatMap((axis) => [-NEAR, NEAR].map((step) => [0, 0, 0].with(axis, step)));
+/** The six moves of that length along ±x, ±y and ±z. */
+const OFFSETS = [0, 1, 2].flatMap((axis) => [-NEAR, NEAR].map((move) => [0, 0, 0].with(axis, move)));
 
 /**
  * Drifts carriers from `starts`, and describes the first place where one stops in the bulk, away from all contacts.

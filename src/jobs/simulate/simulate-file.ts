@@ -70,7 +70,7 @@ export interface Simulation extends Readonly<Losses> {
   readonly libraryError?: LibraryError;
 }
 
-/** The samples of a block: for one contact, and for all together. */
+/** The samples of a block: 2 MB of codes for one contact, and 32 MB for all together. Results do not depend on them. */
 const SAMPLES_PER_TABLE = 2 ** 20;
 const SAMPLES_PER_BLOCK = 2 ** 24;
 const MOST_EVENTS_PER_BLOCK = 512;

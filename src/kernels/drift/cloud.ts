@@ -11,16 +11,26 @@ import { addCurve } from "./pulse";
 
 /** The mean inverse distance within a round Gaussian cloud, halved, in units of its σ: 1/(2√π). */
 const GAUSSIAN_VIRIAL: f32 = 0.2820948;
+
+// On deposits of 200 and 2039 keV in the example detectors, A/E is within 0.04 % of that from far finer steps, and
+// within 0.003 % in the median. Halving or doubling a constant keeps it there, unless its comment says otherwise.
+
 /** mm². Repulsion needs a cloud of some size. */
 const LEAST_VARIANCE: f32 = 0.004 * 0.004;
-/** J is a finite difference over this distance, in mm: about a cloud's size. */
+/**
+ * J is a finite difference over this distance, in mm: about a cloud's size. Half of it moves the worst A/E by 0.16 %,
+ * and twice by 0.8 %.
+ */
 const DIFFERENCE_MM: f32 = 0.1;
-/** J is kept for at least this many ns. Against J at every node, that moves A/E by under 0.02 %. */
+/** J is kept for at least this many ns. That is as good as J at every node; with twice, the worst A/E is 0.13 % off. */
 const GRADIENT_NS: f32 = 25;
-/** Σ changes by at most this share in one round, and a step has at most this many rounds. */
+/** A step of the path is divided into at most this many rounds, in each of which Σ changes by at most this share. */
 const MOST_CHANGE: f32 = 0.5;
 const MOST_ROUNDS = 100;
-/** Copies of the curve cover this many spreads on each side, this many ns apart if their number allows. */
+/**
+ * Copies of the curve cover this many spreads on each side, which leaves out 0.14 % of a Gaussian. They are this many
+ * ns apart if their number allows.
+ */
 const REACH: f32 = 3.2;
 const COPY_SPACING_NS: f32 = 12;
 const MOST_COPIES_A_SIDE: f32 = 16;
@@ -112,6 +122,7 @@ function findOwnField(k: f32): void {
   let constant = f32x4.splat(0);
   let linear = constant;
   let quadratic = constant;
+  // s is in units of tr Σ: e⁻¹⁰, e⁻⁸, e⁻⁶ and e⁻⁴, and then e⁸ times those.
   let s = f32x4(4.54e-5, 3.3546e-4, 2.4788e-3, 1.8316e-2);
   for (let half = 0; half < 2; half++, s = scaled(s, 2980.96)) {
     const inner = f32x4.add(f32x4.mul(f32x4.add(s, f32x4.splat(1)), s), f32x4.splat(minors));
@@ -240,6 +251,7 @@ export function addCloud(pulses: usize, weight: f32, delay: f32): void {
   const side = <i32>(
     min(max<f32>(ceil<f32>((REACH * typicalSpread()) / COPY_SPACING_NS), 2), MOST_COPIES_A_SIDE)
   );
+  // Five copies that are 1.4 spreads apart have 99.5 % of the Gaussian's variance.
   const spacing = min<f32>(REACH / <f32>side, 1.4);
   let total: f32 = 1;
   for (let k = 1; k <= side; k++) total += 2 * Mathf.exp(-0.5 * spacing * spacing * <f32>(k * k));

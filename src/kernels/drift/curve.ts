@@ -83,7 +83,10 @@ export function induceLevels(times: usize, levels: usize, count: i32): void {
   }
 }
 
-/** ns. A shorter peak of the current is ignored: at a sharp corner the current has no bound, but carries no charge. */
+/**
+ * ns: the period at which legend-simflow samples the current. A shorter peak is ignored: at a sharp corner the
+ * current has no bound, but carries no charge.
+ */
 const SHORTEST_PEAK: f32 = 1;
 
 /** The time at which the first channel's curve rises most steeply. */

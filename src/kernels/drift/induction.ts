@@ -6,16 +6,16 @@ import { extendCurve, pieceCount, pieceRoom, setRise, startCurve } from "./curve
 import { channels, enter, resume, storeWeightsHere, weightBytes } from "./medium";
 import { finalWeights, nodeAt, nodeCount, PathNode, positionBetween, reachedContact } from "./path";
 
+// On 200 points in each example detector, these limits keep pulses within 1.4e-4 of the charge of converged ones.
+// Doubling one saves at most 3 % of the work. It raises that error to 2e-4 for the first, and hardly for the others.
+
 /** The error allowed in a weighting potential between the points where it is read. */
 const TOLERANCE: f32 = 1e-4;
-/**
- * The test at an interval's middle cannot see errors of odd order, so the cubic term has this limit too. It was set
- * on the closed form of a strip detector (tests/signal/contacts.test.ts).
- */
+/** The test at an interval's middle cannot see errors of odd order, so the cubic term has this limit too. */
 const MOST_ODD: f32 = 2e-3;
 /** If no weighting potential changes by more than this over half an interval, a parabola is within tolerance. */
 const SMALL_CHANGE: f32 = 4e-3;
-/** An interval is halved at most this often, and not if it is shorter than this many ns. */
+/** Guards at sharp corners: an interval is halved at most this often, and not if it is shorter than this many ns. */
 const MOST_HALVINGS = 6;
 const SHORTEST_NS: f32 = 0.05;
 

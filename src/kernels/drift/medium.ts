@@ -94,6 +94,7 @@ export let absorbed = false;
 export function projectInside(point: v128, fallback: v128, home: usize): v128 {
   let p = point;
   absorbed = false;
+  // At most three walls meet in a corner, and the fourth try finds the point inside.
   for (let tries = 0; tries < 4; tries++) {
     if (enter(p)) return p;
     findWall(fallback, p);

@@ -3,6 +3,7 @@ import { plusScaled, scaled } from "../shared/vector";
 import { radiusOf, SLACK, setWall } from "./wall";
 
 const UNDEPLETED = 8;
+/** A guard against a walk that never ends, in triangles. */
 const LONGEST_WALK = 2000;
 /** Four quadratic functions: their coefficients of 1, a, b, a², ab and b², with (a, b) measured from the origin. */
 const POLYNOMIAL_BYTES = 96;

@@ -35,12 +35,18 @@ class Packet {
   weights: usize;
 }
 
-/** Steps start short, while the cloud is dense, and grow to the longest. */
+// These were halved and doubled on deposits and tracks of 200 and 2039 keV in the example ICPC. A/E moved by up to
+// 0.035 % for half the longest step, by 0.12 % for twice that step, and by under 0.02 % for the first step and the softening.
+
+/** Time steps start short, while the cloud is dense, and grow to the longest. */
 const FIRST_STEP_NS: f32 = 0.1;
 const LONGEST_STEP_NS: f32 = 2;
-/** Softens the force between packets, in mm². */
+/** Plummer softening: this is added to the squared distance between packets, in mm². */
 const SOFTENING: f32 = 0.02 * 0.02;
-/** With fewer packets than this, the moments of the random steps (kicks) are not matched. */
+/**
+ * With fewer packets than this, the moments of the random steps (kicks) are not matched. Matching takes four degrees
+ * of freedom, a quarter of those of 16 packets. It lowers the scatter of their A/E from 0.35 % to 0.06 %.
+ */
 const LEAST_MATCHED = 16;
 
 // The charge that the present step induces on each channel, and room for one set of weighting potentials.

@@ -3,8 +3,9 @@
 import { plusScaled, spreadSum } from "../shared/vector";
 import { Pulse } from "./pulse";
 
+/** At 4 ns in the example ICPC, 32 and 64 modes both give pulses within 1e-4 of the charge, and 16 within 1e-3. */
 const MODES = 32;
-/** After this many time constants, less than 1e-4 of the charge is still to come. */
+/** After this many time constants, about 1e-4 of the charge is still to come. */
 const TIME_CONSTANTS: f32 = 9;
 
 /**

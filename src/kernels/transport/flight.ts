@@ -12,7 +12,8 @@ let coverScale: f64 = 1;
 
 /**
  * Behind a scaled cover, the majorant is this many times the largest attenuation. Each virtual collision then lowers
- * the weight by at most 1/8. A larger factor gives more even weights, and more steps at each boundary.
+ * the weight by at most 1/8. For example:bege from 25 to 40 keV, 4 reaches a given precision in the same time, and 16 takes
+ * a third longer.
  */
 const MAJORANT_FACTOR: f64 = 8;
 

@@ -6,6 +6,7 @@ import type { CarrierKind, Speed, Valleys, VelocityLaw } from "./velocity-law.js
 
 type Adl = Exclude<CarrierDrift, { kind: "isotropic" }>;
 
+/** Mobilities are cm²/(V·s), and the field `e0` is V/cm. */
 const fit = (mu0: number, beta: number, e0: number, muN = 0): AxisVelocity => ({ mu0, beta, e0, muN });
 
 const GERMANIUM = { material: "HPGe", masses: { longitudinal: 1.64, transverse: 0.0819 } } as const;

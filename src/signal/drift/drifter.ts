@@ -13,17 +13,22 @@ import { packCarrier } from "./packed-carrier.js";
 import { SampledMedium } from "./sampled-medium.js";
 import type { CarrierKind } from "./velocity-law.js";
 
+/** The room for one path. A path through the bulk has some tens of nodes, and one along a surface ten a mm. */
 const MOST_NODES = 8192;
+/** The size of a `PathNode` of src/kernels/drift/path.ts. */
 export const NODE_FLOATS = 20;
 /** The sets of weighting potentials that src/kernels/drift/induction.ts works with. */
 const INDUCTION_SETS = 17;
 /** Carriers are followed for at least this long, in ns, also when the trace is shorter. */
 export const SHORTEST_HORIZON = 100_000;
-/** Steps and tolerances shrink in proportion for a crystal thinner than this many mm. */
+/** Steps and tolerances shrink in proportion for a crystal thinner than this many mm: a step's error is at most 1e-3 of it. */
 const FULL_SCALE_MM = 10;
 /** Single precision resolves no smaller steps. */
 const LEAST_SCALE = 0.01;
-/** A step's error in the potential, as a share of the bias. It keeps pulses within about 0.1 ns of converged ones. */
+/**
+ * A step's error in the potential, as a share of the bias. In the example detectors it keeps rise times within 0.2 ns of
+ * converged ones. Half of it gives 0.15 ns, and takes 3 % more work.
+ */
 const POTENTIAL_TOLERANCE = 3e-4;
 
 /** The drift kernel, loaded with a field, the contacts that are read, and both carriers. */
@@ -87,6 +92,7 @@ export class Drifter {
     const cell = this.medium.cellAt(x, y, z);
     if (cell) return { x, y, z, cell, moved: 0 };
     const inLayer = sensor.inLayer(detectorX, detectorY, detectorZ);
+    // In a right-angled edge of the layer, the nearest active point is √2 thicknesses away.
     const near = this.medium.nearest(
       [x, y, z],
       SURFACE_TOLERANCE + (inLayer ? 1.5 * sensor.layerThickness : 0),

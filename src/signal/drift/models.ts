@@ -6,7 +6,7 @@ import type { CarrierKind, VelocityLaw } from "./velocity-law.js";
 /** The two parameter sets of the AGATA Detector Library, or a table of siggen's. */
 export type DriftModel = "adl" | "adl2016" | DriftTable;
 
-/** V/mm. A table is extended at most up to here. */
+/** V/mm. A table is extended at most up to here, where the ADL models are held constant too. */
 const STRONGEST_FIELD = 1000;
 /** mm²/(V·ns) in 1 cm²/(V·s). */
 const MOBILITY_UNIT = 1e-7;

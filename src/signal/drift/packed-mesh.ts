@@ -14,7 +14,10 @@ const UNDEPLETED_WEIGHTS = 18;
 const POLYNOMIALS = 20;
 const POLYNOMIAL_WORDS = 24;
 const UNDEPLETED = 8;
-/** Undepleted germanium counts as near over this many rings of triangles. */
+/**
+ * Undepleted germanium counts as near over this many rings of triangles. In the partly depleted example coax and ICPC,
+ * 3 and 12 give the same pulses, and 0 changes the final charge by up to 2.3 %.
+ */
 const NEARBY_RINGS = 6;
 
 /** The triangles in the kernel's memory. */

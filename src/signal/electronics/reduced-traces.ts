@@ -14,6 +14,7 @@ export function presummed(traces: Uint16Array, samples: number, factor: number):
   return sums;
 }
 
+/** The same part of each trace. */
 export function windowed(
   traces: Uint16Array,
   samples: number,

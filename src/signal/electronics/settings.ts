@@ -45,7 +45,7 @@ const LEGEND_NOISE: NoiseSpectrum = {
   band_ends_in_MHz: [0.1, 0.3, 1, 3, 5, 7, 9, 11, 13, 16, 19, 23, 31.25],
   density_in_adc2_per_MHz: [85, 19, 17, 16, 19, 14, 12, 10, 9.1, 8.3, 2.1, 1.1, 0.82],
 };
-/** If only one of these two is given, the other has this value. */
+/** If only one of these two is given, the other has this value, as in release 1.0.0. */
 const WHITE_AND_PINK = { white_noise_in_adc: 12, pink_noise_in_adc: 4 } as const;
 export const NO_NOISE = { white_noise_in_adc: 0, pink_noise_in_adc: 0, noise_spectrum: undefined } as const;
 const SHARE_BEFORE_TRIGGER = 2880 / 8192;

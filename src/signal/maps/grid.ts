@@ -11,15 +11,16 @@ export interface MapGrid {
 
 /** A node lies this far, in mm, on each side of the crystal's bounds. */
 const MARGIN = 2e-5;
+/** The layers of nodes outside the crystal. Both numbers are legend-simflow's. */
 const PADDING = 3;
 
 function axis(low: number, high: number, intervals: number, padLow: boolean): Float64Array {
-  const step = (high - low - 2 * MARGIN) / intervals;
+  const spacing = (high - low - 2 * MARGIN) / intervals;
   const run = (count: number, first: number): number[] =>
-    Array.from({ length: count }, (_, i) => first + i * step);
+    Array.from({ length: count }, (_, i) => first + i * spacing);
   const below = padLow ? PADDING : 0;
   return Float64Array.from([
-    ...run(below + 1, low - MARGIN - below * step),
+    ...run(below + 1, low - MARGIN - below * spacing),
     ...run(intervals + 1, low + MARGIN),
     ...run(PADDING + 1, high + MARGIN),
   ]);

@@ -18,6 +18,7 @@ export interface LevelTable extends MapGrid {
   readonly nodeWeights: Float32Array;
 }
 
+/** On the example ICPC, 48 and 192 levels give the same errors within a tenth: the grid's spacing decides them. */
 const COUNT = 96;
 /** Shares of the final charge. They lie closer together near 0 and 1, where pulses rise slowly. */
 const LEVELS = Float32Array.from(
@@ -26,9 +27,10 @@ const LEVELS = Float32Array.from(
 );
 /** The top of a pulse is flat, so the last level is timed a little below it. */
 const TOP = 1 - 1e-4;
+/** So small that the padding counts only in a cell with no node in the crystal. */
 const PADDING_WEIGHT = 1e-6;
-/** How far a library's axes may fall short of the crystal, or exceed it, in steps of the grid. */
-const MOST_PADDING_STEPS = 4.5;
+/** How far a library's axes may reach beyond the crystal, in spacings of the grid. The padding takes three. */
+const MOST_PADDING = 4.5;
 
 /** False if the pulse is missing, or not complete within its samples. */
 function writeLevelTimes(pulse: Float32Array, period: number, times: Float32Array): boolean {
@@ -46,7 +48,7 @@ function checkExtent({ name, radius, height }: Detector, { r, z }: MapGrid): voi
   const covers = (axis: Float64Array, extent: number): boolean => {
     const widest = axis.reduce((most, value, i) => Math.max(most, i > 0 ? value - axis[i - 1] : 0), 0);
     const beyond = axis[axis.length - 1] - extent;
-    return beyond > -1e-3 && beyond < MOST_PADDING_STEPS * widest;
+    return beyond > -1e-3 && beyond < MOST_PADDING * widest;
   };
   if (covers(r, radius) && covers(z, height)) return;
   throw new HpgeError(`the library's grid does not fit ${name}`, {

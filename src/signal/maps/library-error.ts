@@ -1,7 +1,7 @@
 import { HpgeError } from "../../core/errors.js";
 import type { Field } from "../../field/field.js";
 import { samplePoints } from "../../geometry/sampling.js";
-import { allocateDepositBlock } from "../deposit-block.js";
+import { singleSites } from "../deposit-block.js";
 import type { DriftOptions } from "../settings.js";
 import { type WaveformBlock, waveformSimulator } from "../waveforms.js";
 import { levelTable, nodesAround } from "./levels.js";
@@ -23,7 +23,9 @@ export interface LibraryError {
   readonly missing: number;
 }
 
+/** 20 of them lie above the 95th percentile. */
 const POINTS = 400;
+/** ns, as the digitiser samples the charge. */
 const PERIOD = 4;
 const CURRENT_SAMPLES = 100 / PERIOD;
 
@@ -61,12 +63,7 @@ export function libraryError(field: Field, library: PulseLibrary, options: Drift
   const { drift, temperature, surfaceFactor } = options;
   const samples = Math.ceil((library.samples * library.period) / PERIOD) + 2;
   const common = { drift, temperature, surfaceFactor, ideal: true, period: PERIOD, samples };
-  const block = {
-    ...allocateDepositBlock(POINTS, POINTS),
-    ...samplePoints(field.detector, POINTS, { seed: 1 }),
-  };
-  block.offsets.set(block.offsets.map((_, event) => event));
-  block.energy.fill(1);
+  const block = singleSites(samplePoints(field.detector, POINTS, { seed: 1 }), 1);
   const direct = waveformSimulator(field, common).simulate(block);
   const table = levelTable(field.detector, library);
   const { x, y, z, energy } = block;

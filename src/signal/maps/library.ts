@@ -7,5 +7,5 @@ export interface PulseLibrary extends MapGrid, Sampling {
   readonly along110: Float32Array;
 }
 
-/** Charge from undepleted germanium is below this share, and has no shape to speak of. */
+/** A pulse below this share of the deposited charge counts as none, as that from undepleted germanium does. */
 export const LEAST_SIGNAL = 1e-3;

@@ -26,6 +26,7 @@ export interface NoiseFigures {
 
 /** A band ends at least this factor above its start, and averages at least this many terms: an error of √(2/20) = 30 %. */
 const BAND = { ratio: 1.2, leastTerms: 20 };
+/** LEGEND's moving means for A/E. */
 const SMOOTHING_NS = 48;
 
 /**
@@ -101,7 +102,7 @@ function movingMeans(values: ArrayLike<number>, width: number): Float64Array {
   return sums.slice(width).map((sum, i) => (sum - sums[i]) / width);
 }
 
-function meanSquareStep(values: ArrayLike<number>, distance: number): number {
+function meanSquareDifference(values: ArrayLike<number>, distance: number): number {
   let sum = 0;
   for (let i = distance; i < values.length; i++) sum += (values[i] - values[i - distance]) ** 2;
   return sum / (values.length - distance);
@@ -132,9 +133,9 @@ export function noiseFigures({ rows, period }: QuietStretches): NoiseFigures {
   return {
     baselineRms: rootOfMean(variances),
     neighbourCorrelation: meanWithError(
-      rows.map((row, i) => 1 - meanSquareStep(row, 1) / (2 * variances[i])),
+      rows.map((row, i) => 1 - meanSquareDifference(row, 1) / (2 * variances[i])),
     ),
-    currentRms: rootOfMean(rows.map((row) => meanSquareStep(smoothed(row), 1))),
-    trapezoidRms: rootOfMean(rows.map((row) => meanSquareStep(movingMeans(row, rise), 2 * rise))),
+    currentRms: rootOfMean(rows.map((row) => meanSquareDifference(smoothed(row), 1))),
+    trapezoidRms: rootOfMean(rows.map((row) => meanSquareDifference(movingMeans(row, rise), 2 * rise))),
   };
 }

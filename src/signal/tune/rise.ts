@@ -1,6 +1,6 @@
 // Fits the preamplifier's rise to averaged pulses, as legend-simflow does with its superpulses.
 //
-// The same steps are taken on measured pulses and on simulated single sites in the bulk: keep those in the single-site
+// Measured pulses and simulated single sites in the bulk are treated alike: keep those in the single-site
 // band of A/E, align them at half height, and average. Least squares then match the two mean currents. The result also
 // absorbs any error of the field and the drift model near the contact.
 
@@ -14,7 +14,7 @@ import { modeOf, quantile } from "../../dsp/routines/robust.js";
 import type { Field } from "../../field/field.js";
 import { samplePoints } from "../../geometry/sampling.js";
 import { leastSquares } from "../../numerics/fit.js";
-import { allocateDepositBlock, type DepositBlock } from "../deposit-block.js";
+import { singleSites } from "../deposit-block.js";
 import { completeElectronics } from "../electronics/settings.js";
 import type { DriftOptions } from "../settings.js";
 import { waveformSimulator } from "../waveforms.js";
@@ -34,6 +34,10 @@ export interface RiseFit {
   readonly simulated: Float64Array;
 }
 
+// The next four were halved and doubled on 300 simulated events of the example BEGe, with a rise of 30 ns. The fit
+// stayed between 30.1 and 30.6 ns.
+
+/** How many single sites are simulated. */
 const SITES = 300;
 /** The single-site band is this share of A/E to each side of its mode. Below the given quantile, no mode is sought. */
 const BAND = { halfWidth: 0.04, lowestQuantile: 0.4 };
@@ -74,17 +78,6 @@ function meanCurrent(pulses: readonly Pulse[], period: number, before: number, l
   return mean.slice(step).map((value, i) => (1000 * (value - mean[i])) / (step * period * height));
 }
 
-function singleSites({ detector }: Field, energy: number): DepositBlock {
-  const sites = {
-    ...allocateDepositBlock(SITES, SITES),
-    ...samplePoints(detector, SITES, { region: "active" }),
-  };
-  sites.energy.fill(energy);
-  sites.offsets.set([...sites.offsets.keys()]);
-  sites.eventNumbers.set([...sites.eventNumbers.keys()]);
-  return sites;
-}
-
 /** `readout` describes the traces of the pulses. The gain, in ADC/keV, gives their energy, which sizes the charge clouds. */
 export function fitRise(
   pulses: readonly Pulse[],
@@ -107,7 +100,7 @@ export function fitRise(
     trigger_in_samples: trigger,
   };
   const electronics = { ...trace, period_in_ns: period, decay_in_ns, second_decay };
-  const sites = singleSites(field, energy);
+  const sites = singleSites(samplePoints(field.detector, SITES, { region: "active" }), energy);
   const simulate = (rise: number): Pulse[] => {
     const levels = {
       rise_in_ns: rise,

@@ -59,11 +59,12 @@ export interface Tuning {
   readonly rise?: RiseFit;
 }
 
+/** Stated limits: below the first the noise is not measured, and below the second a warning is given. */
 const FEWEST_QUIET_SAMPLES = 16;
 const FEW_PULSES = 5;
-/** The comparison simulates baselines of this many samples in all. */
+/** The comparison simulates baselines of this many samples in all, which give the RMS of white noise to 0.1 %. */
 const SIMULATED_SAMPLES = 2 ** 19;
-/** Above this share of its sampling rate, the spectrum of a presummed trace is distorted by the summing. */
+/** The spectrum of a presummed trace is used up to this share x of its sampling rate. There the summing leaves sinc²(x) = 95 % of the power. */
 const PRESUMMED_RANGE = 1 / 8;
 const HIGHEST_CODE = 65535;
 

@@ -27,10 +27,11 @@ async function bulkEvents(folder: string) {
 // Half a count of the digitiser, 0.08 keV, is 0.1 % of this.
 const LEAST_KEV = 80;
 
+/** The largest error of the energy, as a share of it, or of `LEAST_KEV` if that is more. */
 function worstClosure(events): number {
-  const errors = events
-    .filter(({ truth }) => truth.energy > LEAST_KEV)
-    .map(({ truth, dsp }) => Math.abs(dsp.energy / truth.energy - 1));
+  const errors = events.map(
+    ({ truth, dsp }) => Math.abs(dsp.energy - truth.energy) / Math.max(truth.energy, LEAST_KEV),
+  );
   expect(errors.length).toBeGreaterThan(20);
   return Math.max(...errors);
 }
