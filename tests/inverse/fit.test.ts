@@ -105,7 +105,7 @@ it("takes the shape from Hall measurements, and writes a crystal that gives the 
   const read = impurityDensity(
     describeLegend(diode, { crystal: JSON.parse(JSON.stringify(fit.crystal)) }).impurity,
   );
-  for (const { z, value } of fit.profile) expect(read(0, z)).toBeCloseTo(value, 9);
+  for (const { z, val } of fit.profile) expect(read(0, z)).toBeCloseTo(val, 9);
   expect(fit.crystal.impurity_measurements).toEqual(crystal.impurity_measurements);
 });
 
