@@ -4,7 +4,7 @@ import { timeForFullFlatTop } from "../../dsp/germanium/readout.js";
 import type { Field } from "../../field/field.js";
 import { samplePoints } from "../../geometry/sampling.js";
 import { readBaselines, readElectronics } from "../../jobs/simulate/electronics-file.js";
-import { allocateDepositBlock, sliceDepositBlock } from "../../signal/deposit-block.js";
+import { singleSites, sliceDepositBlock } from "../../signal/deposit-block.js";
 import { completeElectronics } from "../../signal/electronics/settings.js";
 import type { WaveformOptions } from "../../signal/waveform-plan.js";
 import type { Production } from "../config/production.js";
@@ -40,12 +40,8 @@ export async function pulseOptions({ hit, field }: Production): Promise<Waveform
 /** Calibrates a detector's A/E. The scale does not depend on the seed, so all jobs share it. */
 export async function preparePulses(production: Production, field: Field, seed: number): Promise<PulseSetup> {
   const options = await pulseOptions(production);
-  const sites = {
-    ...allocateDepositBlock(CALIBRATION_EVENTS, CALIBRATION_EVENTS),
-    ...samplePoints(field.detector, CALIBRATION_EVENTS, { region: "active" }),
-  };
-  sites.offsets.set([...sites.offsets.keys()]);
-  sites.eventNumbers.set([...sites.eventNumbers.keys()]);
+  const points = samplePoints(field.detector, CALIBRATION_EVENTS, { region: "active" });
+  const sites = singleSites(points, CALIBRATION_KEV);
   const meter = aoeMeter({ field, options, singleSite: 1 });
   const medianAoe = (energy: number, count: number): number => {
     sites.energy.fill(energy);
