@@ -16,14 +16,16 @@ export function chargeDensity(density: ChargeDensity): PointFunction<number> {
     offset + alongX * x + alongY * y + alongZ * z + radialGradient * Math.sqrt(x * x + y * y);
 }
 
-/** `scale` × density + `offset`, with the offset in the density's unit. */
+/** `scale` × density + `offset`, with the offset in 1e9 cm⁻³. A radial profile's `multiply` acts on the offset too. */
 export function correctedDensity(density: ChargeDensity, scale: number, offset: number): ChargeDensity {
   if (density.kind === "legend") {
     const { impurity } = density;
+    const { radial } = impurity;
     const corrected = {
       ...impurity,
       scale: scale * impurity.scale,
       offset: scale * impurity.offset - offset,
+      ...(radial && { radial: { ...radial, add: scale * radial.add } }),
     };
     return { kind: "legend", impurity: corrected };
   }

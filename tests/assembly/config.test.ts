@@ -4,7 +4,7 @@ import { stringify } from "yaml";
 import { type Assembly, isAssembly } from "../../src/assembly/assembly.js";
 import { inUnit, parseQuantity } from "../../src/assembly/config/quantity.js";
 import { readAssemblyConfig } from "../../src/assembly/config/read-config.js";
-import { chargeDensity } from "../../src/assembly/density.js";
+import { chargeDensity, correctedDensity } from "../../src/assembly/density.js";
 import { boundsOf } from "../../src/csg/bounds.js";
 import { containsPoint } from "../../src/csg/distance.js";
 import { loadAnyDetector, loadDetector } from "../../src/jobs/detector/load-detector.js";
@@ -113,6 +113,16 @@ it.each([
     expected,
     9,
   );
+});
+
+it("scales every term of a density with a radial profile", () => {
+  const radial = { add: 3, multiply: 1.5, power: 2, radius: 30 };
+  const impurity = { profile: { model: "table", z: [0], values: [7] }, scale: 1.1, offset: 2, radial };
+  const density = { kind: "legend", impurity };
+  const [whole, half] = [density, correctedDensity(density, 0.5, 0)].map((each) =>
+    chargeDensity(each)(20, 5, 1),
+  );
+  expect(half).toBeCloseTo(whole / 2, 12);
 });
 
 it("reads passives, walls, trapping and dead volumes", () => {
