@@ -6,12 +6,15 @@ export function chordsIn(range: Interval | undefined, chords: number): number {
   return range ? Math.max(1, Math.ceil((chords * (range[1] - range[0])) / (2 * Math.PI) - 1e-9)) : chords;
 }
 
-/** A sphere or torus as polycones, with `chords` straight pieces in each full circle of its r-z section. */
-export function asPolycones(primitive: Sphere | Torus, chords: number): Solid {
+/**
+ * A sphere or torus as polycones, with `chords` straight pieces in each full circle of its r-z section. Each arc
+ * then gets `subdivisions` times as many.
+ */
+export function asPolycones(primitive: Sphere | Torus, chords: number, subdivisions: number = 1): Solid {
   const { ringRadius, tubeRadius, phi, theta }: Omit<Torus, "kind"> =
     primitive.kind === "torus" ? primitive : { ringRadius: 0, tubeRadius: primitive.radius };
   const [start, end] = theta ?? [0, 2 * Math.PI];
-  const count = chordsIn(theta, chords);
+  const count = subdivisions * chordsIn(theta, chords);
   const arc = (radius: number): Interval[] =>
     Array.from({ length: theta ? count + 1 : count }, (_, step) => {
       const angle = start + ((end - start) * step) / count;

@@ -23,6 +23,8 @@ const SHEET_THICKNESS = 2e-5;
 
 /** Facets in a circle, enough to tell whether a solid is empty. */
 export const ROUGH_SEGMENTS = 36;
+/** Facets in a circle for `volumesOf`. A sphere, tori and cut tubes then err by up to 5e-6, and with 24 by 8e-5. */
+const VOLUME_SEGMENTS = 48;
 
 export function emptyCrystalFault(file?: string): HpgeError {
   const remedy = "Check its sizes, and what is subtracted from it.";
@@ -97,13 +99,14 @@ export function bodyMeshes(
   });
 }
 
-/** The volumes in mm³ of solids whose circles have `segments` facets. */
+/** The volumes in mm³ of solids whose circles have `segments` × `subdivisions` facets. */
 export function facetedVolumes(
   solids: readonly Solid[],
   segments: number,
   wasmUrl?: string,
+  subdivisions: number = 1,
 ): Promise<number[]> {
-  const faceting = { segments: () => segments, sheetThickness: 0 };
+  const faceting = { segments: () => segments, subdivisions, sheetThickness: 0 };
   return withManifold(wasmUrl, (session) =>
     solids.map((solid) => new SolidFaceter(session, faceting).facet(solid).volume()),
   );
@@ -111,11 +114,11 @@ export function facetedVolumes(
 
 /**
  * The volumes of solids in mm³, to about 1e-4. A faceted volume has a relative error that falls as
- * 1/segments², which Richardson extrapolation from two meshes removes.
+ * 1/segments², which Richardson extrapolation removes. It needs exactly twice the facets on every arc.
  */
 export async function volumesOf(solids: readonly Solid[], wasmUrl?: string): Promise<number[]> {
   const [coarse, fine] = await Promise.all(
-    [48, 96].map((segments) => facetedVolumes(solids, segments, wasmUrl)),
+    [1, 2].map((subdivisions) => facetedVolumes(solids, VOLUME_SEGMENTS, wasmUrl, subdivisions)),
   );
   return fine.map((volume, index) => Math.max(0, volume + (volume - coarse[index]) / 3));
 }

@@ -10,6 +10,8 @@ import type { ManifoldSession } from "./manifold.js";
 export interface Faceting {
   /** Facets in a full circle of the given radius in mm. */
   segments(radius: number): number;
+  /** A whole factor on the facets of every arc, after their number is rounded up; 1 by default. */
+  readonly subdivisions?: number;
   /** The thickness that sheets are given, in mm. With 0 they are left out. */
   readonly sheetThickness: number;
 }
@@ -82,7 +84,10 @@ export class SolidFaceter {
       }
       default: {
         const radius = primitive.kind === "sphere" ? primitive.radius[1] : primitive.tubeRadius[1];
-        return this.facet(asPolycones(primitive, this.faceting.segments(radius)), 0);
+        return this.facet(
+          asPolycones(primitive, this.faceting.segments(radius), this.faceting.subdivisions),
+          0,
+        );
       }
     }
   }
@@ -91,12 +96,11 @@ export class SolidFaceter {
     const { library, keep } = this.session;
     const [from, to] = (phi ?? [0, 2 * Math.PI]).map((angle) => (angle / Math.PI) * 180);
     const turned = outlines.map((outline) => {
-      const segments = chordsIn(phi, this.faceting.segments(Math.max(...outline.map(([r]) => r))));
+      const inCircle = this.faceting.segments(Math.max(...outline.map(([r]) => r)));
+      const segments = (this.faceting.subdivisions ?? 1) * Math.max(3, chordsIn(phi, inCircle));
       this.#triangles += 2 * segments * outline.length;
       checkLimit(this.#triangles, LIMITS.meshTriangles, "triangles", { remedy: "Give a larger tolerance." });
-      return keep(
-        keep(library.Manifold.revolve(outline, Math.max(3, segments), to - from)).rotate(0, 0, from),
-      );
+      return keep(keep(library.Manifold.revolve(outline, segments, to - from)).rotate(0, 0, from));
     });
     return keep(library.Manifold.union(turned));
   }

@@ -49,6 +49,11 @@ describe("random solids", () => {
 it("measures the volumes of closed forms", async () => {
   const cases: [Solid, number][] = [
     [{ ...tube(2, 5, 0, 3), phi: [1, 2] }, (21 * 3) / 2],
+    [{ ...tube(2, 5, 0, 3), phi: [0, 0.2] }, 0.1 * 21 * 3],
+    [
+      { kind: "torus", ringRadius: 10, tubeRadius: [0, 3], theta: [Math.PI / 2 - 0.2, Math.PI / 2 + 0.2] },
+      36 * Math.PI,
+    ],
     [{ kind: "sphere", radius: [1, 3] }, (4 / 3) * Math.PI * 26],
     [{ kind: "torus", ringRadius: 10, tubeRadius: [2, 5] }, 20 * Math.PI ** 2 * 21],
     [{ kind: "torus", ringRadius: 10, tubeRadius: [0, 3], theta: [0, Math.PI] }, 90 * Math.PI ** 2],
