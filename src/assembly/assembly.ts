@@ -79,10 +79,7 @@ export interface Passive {
   readonly charge?: ChargeDensity;
 }
 
-/**
- * A boundary condition: `open` is infinite space, no field crosses a `mirror`, and a `grounded` wall is at 0
- * V.
- */
+/** A boundary condition: `open` is infinite space, no field crosses a `mirror`, and a `grounded` wall is at 0 V. */
 export type WallKind = "open" | "mirror" | "periodic" | "grounded";
 
 /** The range of one coordinate, in mm or radians. Objects are clipped at walls that are not open. */

@@ -46,7 +46,8 @@ export const boundsOfAll = (bodies: readonly Pick<Body, "solid">[]): Bounds =>
   enclosingBounds(bodies.map(({ solid }) => boundsOf(solid)));
 
 /** The longest side of a box, in mm. */
-export const longestSide = (bounds: Bounds): number => Math.max(...bounds.map(([from, to]) => to - from));
+export const longestSide = (bounds: readonly Interval[]): number =>
+  Math.max(...bounds.map(([from, to]) => to - from));
 
 /**
  * The range to which an axis clips a solid that lies within `extent`, if it does. A mirror opposite an open end

@@ -10,8 +10,8 @@ import { addSolid, addTransform, withoutSheets } from "./gdml-solids.js";
 import { addElement, asciiJson } from "./xml.js";
 
 /**
- * A body is left out if less than this fraction of its volume remains, which is within the error of the
- * facets.
+ * A body is left out if less than this fraction of its volume remains. That is the accuracy of our volumes, so
+ * the rest cannot be told from nothing.
  */
 const NEGLIGIBLE_SHARE = 1e-4;
 

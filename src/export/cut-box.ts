@@ -14,6 +14,7 @@ interface CutBox {
 export function cutBox({ r, z }: Profile, { x0, slope }: Cut): CutBox {
   const [low, high] = [Math.min(...z), Math.max(...z)];
   const middle = (low + high) / 2;
+  // 10 % more than the diameter of a sphere around the crystal.
   const side = 2.2 * Math.hypot(Math.max(...r), high - middle);
   const angle = Math.atan(slope);
   // From the crystal's middle along the plane's normal, to the plane and half a side beyond.

@@ -3,6 +3,7 @@ import { MESH_SURFACES, type Mesh, SURFACE_COLOURS, surfaceGroups } from "./mesh
 import { joinBytes, utf8 } from "./mesh-formats.js";
 import { asciiJson } from "./xml.js";
 
+// The numbers of the glTF 2.0 specification.
 const FLOAT = 5126;
 const UNSIGNED_INT = 5125;
 const ARRAY_BUFFER = 34962;
@@ -12,6 +13,7 @@ const GLB = { magic: 0x46546c67, version: 2, json: 0x4e4f534a, binary: 0x004e494
 /** glTF is in metres with y up; the vertices stay in mm with z up, under this node. */
 const TO_GLTF_FRAME = { scale: [0.001, 0.001, 0.001], rotation: [-Math.SQRT1_2, 0, 0, Math.SQRT1_2] };
 
+/** The sRGB transfer function of IEC 61966-2-1, for a channel from 0 to 255. */
 function srgbToLinear(channel: number): number {
   const value = channel / 255;
   return value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4;

@@ -12,8 +12,9 @@ import { arrayOf, originOf, type Scene } from "./scene.js";
 import { wedge } from "./wedge.js";
 import { welded } from "./weld.js";
 
-/** mm. */
+/** mm. It makes a crystal of 40 mm radius too small by 3e-4 of its volume. */
 export const DEFAULT_TOLERANCE = 0.01;
+/** So that a coarse tolerance still gives a round shape. */
 const FEWEST_SEGMENTS = 8;
 
 /** How fine a mesh is, and whether it is cut open. */

@@ -13,14 +13,14 @@ export interface AssemblySolution<Map> {
   /** The energy of the field, in µJ. */
   readonly storedEnergy: number;
   readonly depleted: boolean;
-  /** Of the semiconductor's volume. */
+  /** The share of the semiconductor's volume that is depleted, from 0 to 1. */
   readonly depletedFraction: number;
   /**
-   * The voltage between the contacts of highest and lowest potential at which the crystal just depletes, as
+   * V. The voltage between the contacts of highest and lowest potential at which the crystal just depletes, as
    * all contacts' potentials are scaled together. Its sign is that of the potential of greatest magnitude.
    */
   readonly depletionVoltage: number;
-  /** `capacitance` is the largest error in the matrix; `storedEnergy` is in µJ. */
+  /** `capacitance` is the largest error in the matrix, in pF; `storedEnergy` is in µJ. */
   readonly errors: FieldErrors & { readonly storedEnergy: number };
   /** The potentials over the semiconductor: an object of numbers, strings and typed arrays. */
   readonly map: Map;

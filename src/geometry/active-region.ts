@@ -8,8 +8,12 @@ import { type Corner, mm, profileOf, snapped, withoutRepeats } from "./outline.j
 import { edgesOf, isRing, lengthOf, type Point, separation } from "./plane.js";
 import { shapeProfile } from "./shape-profile.js";
 
-// The largest distance between an arc of the dead layer and the chords that replace it, in mm.
+/**
+ * The largest distance between an arc of the dead layer and the chords that replace it, in mm. From 0.0005 to
+ * 0.008 mm, the capacitances and depletion voltages of the four examples change by under 5e-5.
+ */
 const TOLERANCE_FOR_MESHES = 0.004;
+/** The same for volumes, which then err by under this times the arcs' area. */
 const TOLERANCE_FOR_VOLUME = 1e-6;
 // Thinner layers, and shorter sides on a layer's inner face, would only make slivers in a mesh. In mm.
 const THINNEST_MESHED = 1e-3;

@@ -8,7 +8,10 @@ import { cutFaceArea, sweptArea, volumeWithin } from "./measures.js";
 import { edgesOf } from "./plane.js";
 import { shapeFaults, shapeProfile } from "./shape-profile.js";
 
-/** A computed mass that differs from the weighed one by more than this fraction gives a warning. */
+/**
+ * A computed mass that differs from the weighed one by more than this fraction gives a warning. The 21 detectors of
+ * `docs/validation.md` scatter by 0.6 %, and differ by at most 2 %.
+ */
 const MASS_TOLERANCE = 0.03;
 
 /** A description and the geometry that follows from it, as plain data. Lengths are mm. */

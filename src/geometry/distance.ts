@@ -8,7 +8,7 @@ import type { Detector } from "./detector.js";
 import { edgesOf, type Segment } from "./plane.js";
 import { countOf, type Points } from "./points.js";
 
-/** Points pass through the kernel in blocks that stay in the cache. */
+/** Points pass through the kernel in blocks of this many, whose four columns take 64 kB and so stay in the cache. */
 const BLOCK = 2048;
 
 /** A part of the surface; by default all of it. Given both, an edge must match both. */

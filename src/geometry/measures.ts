@@ -6,8 +6,9 @@ import type { Cut } from "../metadata/shape.js";
 import { along, lengthOf, type Segment } from "./plane.js";
 
 /**
- * Nodes and weights of tanh-sinh quadrature on [0, 1]. The integrands behave as square roots at the ends, and
- * this rule still integrates them to rounding error.
+ * Nodes and weights of tanh-sinh quadrature on [0, 1] (Takahasi and Mori, 1974). The integrands behave as square
+ * roots at the ends, and this rule still integrates them to rounding error. It ends at t = ±3.25, where the
+ * weights are below 1e-16.
  */
 const QUADRATURE: readonly (readonly [number, number])[] = Array.from({ length: 105 }, (_, index) => {
   const step = 1 / 16;

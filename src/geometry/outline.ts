@@ -2,7 +2,7 @@ import { HpgeError } from "../core/errors.js";
 import type { Profile, Surface } from "../metadata/shape.js";
 import { arcPoints, headingOf, type Point, SAME_POINT, separation, stepFrom, turnAt } from "./plane.js";
 
-/** Rounded edges become chords that deviate from the arc by at most this, in mm. */
+/** Rounded edges become chords that deviate from the arc by at most this, in mm, as `docs/geometry.md` states. */
 export const ROUNDING_TOLERANCE = 0.002;
 
 /** A corner of an outline, with the edge that leaves it. */

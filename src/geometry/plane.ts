@@ -1,6 +1,6 @@
 import type { Profile, Surface } from "../metadata/shape.js";
 
-/** A point of the r-z half-plane. */
+/** A point of the r-z half-plane, in mm. Angles in this file are radians. */
 export interface Point {
   readonly r: number;
   readonly z: number;

@@ -15,6 +15,7 @@ import { type Band, bandsBetween, heightsOf } from "./slabs.js";
 const REGIONS = ["bulk", "active", "dead-layer", "surface"] as const;
 /** The largest distance between an arc of the dead layer and its chords, in mm. */
 const ARC_TOLERANCE = 1e-4;
+/** A guard against an endless loop in a region that is empty. */
 const MOST_REJECTIONS = 10_000_000;
 
 /** Where `samplePoints` draws, and with which random numbers. */

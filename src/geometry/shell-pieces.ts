@@ -27,7 +27,7 @@ export interface Piece {
 const QUARTER = Math.PI / 2;
 /** A fan whose arc is shorter than this, in mm, is left out. */
 const NARROWEST_FAN = 1e-8;
-/** Keeps the work bounded for profiles with very many inner corners. */
+/** A limit on the work. A profile with very many inner corners gets longer chords than its tolerance asks for. */
 const MOST_CHORDS = 4000;
 
 /** A circular sector of the layer, centred on a corner of the crystal. Angles are radians. */

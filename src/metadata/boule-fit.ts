@@ -1,11 +1,14 @@
 import type { BouleCurve, BouleMeasurements } from "./impurity.js";
 
+// The exponential's length m is sought between these fractions of the measured span.
 /**
- * The range in which the exponential's length m is sought, as fractions of the measured span. It is scanned
- * in `TRIALS` logarithmic intervals, each of which changes m by under 1 %.
+ * Where only the last point rises, the data do not fix m, and the fit takes this limit. Half or double then changes
+ * the curve between the points by 8 %, as in one of six test crystals.
  */
 const SHORTEST_TAIL = 0.05;
+/** A longer exponential is nearly a parabola: half or double changes those crystals' curves by at most 0.2 %. */
 const LONGEST_TAIL = 2;
+/** The logarithmic intervals in which m is scanned, each of under 1 %. Half or double changes the curves by 3e-4. */
 const TRIALS = 400;
 
 interface Line {

@@ -2,7 +2,7 @@ import type { CrystalData } from "./crystal.js";
 import type { ImpccData } from "./diode.js";
 import { type Impurity, type ImpurityProfile, siggenParabola } from "./impurity.js";
 
-/** Low enough for crystals of the usual sizes to deplete at their usual bias. In 1e9 cm⁻³. */
+/** In 1e9 cm⁻³. It is a guess, low enough to deplete: the four examples then need 20 to 51 % of their bias. */
 const ASSUMED_DENSITY = 5;
 
 type Column = readonly (number | null)[] | null | undefined;

@@ -56,6 +56,7 @@ export interface FeatureShape {
   readonly boreholeTaper?: Taper;
   /** A counterbore in the top face. */
   readonly topGroove?: { readonly radius: number; readonly depth: number };
+  /** LEGEND's `top_cylinder` and `bottom_cylinder`. */
   readonly topStep?: EndCylinder;
   readonly bottomStep?: EndCylinder;
   /** Radii on the outer edges of the two faces. */

@@ -26,9 +26,11 @@ const NAME_KEYS = ["drift_name", "field_name", "wp_name"] as const;
 const KEYS: readonly string[] = [...LENGTH_KEYS, ...UNSIGNED_KEYS, ...SIGNED_KEYS, ...NAME_KEYS];
 /** The siggen of GRETINA and GRETA has these, for a segmented coaxial crystal that its other files describe. */
 const SEGMENTED_KEY = /^(xtal_type|core_(radius|diam\w*|length\w*|bullet_radius))\b/im;
+/** mm. Anything larger is a mistake of units. */
 const LONGEST_LENGTH = 10_000;
 /** Anything larger was meant per cm³. */
 const LARGEST_IMPURITY = 1e6;
+/** Messages quote at most this many characters. */
 const LONGEST_KEY = 40;
 
 export type SiggenValues = Partial<

@@ -10,6 +10,7 @@ import { parseSiggenConfig, type SiggenValues } from "./siggen-config.js";
 import { siggenShape } from "./siggen-shape.js";
 import { type ImpuritySpectrum, spectrumProfile } from "./spectrum-file.js";
 
+/** V, as for a LEGEND detector. */
 const DEFAULT_BIAS = 5000;
 /** siggen applies no radial terms at or below this power. */
 const LEAST_RADIAL_POWER = 0.1;

@@ -100,6 +100,14 @@ describe("meshes", () => {
     },
   );
 
+  it("are too small by 4/3 × tolerance/radius", async () => {
+    const detector = build(icpc());
+    const mesh = await toMesh(detector);
+    expect(mesh.tolerance).toBeLessThanOrEqual(0.01);
+    const missing = 1 - volumeOf(ofMesh(mesh)) / detector.volume;
+    expect(missing / ((4 / 3) * (mesh.tolerance / detector.radius))).toBeCloseTo(1, 2);
+  });
+
   it("take any profile, and lose the quarter x > 0, y < 0 to an opening of 90", async () => {
     const detector = build(icpc());
     const triangles = ofMesh(await toMesh(activeRegion(detector).profile, { opening: 90 }));

@@ -110,7 +110,8 @@ describe("axisymmetric assemblies against closed forms", () => {
     const inside =
       (4 * k * k * (b ** 5 - a ** 5)) / 5 + 2 * k * q * (b * b - a * a) + q * q * (1 / a - 1 / b);
     expectWithin(field.storedEnergy, 2e-6 * Math.PI * EPSILON_0 * (16 * inside + b * bias ** 2), 1e-3);
-    const { potential, strength } = valuesAt(field, 6, 0, 8);
+    const { potential, strength, weights } = valuesAt(field, 6, 0, 8);
+    expect(Math.abs(weights[0] - (1 / 10 - 1 / b) / (1 / a - 1 / b))).toBeLessThan(2e-4);
     expect(Math.abs(potential - (k * (100 - a * a) + q * (1 / a - 1 / 10)))).toBeLessThan(2e-4 * bias);
     expectWithin(-strength[0], 0.6 * (20 * k + q / 100), 5e-3);
   });

@@ -105,9 +105,8 @@ describe("signed distance", () => {
       const passive = all.filter((index) => detector.profile.surfaces[index] === "passive");
       for (const chosen of [all, passive, [edges.length], [edges.length - 3]]) {
         const expected = rows.map(({ each, sign }) => sign * Math.min(...chosen.map((index) => each[index])));
-        // A search converges slowly where a conic's end is the nearest point.
         expect(largestGap(distanceToSurface(detector, points, { edges: chosen }), expected)).toBeLessThan(
-          1e-4,
+          1e-10,
         );
       }
       expect([...isInside(detector, points)]).toEqual(rows.map(({ sign }) => Number(sign > 0)));
@@ -130,6 +129,11 @@ describe("signed distance", () => {
       expect(distanceToSurface(detector, points).every((d) => d >= 0 && d < 1e-9)).toBe(true);
       expect(distanceToSurface(detector, points, { surface: "passive" }).every((d) => d >= 0)).toBe(true);
     }
+  });
+
+  it("counts a point as inside up to 1e-11 mm beyond the side or a crack", () => {
+    const points = at([-40 - 9e-12, 0, 40], [-40 - 11e-12, 0, 40], [33 + 9e-12, 0, 40], [33 + 11e-12, 0, 40]);
+    expect([...isInside(build(ODD_SHAPES.flatCrack), points)]).toEqual([1, 0, 1, 0]);
   });
 
   it("takes float32, gives NaN for NaN, and refuses bad choices", () => {

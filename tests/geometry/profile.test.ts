@@ -125,6 +125,7 @@ describe("features", () => {
     };
     const mass = (PI * 875 * 20 * 5.3234) / 1000;
     expect(relativeError(build({ ...RING, production: {} }).mass, mass)).toBeLessThan(1e-12);
+    expect(build({ ...RING, production: { enrichment: 0.078 } }).mass / mass).toBeCloseTo(1.02, 3);
     expect([warningsAt(mass / 1.029), warningsAt(0)]).toEqual([[], []]);
     expect(warningsAt(mass / 0.969)[0]).toMatch(/mass_in_g.*292\.7 g is 3\.1 % below/);
   });
@@ -153,6 +154,19 @@ describe("cracks", () => {
       expect(relativeError(detector.edgeAreas.at(-1) ?? 0, face)).toBeLessThan(1e-4);
     },
   );
+
+  it("remove the exact volume of a cylindrical wedge", () => {
+    // The plane runs through a diameter of the bottom, and leaves the side at the height 30 mm.
+    const geometry = {
+      height_in_mm: 40,
+      radius_in_mm: 30,
+      pp_contact: hollow(2, 0),
+      extra: { crack: crack(30, 45) },
+    };
+    const { volume, edgeAreas } = build(diodeOf("ppc", geometry));
+    expect(relativeError(volume, PI * 900 * 40 - (2 / 3) * 900 * 30)).toBeLessThan(1e-12);
+    expect(relativeError(edgeAreas.at(-1) ?? 0, (PI * 900 * Math.SQRT2) / 2)).toBeLessThan(1e-12);
+  });
 
   it("have a flat radius from the axis in P00664B, from the rim otherwise, and none if symmetric", () => {
     const geometry = {
@@ -203,6 +217,8 @@ describe("custom profiles", () => {
       custom([0, 20, 20, 0], [0, 0, 40, 40], ["nplus", "nplus", "nplus"], { rounding_in_mm: [0, 20, 20, 0] }),
     );
     expect(relativeError(sphere.volume, (4 / 3) * PI * 8000)).toBeLessThan((3 * 0.002) / 20);
+    for (const { from, to } of edgesOf(sphere.profile))
+      expect(20 - Math.hypot((from.r + to.r) / 2, (from.z + to.z) / 2 - 20)).toBeLessThanOrEqual(0.002);
   });
 });
 

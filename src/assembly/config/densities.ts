@@ -62,7 +62,7 @@ const CHARGE_MODELS: Readonly<Record<string, ReadDensity>> = {
   cylindrical: (entry, term) => linear(entry, term, ["r", "z"]),
 };
 
-/** 1e9 cm⁻³: the bulk of a p-n junction that does not give its own. */
+/** 1e9 cm⁻³: the bulk of a p-n junction that does not give its own, as in SolidStateDetectors.jl. */
 const DEFAULT_BULK = -10;
 
 const IMPURITY_MODELS: Readonly<Record<string, ReadDensity>> = {

@@ -26,7 +26,10 @@ interface BareUnits {
 }
 
 const SI: BareUnits = { mobility: "m^2/(V*s)", field: "V/m" };
-/** cm²/(V·s). An ADL mobility below this must have been written in other units. */
+/**
+ * cm²/(V·s). An ADL mobility below this must have been written in other units. Those of germanium and silicon lie
+ * between 400 and 70,000, and a number in SI units that is read as cm²/(V·s) is 10,000 times too small.
+ */
 const IMPLAUSIBLE_MOBILITY = 100;
 
 /** SolidStateDetectors.jl's values. Those of silicon are the reverse of the textbook's. */
@@ -134,7 +137,8 @@ export function checkTemperature(entry: Entry, units: Units, temperature: number
 /**
  * Mobilities from scattering on ions, phonons and neutral atoms, added by Matthiessen's rule: Dai et al.,
  * Appl. Radiat. Isot. 193, 110638 (2023). Carriers drift only below the lithium layer, so the bulk's
- * densities are used. Mobilities are in cm²/(V·s), densities in cm⁻³, and t in K.
+ * densities are used. Mobilities are in cm²/(V·s), densities in cm⁻³, and t in K. The default
+ * density of neutral atoms is SolidStateDetectors.jl's.
  */
 const inactiveLayer: ReadModel = (entry, { units }, { temperature: t, impurity, atCentre }) => {
   checkTemperature(entry, units, t);

@@ -35,6 +35,7 @@ function readRange(entry: Entry): DiffusionRange {
   return { from, to, d0, enthalpy: measure(entry.required("H"), "cal/mol", "J/mol") };
 }
 
+/** Reads the keys of a lithium layer. The defaults are SolidStateDetectors.jl's. */
 export function readLithiumProfile(entry: Entry, units: Units): LithiumProfile {
   const [annealing, time] = [
     entry.optional("lithium_annealing_temperature"),
@@ -66,6 +67,7 @@ export function readLithiumProfile(entry: Entry, units: Units): LithiumProfile {
 
 /** The depth in mm at which the lithium has fallen to `density`, in 1e9 cm⁻³. It is found by bisection. */
 export function depthAtDensity({ surfaceDensity, diffusionLength }: LithiumProfile, density: number): number {
+  // In diffusion lengths. erfc(10) is 2e-45, far below any ratio of densities.
   let [low, high] = [0, 10];
   while (high - low > 1e-12) {
     const middle = (low + high) / 2;

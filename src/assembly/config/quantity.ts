@@ -8,12 +8,14 @@ export interface Quantity {
 
 const BASE_UNITS = ["m", "s", "V", "C", "K", "mol", "rad"];
 const ZERO_CELSIUS = 273.15;
+/** A limit on the characters of one number, which also bounds the recursion. */
 const LONGEST_TEXT = 100;
 
 function inBaseUnits(value: number, ...units: string[]): Quantity {
   return { value, powers: BASE_UNITS.map((base) => Number(units.includes(base))) };
 }
 
+/** C, exact in the SI. */
 const ELEMENTARY_CHARGE = 1.602176634e-19;
 
 /** These also take an SI prefix. */

@@ -17,7 +17,7 @@ const DRIFT_KEYS = ["model", "phi110", "drift", "temperature_dependence", "mobil
 
 /**
  * 1e9 cm⁻³. Without acceptors there is no junction, so the layer ends where the lithium's density falls to
- * this.
+ * this, the usual net density of detector-grade germanium.
  */
 const PURE_GERMANIUM = 10;
 
@@ -72,6 +72,7 @@ export function readSemiconductor(
   checkMisplacedKeys(entry, context);
   const material = entry.required("material").choice("material", MATERIALS_BY_NAME);
   const given = entry.optional("temperature");
+  // SolidStateDetectors.jl's defaults, in K.
   const temperature = given ? units.temperature(given) : material === GERMANIUM ? 77 : 293;
   const density = entry.optional("impurity_density");
   const { bulk: impurity, lithium } = density ? readImpurities(density, units) : { bulk: NO_CHARGE };

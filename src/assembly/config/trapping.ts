@@ -3,7 +3,7 @@ import { checkTemperature } from "./drift.js";
 import type { Entry } from "./entry.js";
 import { measure, plain, positive, type Units } from "./units.js";
 
-/** Plain numbers are in SI units here, whatever the config's units are. */
+/** Plain numbers are in SI units here, whatever the config's units are. The defaults are SolidStateDetectors.jl's. */
 type ReadModel = (parameters: Entry) => Trapping;
 
 const lifetime: ReadModel = (parameters) => {

@@ -1,3 +1,4 @@
+// Overlays the outlines of several solids: a planar arrangement of line segments.
 import {
   along,
   distanceTo,

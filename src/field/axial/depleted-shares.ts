@@ -13,6 +13,7 @@ import { Obstacle } from "../undepleted/obstacle.js";
 import { permittivitiesIn } from "./potentials.js";
 import { type AxialProblem, diodeWall, type SpaceCharge } from "./problem.js";
 
+/** Adds the charge of the passives to the loads of linear elements: ∫ρ·N·r dA = ρ·area·(2r₁ + r₂ + r₃)/12 at corner 1. */
 function addPassiveCharges(
   mesh: QuadraticMesh,
   { spaceCharges }: AxialProblem,

@@ -8,7 +8,10 @@ import { VACUUM_PERMITTIVITY } from "../problem.js";
 import type { AxialProblem, SpaceCharge } from "./problem.js";
 import { contactWall } from "./section.js";
 
-/** The lowest depleted share f that is used, so that ε/f stays finite in undepleted material. */
+/**
+ * The lowest depleted share f that is used, so that ε/f stays finite in undepleted material. A tenth or ten times
+ * this leaves the capacitances of SolidStateDetectors.jl's inverted coax at 1000 V within 0.1 of their tolerance.
+ */
 const LEAST_SHARE = 1e-6;
 
 /** Potentials at the nodes of a mesh, in V, and their integrals over the world. */

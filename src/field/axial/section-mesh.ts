@@ -9,6 +9,16 @@ import { triangulateRegions } from "../mesh/triangulate.js";
 import { type AxialProblem, diodeWall } from "./problem.js";
 import { type Section, type SectionWall, wallsLeaving } from "./section.js";
 
+// These were halved and doubled on three examples of SolidStateDetectors.jl: the inverted coax, the true coax and
+// the two spheres. Against `high` accuracy no error rose above 0.16 of its tolerance, since the mesh is refined if
+// need be. The crystal's nodes changed by at most 35 %, but by up to 2.4 times with `NEAR_AXIS`.
+/** The size at the end of a wall, in units of the gap to the next wall. */
+const SIZE_PER_GAP = 1.5;
+/** The factor on the sizes at corners outside the crystal, and on the growth of sizes away from edges. */
+const AWAY_FROM_CRYSTAL = 1.5;
+/** The factor on the sizes, and on their growth, around a bore or a wire. */
+const NEAR_AXIS = 0.7;
+
 /** The semiconductor's boundary in a section, in the terms of a diode's `Domain`. */
 export type CrystalOutline = Pick<Domain, "edges" | "corners" | "scale" | "toSurface">;
 
@@ -56,7 +66,7 @@ function gapBounds(walls: readonly SectionWall[], coarseness: number): SizeBound
         .candidates(end.r, end.z, lengthOf(wall))
         .filter((index) => walls[index].from !== end && walls[index].to !== end)
         .map((index) => distanceTo(walls[index], end));
-      const size = 1.5 * coarseness * Math.min(lengthOf(wall), ...gaps);
+      const size = SIZE_PER_GAP * coarseness * Math.min(lengthOf(wall), ...gaps);
       return { from: end, to: end, size, slope: STEEP_SLOPE };
     }),
   );
@@ -78,15 +88,21 @@ function geometricBounds(
   const metalScale = Math.max(crystal.scale, ...around.edges.map(({ from }) => from.r));
   const bounds = [
     ...crystal.corners.flatMap((corner) => cornerBounds(corner, crystal, coarseness)),
-    ...around.corners.flatMap((corner) => cornerBounds(corner, { scale: metalScale }, 1.5 * coarseness)),
-    ...crystal.edges.map((edge) => ({ ...edge, size: bulkSize(crystal, coarseness), slope: 1.5 * slope })),
-    ...around.edges.map((edge) => ({ ...edge, size: slope * metalScale, slope: 1.5 * slope })),
+    ...around.corners.flatMap((corner) =>
+      cornerBounds(corner, { scale: metalScale }, AWAY_FROM_CRYSTAL * coarseness),
+    ),
+    ...crystal.edges.map((edge) => ({
+      ...edge,
+      size: bulkSize(crystal, coarseness),
+      slope: AWAY_FROM_CRYSTAL * slope,
+    })),
+    ...around.edges.map((edge) => ({ ...edge, size: slope * metalScale, slope: AWAY_FROM_CRYSTAL * slope })),
     ...gapBounds(inner, coarseness),
   ];
   // Around a narrow bore or wire the field varies as 1/r, so sizes are in proportion to r.
   for (const { from, to } of [...crystal.edges, ...around.edges]) {
     const radius = Math.max(Math.min(from.r, to.r), Math.max(from.r, to.r) / 2);
-    if (to.z < from.z) bounds.push({ from, to, size: 0.7 * slope * radius, slope: 0.7 * slope });
+    if (to.z < from.z) bounds.push({ from, to, size: NEAR_AXIS * slope * radius, slope: NEAR_AXIS * slope });
   }
   return bounds;
 }

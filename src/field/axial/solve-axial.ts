@@ -20,11 +20,13 @@ type Errors = AssemblySolution<AxialMap>["errors"];
 
 /**
  * At coarseness 1 a circle has chords of 2°, which make it smaller by 1e-4 of its radius. Finer meshes shorten
- * the chords faster than the triangles, because a chord's slope is right only to first order.
+ * the chords faster than the triangles, because a chord's slope is right only to first order. On two spheres,
+ * chords of 4° raise the capacitance's error from 0.03 to 0.16 of its tolerance.
  */
 const chordsAt = (coarseness: number): number =>
   Math.min(2048, 4 * Math.ceil(45 / Math.min(coarseness, coarseness ** 2)));
 
+/** A limit on the time: each refinement doubles the nodes. A result that still misses a tolerance gets a warning. */
 const MOST_REFINEMENTS = 2;
 
 /** Compares a density at the corners of a solid's bounds with that at the same radii on the x axis. */
@@ -100,7 +102,7 @@ function errorsBetween(coarse: AxialMeshSolution, fine: AxialMeshSolution): Erro
   };
 }
 
-/** The quantities whose errors exceed their tolerances. Below depletion, potentials and fields have none. */
+/** The quantities whose errors exceed the tolerances of `docs/fields.md`. Below depletion, potentials and fields have none. */
 function quantitiesOverTolerance(
   errors: Errors,
   fine: AxialMeshSolution,

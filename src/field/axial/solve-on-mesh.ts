@@ -17,6 +17,17 @@ import type { AxialProblem, SpaceCharge } from "./problem.js";
 import type { Section } from "./section.js";
 import { type CrystalOutline, crystalOutline, sectionMesh } from "./section-mesh.js";
 
+// These were halved and doubled on SolidStateDetectors.jl's inverted coax, depleted and at 1000 V. Against `high`
+// accuracy no error rose above 0.11 of its tolerance, and the crystal's nodes changed by at most 35 %.
+/** Triangles are this many times smaller than in the bulk at the last places to deplete, and at the undepleted boundary. */
+const FINER_AT_LAST_PLACES = 8;
+const FINER_AT_BOUNDARY = 3;
+/** From there their size grows by this share of the distance. */
+const CRITICAL_SLOPE = 0.15;
+
+/** A node with a smaller depleted share counts as wholly undepleted, and has no field. */
+const NO_SHARE = 1e-3;
+
 /** The solution on one mesh. */
 export interface AxialMeshSolution extends Omit<AssemblySolution<AxialMap>, "errors"> {
   readonly coarseness: number;
@@ -64,7 +75,7 @@ function mapOf(
   const potential = onCrystal(mesh, potentials.total);
   const { alongR, alongZ } = recoverGradients(mesh, interleave([potential]));
   const fieldOf = (slopes: Float64Array): Float64Array =>
-    partOf(slopes, 0).map((slope, node) => (shares && shares[node] < 1e-3 ? 0 : 0 - slope));
+    partOf(slopes, 0).map((slope, node) => (shares && shares[node] < NO_SHARE ? 0 : 0 - slope));
   const beyond = (wall: number): number => {
     if (wall < WALL.pplus) return wall === WALL.none ? EDGE.axis : EDGE.passive;
     return wall === WALL.pplus || wallPotentials[wall] < (lowest + highest) / 2 ? EDGE.pplus : EDGE.nplus;
@@ -109,9 +120,9 @@ export function solveOnMesh(
 ): AxialMeshSolution {
   const { lowest, highest } = problem;
   const crystal = crystalOutline(section, problem);
-  const size = bulkSize(crystal, coarseness) / (earlier?.depleted ? 8 : 3);
+  const size = bulkSize(crystal, coarseness) / (earlier?.depleted ? FINER_AT_LAST_PLACES : FINER_AT_BOUNDARY);
   const extra = (earlier?.critical ?? []).map(
-    (point): SizeBound => ({ from: point, to: point, size, slope: 0.15 * coarseness }),
+    (point): SizeBound => ({ from: point, to: point, size, slope: CRITICAL_SLOPE * coarseness }),
   );
   const whole = withMiddles(sectionMesh(section, problem, crystal, coarseness, extra));
   const mesh = crystalMeshOf(whole, problem);
@@ -127,7 +138,7 @@ export function solveOnMesh(
   const onBoundary = Array.from(mesh.r.subarray(0, shares ? mesh.vertices : 0), (r, node) => ({
     r,
     z: mesh.z[node],
-  })).filter((_, node) => shares && shares[node] > 1e-3 && shares[node] < 1);
+  })).filter((_, node) => shares && shares[node] > NO_SHARE && shares[node] < 1);
   const { copies } = section.world;
   return {
     ...{ coarseness, crystal, depleted },

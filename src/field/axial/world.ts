@@ -4,7 +4,10 @@ import type { Interval } from "../../csg/solid.js";
 import type { Segment } from "../../geometry/plane.js";
 import { FAR } from "../domain.js";
 
-/** Between two closed walls a disturbance decays at least as exp(−π·distance/width), so 4 widths leave 3e-6. */
+/**
+ * Between two closed walls a disturbance decays at least as exp(−π·distance/(2·width)). From an end that is 4 widths
+ * away, it returns with 3e-6 of its size.
+ */
 const CHANNEL_WIDTHS = 4;
 
 /** The rectangle of the r-z half-plane in which a field is solved. */

@@ -28,7 +28,8 @@ function lobattoRule(degree: number): LobattoRule {
   if (rules[degree]) return rules[degree];
   const roots = Array.from({ length: degree + 1 }, (_, index) => {
     let x = -Math.cos((Math.PI * index) / degree);
-    for (let step = 0; step < 20; step++) {
+    // Newton's method from the Chebyshev points. It reaches rounding error well within 20 iterations.
+    for (let iteration = 0; iteration < 20; iteration++) {
       const [value, below] = legendre(degree, x);
       x -= (x * value - below) / ((degree + 1) * value);
     }

@@ -99,6 +99,7 @@ function addSpaceCharges({ grid, crystalVolumes, spaceCharges }: Network, scene:
   }
 }
 
+/** Discretises a scene on a grid. */
 export function networkOf(scene: Scene, grid: Grid, contents: Contents): Network {
   const { count } = grid;
   const network: Network = {

@@ -51,7 +51,7 @@ function passesBetween({ level }: Face, points: readonly Vector3[]): boolean {
   return low < -SURFACE_TOLERANCE && high > SURFACE_TOLERANCE;
 }
 
-/** `cutFaces` are those that run across the grid. */
+/** Finds what lies in each element. `cutFaces` are the faces that run across the grid. */
 export function contentsOf(scene: Scene, grid: Grid, cutFaces: readonly Face[]): Contents {
   const [first, second, third] = grid.axes.map(({ breaks }) =>
     Array.from({ length: 2 * breaks.length - 1 }, (_, at) => (breaks[at >> 1] + breaks[(at + 1) >> 1]) / 2),
@@ -62,7 +62,7 @@ export function contentsOf(scene: Scene, grid: Grid, cutFaces: readonly Face[]):
   const cuts = new Map<number, Face[]>();
   for (const element of grid.elements()) {
     const own = latticePoints(element, [second.length * third.length, third.length]);
-    const centre = own[13];
+    const centre = own[13]; // The middle of 3 × 3 × 3 points.
     materials.push(conductors[centre] === NO_CONDUCTOR ? scene.materialAt(...points[centre]) : -1);
     if (cutFaces.length === 0) continue;
     const samples = own.map((at) => points[at]);

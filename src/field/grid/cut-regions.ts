@@ -5,7 +5,7 @@ import { crossingShare, type Face, levelAt } from "./faces.js";
 import { type Frame, toWorld } from "./frame.js";
 import { NO_CONDUCTOR, type Scene } from "./scene.js";
 
-/** Names a region of an element by a hash of the side of each face on which it lies. */
+/** Numbers a region of an element by a hash of the side of each face on which it lies, modulo a prime below 2²⁵. */
 const withSide = (region: number, level: number): number => (3 * region + (level > 0 ? 2 : 1)) % 33_554_393;
 
 /** The points of a product of three lists of coordinates, with the levels of some faces at each. */

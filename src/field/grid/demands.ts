@@ -1,32 +1,82 @@
 // The requirements of the geometry on a grid: planes on which elements must end, and places where they must
-// be narrow.
-// The constants were tuned on the detectors of `docs/validation.md` and on closed forms, for the fewest nodes
-// that leave about half of each tolerance unused.
+// be narrow. Widths are shares of a length scale: the distance over which the potential changes at that place.
+//
+// The constants here and in `spacing.ts` were tuned on the cases of `tests/references/` and on closed forms, for
+// the fewest nodes that leave about half of each tolerance unused. Those cases are therefore no independent test
+// of them, and another detector may come nearer to a tolerance. The figures below are from halving and doubling
+// each constant on five cases: bege, ppc, V90001A, the cracked P00664B, and the pixel of the closed forms. An
+// "error" is the largest as a share of its tolerance; with the values here it is 0.16 to 0.58.
+import { longestSide } from "../../assembly/bodies.js";
 import { SURFACE_TOLERANCE } from "../../csg/distance.js";
-import type { Interval, Vector3 } from "../../csg/solid.js";
+import type { Vector3 } from "../../csg/solid.js";
 import { curvatureAt, type Face, normalAt } from "./faces.js";
 import type { EdgeSample, Features, SurfaceSample } from "./features.js";
 import { AXES, componentsOf, type Frame, lengthPerUnit, toFrame } from "./frame.js";
 import { CRYSTAL, NO_CONDUCTOR, type Scene } from "./scene.js";
 
-/** The width of the element at a sheet's edge, as a share of the edge's length scale. */
+/**
+ * The width of the element at a sheet's edge, as a share of the edge's length scale. Half costs 10 to 50 % more
+ * nodes; double saves 20 to 30 %, with errors up to 0.8.
+ */
 const FINEST = 0.005;
-/** Away from an edge, an element's width grows by this share of its distance. */
+/**
+ * Away from an edge, an element's width grows by this share of its distance. Half costs 30 to 60 % more nodes;
+ * double saves at most 11 %.
+ */
 const STEEP_GROWTH = 1.6;
-/** The same beside a gap between conductors at one potential, where only weighting potentials change fast. */
+/**
+ * The same beside a gap between conductors at one potential, where only weighting potentials change fast. For
+ * the pixel, half costs 2.8 times the nodes, and double gives an error of 1.25.
+ */
 const GAP_GROWTH = 1.35;
-/** The same where the field must be accurate: in the crystal, from `FIELD_REACH` length scales of an edge. */
+/**
+ * The same where the field must be accurate: in the crystal, from `FIELD_REACH` length scales of an edge. Half
+ * costs twice the nodes; double gives errors up to 2.1.
+ */
 const GENTLE_GROWTH = 0.9;
+
+// Half or double of any of the next constants changes the nodes by −30 to +45 %, and leaves all errors below 0.8.
 const FIELD_REACH = 0.1;
-/** Such a gap has a length scale of this many times its width. */
+/** A gap between conductors at one potential has a length scale of this many times its width. */
 const SCALE_PER_GAP = 80;
-/** Widths at a surface and at a sheet's edge that run across the grid, as shares of their length scales. */
+/** Such a gap gets `GAP_GROWTH` if it is narrower than this share of the length scale that its edge has otherwise. */
+const NARROW_GAP = 0.125;
+/** A face's length scale is at most these multiples of its own size and of its radius of curvature. */
+const SCALE_PER_FACE = 2;
+const SCALE_PER_RADIUS = 4;
+/** This share of the crystal's size is added to it, so that a small face does not refine the whole grid. */
+const ADDED_SCALE = 0.1;
+/** An edge of metal has a length scale of at most this many times its distance from metal at another potential. */
+const SCALE_PER_CLEARANCE = 3;
+/** The same for a bare edge and any metal, but no less than `LEAST_BARE_SCALE` of the crystal's size. */
+const SCALE_PER_BARE_CLEARANCE = 4;
+const LEAST_BARE_SCALE = 0.125;
+/** The factor on `quadraticWidth` at the crystal's own edges, which raises the degrees there. */
+const AT_CRYSTAL_EDGE = 0.4;
+
+// A surface or edge is "cut" if it runs across the grid. Half or double of any of the next constants changes the
+// nodes by −18 to +66 %. Errors change by at most 0.16, except with `AT_CUT`, where they reach 0.7.
+/** Widths at a cut surface and at a sheet's cut edge, as shares of their length scales. */
 const AT_CUT = 0.04;
 const AT_CUT_EDGE = 0.025;
 /** The width at a cut surface is divided by the normal's component along the axis, but by no less than this. */
 const LEAST_SLOPE = 0.25;
 /** Away from a cut surface or edge, an element's width grows by this share of its distance. */
 const CUT_GROWTH = 0.7;
+/** A cut edge that would need k times the width of a sheet's edge if it followed the grid gets k^this times. */
+const CUT_EDGE_POWER = 0.2;
+
+// These act only on metal away from the crystal. On two spheres, a disc and a pin above a slab, half or double
+// changes the nodes by −22 to +60 %, and the capacitances by at most 0.3 of their tolerance.
+/** `CUT_EDGE_POWER` for such metal. */
+const OUTER_CUT_EDGE_POWER = 0.5;
+/** Its cut surfaces have a length scale of this many times their size. */
+const SCALE_PER_OUTER_FACE = 4;
+/** At a contact's free rim, the finest width is at most this many times that in the crystal. */
+const OUTER_RIM_FACTOR = 3;
+
+/** No edge has a length scale below this share of the crystal's size, since conductors that touch would give 0. */
+const LEAST_SCALE = 0.01;
 /** A direction's component below this counts as zero. */
 const ALIGNED = 1e-6;
 
@@ -35,12 +85,12 @@ export interface Demand {
   readonly at: number;
   readonly width: number;
   readonly growth: number;
-  /** An element of width w needs the degree 2 + log₆(w / quadraticWidth). 0 gives the highest degree. */
+  /** An element this wide needs the degree 2, and a wider one more (`spacing.ts`). 0 gives the highest degree. */
   readonly quadraticWidth: number;
   readonly onlyInCrystal?: boolean;
 }
 
-/** In the axis's unit. */
+/** What the geometry requires along one axis, in mm or radians. */
 interface AxisNeeds {
   readonly planes: number[];
   readonly demands: Demand[];
@@ -48,10 +98,6 @@ interface AxisNeeds {
   readonly crystal: [number, number];
   readonly objects: [number, number];
 }
-
-/** The longest of some ranges. */
-export const sizeOf = (ranges: readonly Interval[]): number =>
-  Math.max(...ranges.map(([low, high]) => high - low));
 
 /**
  * A factor on the widths at an edge that runs across the grid. If the field in the crystal has no bound there,
@@ -77,7 +123,10 @@ export class GridNeeds {
   }));
   /** The faces that run across the grid. */
   readonly cutFaces = new Set<Face>();
-  /** How much of the geometry runs across the grid: a count of samples, in which a sheet's edge weighs most. */
+  /**
+   * How much of the geometry runs across the grid: a count of samples, in which a sheet's edge weighs most. It only
+   * ranks frames. Half or double the weight of surfaces gives the same grids for 14 test detectors.
+   */
   misfit = 0;
   /** Whether a narrow gap between conductors runs across the grid, which leaves an error of first order. */
   hasCutGap = false;
@@ -131,10 +180,11 @@ export class GridNeeds {
 
   /** The length over which the potential changes near a face, in mm. */
   #scaleOf(face: Face, point: Vector3): number {
-    return Math.min(
-      this.size,
-      Math.min(2 * sizeOf(face.bounds), 4 / curvatureAt(face, point)) + this.size / 10,
+    const own = Math.min(
+      SCALE_PER_FACE * longestSide(face.bounds),
+      SCALE_PER_RADIUS / curvatureAt(face, point),
     );
+    return Math.min(this.size, own + ADDED_SCALE * this.size);
   }
 
   #addSurface({ face, point, normal, touchesCrystal }: SurfaceSample): void {
@@ -148,7 +198,7 @@ export class GridNeeds {
     this.misfit += touchesCrystal ? 0.1 : 0.01;
     const scale = touchesCrystal
       ? this.#scaleOf(face, point)
-      : 4 * Math.max(this.size / 10, sizeOf(face.bounds));
+      : SCALE_PER_OUTER_FACE * Math.max(ADDED_SCALE * this.size, longestSide(face.bounds));
     for (const axis of crossed)
       this.#addDemand(axis, at, (AT_CUT * scale) / Math.max(across[axis], LEAST_SLOPE), CUT_GROWTH);
   }
@@ -156,19 +206,20 @@ export class GridNeeds {
   /** The length over which the potential changes around an edge, and whether that is set by a gap. */
   #edgeScale({ point, conductor, faces }: EdgeSample): [mm: number, isGap: boolean] {
     const { conductors, potentials, crystal } = this.#scene;
-    const own = conductor === NO_CONDUCTOR ? Infinity : sizeOf(conductors[conductor].bounds);
+    const own = conductor === NO_CONDUCTOR ? Infinity : longestSide(conductors[conductor].bounds);
     let [scale, gap] = [Math.min(...faces.map((face) => this.#scaleOf(face, point))), Infinity];
     for (const [index, other] of conductors.entries()) {
       if (index === conductor) continue;
       const distance = Math.abs(other.distance(...point));
-      if (conductor === NO_CONDUCTOR) scale = Math.min(scale, Math.max(4 * distance, this.size / 8));
+      if (conductor === NO_CONDUCTOR)
+        scale = Math.min(scale, Math.max(SCALE_PER_BARE_CLEARANCE * distance, LEAST_BARE_SCALE * this.size));
       else if (potentials[index] === potentials[conductor]) gap = Math.min(gap, distance);
-      else scale = Math.min(scale, 3 * distance);
+      else scale = Math.min(scale, SCALE_PER_CLEARANCE * distance);
     }
     const away = Math.max(0, crystal.distance(...point));
     return [
-      Math.max(this.size / 100, Math.min(own, away + Math.min(scale, SCALE_PER_GAP * gap))),
-      gap < scale / 8,
+      Math.max(LEAST_SCALE * this.size, Math.min(own, away + Math.min(scale, SCALE_PER_GAP * gap))),
+      gap < NARROW_GAP * scale,
     ];
   }
 
@@ -186,7 +237,8 @@ export class GridNeeds {
       );
       const isFreeRim = sectors.length === 1 && exponent < 0.6 && conductor < contactCount;
       return (
-        (FINEST * (isFreeRim ? Math.min(3, permittivityRatio) : permittivityRatio)) ** (1 / (2 * exponent))
+        (FINEST * (isFreeRim ? Math.min(OUTER_RIM_FACTOR, permittivityRatio) : permittivityRatio)) **
+        (1 / (2 * exponent))
       );
     });
     return Math.min(...shares);
@@ -198,7 +250,7 @@ export class GridNeeds {
     const [scale, isGap] = this.#edgeScale(edge);
     const share = this.#finestShare(edge);
     const shapesField = touchesCrystal && !isGap;
-    const quadraticWidth = FINEST * scale * (shapesField ? 0.4 : 1);
+    const quadraticWidth = FINEST * scale * (shapesField ? AT_CRYSTAL_EDGE : 1);
     const [along, followed] = this.#resolve(edge.tangent, at);
     for (const axis of AXES) {
       if (!followed.includes(axis)) {
@@ -217,7 +269,10 @@ export class GridNeeds {
       } else if (followed.length > 1) {
         // The finite volumes there are of second order, so even a weak edge needs narrow elements.
         const width =
-          AT_CUT_EDGE * (share / FINEST) ** (touchesCrystal ? 0.2 : 0.5) * cutEdgeFactor(edge) * scale;
+          AT_CUT_EDGE *
+          (share / FINEST) ** (touchesCrystal ? CUT_EDGE_POWER : OUTER_CUT_EDGE_POWER) *
+          cutEdgeFactor(edge) *
+          scale;
         this.#addDemand(axis, at, width / Math.sqrt(1 - along[axis] ** 2 + 1e-12), CUT_GROWTH);
       }
     }

@@ -1,26 +1,36 @@
-// With all contacts' voltages times s, the potential is s·applied + rest. The crystal is depleted when the
-// majority carriers come to rest nowhere: the field at their contact draws them in, and no well in the bulk
-// holds them. The definition, and the corners left out, are those of `docs/fields.md`.
+// Finds the depletion voltage. With all contacts' voltages times s, the potential is s·applied + rest. The crystal
+// is depleted when majority carriers can rest nowhere: the field at their contact draws them in, and the bulk has
+// no potential well. The definition, and the corners left out, are those of `docs/fields.md`.
 import type { Vector3 } from "../../csg/solid.js";
 import { cross, difference, norm, plusScaled } from "../../csg/vector.js";
 import type { EdgeSample } from "./features.js";
 import { Interpolator } from "./interpolator.js";
-import type { Survey } from "./plan.js";
 import { pointsInCrystal } from "./points.js";
 import type { GridPotentials } from "./potentials.js";
 import { CRYSTAL, NO_CONDUCTOR, type Scene } from "./scene.js";
+import type { Survey } from "./survey.js";
 
-/**
- * The radii left out around a field-free corner of a contact (a pocket) and around its rim, as shares of
- * the crystal's scale.
- */
+// Lengths are shares of the crystal's scale, √(size × thickness / 2). For a cylinder that is √A of the manual.
+/** The radii that the definition leaves out around a field-free corner of a contact (a pocket) and around its rim. */
 const POCKET_REACH = 0.1;
 const RIM_REACH = 0.01;
-/** The field at a contact is found from the potential at this share of the scale below it. */
+/**
+ * The field at a contact is found from the potential this far below it. On bege and ppc, half changes the depletion
+ * voltage by up to 0.04 %, and double by up to 0.15 %.
+ */
 const DEPTH = 0.01;
-/** Carriers are released at this many points, and followed for at most so many steps. */
+
+// Half or double of any of the next four changes the depletion voltages of bege, ppc and B99000A by under 1e-5.
+/** Carriers are released at this many points. */
 const SEEDS = 120;
-const MOST_STEPS = 4000;
+/** A carrier is moved at most so many times, and by at most so far. One that has not left by then is in a well. */
+const MOST_MOVES = 4000;
+const LONGEST_MOVE = 0.02;
+/** Each sample of an edge stands for a straight piece that is this long in both directions. */
+const SAMPLE_REACH = 0.25;
+
+/** The bisection ends when its two factors differ by this ratio: 4 % of the depletion voltage's tolerance. */
+const RESOLUTION = 1.0002;
 /** If a well remains at this factor on the voltages, the crystal is taken as never depleted. */
 const HIGHEST_FACTOR = 1e6;
 
@@ -62,11 +72,13 @@ export class DepletionSearch {
     return charge ? -charge(x, y, z) / permittivity : 0;
   }
 
-  /** Each sample stands for a straight piece of its edge, long enough to reach the next. */
+  /** Whether a point lies within `reach` of any of some edges. */
   #isNear(point: Vector3, edges: readonly EdgeSample[], reach: number): boolean {
     return edges.some((edge) => {
       const offset = difference(point, edge.point);
-      return norm(offset) < 0.25 * this.#scale && norm(cross(offset, edge.tangent)) < reach * this.#scale;
+      return (
+        norm(offset) < SAMPLE_REACH * this.#scale && norm(cross(offset, edge.tangent)) < reach * this.#scale
+      );
     });
   }
 
@@ -88,12 +100,12 @@ export class DepletionSearch {
 
     /**
      * Follows a majority carrier, and returns where it comes to rest. The second derivatives in a well add up
-     * to the Laplacian, so a step of the field over the Laplacian never overshoots.
+     * to the Laplacian, so a move by field/Laplacian never passes the bottom of the well.
      */
     const restingPlace = (factor: number, start: Vector3): Vector3 | undefined => {
       const sign = Math.sign(this.#curvature(start));
       let point = start;
-      for (let step = 0; step < MOST_STEPS; step++) {
+      for (let move = 0; move < MOST_MOVES; move++) {
         const curvature = this.#curvature(point);
         if (curvature * sign <= 0 || !readFields(point)) return undefined;
         const field: Vector3 = [
@@ -103,7 +115,7 @@ export class DepletionSearch {
         ];
         const length = norm(field) / Math.abs(curvature);
         if (length < 1e-6 * this.#scale) break;
-        point = plusScaled(point, field, Math.min(1, this.#scale / 50 / length) / curvature);
+        point = plusScaled(point, field, Math.min(1, (LONGEST_MOVE * this.#scale) / length) / curvature);
       }
       return this.#isInPocket(point) ? undefined : point;
     };
@@ -118,11 +130,11 @@ export class DepletionSearch {
       if (rise * curvature > 0) factor = Math.max(factor, lacking / rise);
     }
     for (const seed of pointsInCrystal(layout, this.#scene, this.#scale / 100, SEEDS)) {
-      let well = restingPlace(1.0002 * factor, seed);
+      let well = restingPlace(RESOLUTION * factor, seed);
       if (!well) continue;
-      // The factor is raised in steps until the well is gone, and then bisected.
+      // The factor is raised by a quarter at a time until the well is gone, and then bisected.
       let gone = Infinity;
-      while (gone > 1.0002 * factor + 1e-9) {
+      while (gone > RESOLUTION * factor + 1e-9) {
         if (factor > HIGHEST_FACTOR) return Infinity;
         const tried = gone === Infinity ? 1.25 * factor + 0.01 : (factor + gone) / 2;
         const moved = restingPlace(tried, well);

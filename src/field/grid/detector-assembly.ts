@@ -24,7 +24,7 @@ function sheetsOf(profiles: readonly Profile[], label: Surface): Solid {
   return { kind: "union", parts: edges.map(({ from, to }) => revolved([from, to])) };
 }
 
-/** All that lies from `from` to `to` mm beyond a crack's face, out to `reach` mm along it. */
+/** A box that holds all that lies from `from` to `to` mm beyond a crack's face, out to `reach` mm along it. */
 function slabAt({ x0, slope }: Cut, from: number, to: number, reach: number): Solid {
   const box = place(
     { kind: "box", halfWidths: [(to - from) / 2, reach, reach] },

@@ -18,9 +18,12 @@ export interface EdgeShape {
   readonly isPocket: boolean;
 }
 
-/** mm. The scene is read on a circle of this radius around the edge. */
+/** mm. The scene is read on a circle of this radius around the edge, well beyond `SURFACE_TOLERANCE`. */
 const RING = 2e-4;
-/** Radians. A surface that bends by less has no edge. */
+/**
+ * Radians. A surface that bends by less has no edge: the field there goes as d^−0.05 at worst. On the five cases
+ * of `demands.ts`, half or double changes the nodes by at most 4 %.
+ */
 const FLAT = 0.15;
 
 /** The index of the material at a point, or -1 - k within the conductor k. */
@@ -89,6 +92,7 @@ export function edgeShape(scene: Scene, point: Vector3, normals: readonly Vector
     const exponent = Math.max(0.5, Math.PI / (sides[0] === sides[1] ? angle : 2 * angle));
     sectors.push({ material, exponent });
     isBent ||= Math.abs(angle - Math.PI) > FLAT || Math.min(start.on, 0) !== Math.min(end.on, 0);
+    // The field vanishes where the exponent is above 1. The manual's turn of 45° gives 180°/135° = 1.33.
     isPocket ||= material === CRYSTAL && sides.includes(true) && exponent > 1.3;
   }
   if (!isBent) return undefined;

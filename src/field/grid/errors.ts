@@ -21,7 +21,10 @@ const LEFT_AT_EDGES = 0.3;
 const LEFT_AT_MOST = 0.5;
 /** If the error falls as 1/degree, that left at degree 4 is (1/4)/(1/3 − 1/4) = 3 times the change from degree 3. */
 const LEFT_AT_FIRST_ORDER = 3;
-/** Maxima over points and the search's own steps leave this share of a depletion voltage, whatever the grid. */
+/**
+ * The least relative error of a depletion voltage, since its search has errors that do not depend on the degree.
+ * The reference cases err by up to 1.1e-3.
+ */
 const DEPLETION_FLOOR = 1.5e-3;
 
 function largestDifference(a: ArrayLike<number>, b: ArrayLike<number>): number {

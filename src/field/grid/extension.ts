@@ -16,12 +16,20 @@ interface Extrapolation {
 /** To be applied in order. */
 export type Extension = readonly Extrapolation[];
 
+// The next three decide from which side a node is extrapolated. Within 0.3 mm of the contacts of a spherical diode,
+// the largest error of the field is 5.7 %. A tenth or ten times the first, or half or double the others, leaves it
+// at 5.7 to 7.4 %, and does not change the errors in the bulk of ppc and V90001A.
 /** The likely error of a solved node against its neighbours, as a share of the potential's range. */
 const NODE_ERROR = 3e-5;
+/** A node is left out of a parabola if it lies within this share of a link from the conductor's surface. */
+const NEAR_SURFACE = 0.3;
+/** A polynomial's error is taken as the product of its points' distances, each in units of the crystal's size over this. */
+const LENGTHS_PER_SIZE = 3;
+
 /** A sampler's window reaches two nodes beyond the crystal along each of three axes. */
 const LAYERS = 6;
 
-/** `size` is the crystal's, in mm. */
+/** The extrapolations that a network needs. `size` is the crystal's, in mm. */
 export function extensionOf({ grid, filled, inCrystal, leaks }: Network, size: number): Extension {
   const missing = new Set<number>();
   for (const element of grid.elements())
@@ -53,7 +61,7 @@ export function extensionOf({ grid, filled, inCrystal, leaks }: Network, size: n
       if (surface) {
         stencil.push(-1 - surface.conductor);
         distances.push(distance - Math.abs(surface.offset));
-        if (Math.abs(surface.offset) < 0.3 * distance) continue;
+        if (Math.abs(surface.offset) < NEAR_SURFACE * distance) continue;
       }
       stencil.push(known);
       distances.push(distance);
@@ -61,7 +69,8 @@ export function extensionOf({ grid, filled, inCrystal, leaks }: Network, size: n
     if (stencil.length === 0) return undefined;
     const weights = lagrangeWeights(distances, 0);
     const perUnit =
-      lengthPerUnit(grid.frame, axis, grid.axes[0].nodes[grid.indexAlong(0, node)]) / (size / 3);
+      lengthPerUnit(grid.frame, axis, grid.axes[0].nodes[grid.indexAlong(0, node)]) /
+      (size / LENGTHS_PER_SIZE);
     let error = distances.reduce((product, distance) => product * distance * perUnit, 1);
     for (const [term, known] of stencil.entries())
       if (known >= 0) error += Math.abs(weights[term]) * errors[known];

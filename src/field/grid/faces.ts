@@ -233,7 +233,7 @@ export function crossingShare(levelOn: (share: number) => number, first: number,
   let to = 1;
   let atFrom = first;
   let atTo = last;
-  for (let step = 0; step < 30 && Math.abs(atTo) > 1e-9; step++) {
+  for (let iteration = 0; iteration < 30 && Math.abs(atTo) > 1e-9; iteration++) {
     const share = (from * atTo - to * atFrom) / (atTo - atFrom);
     const level = levelOn(share);
     if (level * atTo < 0) {

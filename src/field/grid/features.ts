@@ -30,10 +30,13 @@ export interface Features {
   readonly edges: readonly EdgeSample[];
 }
 
-/** Shares of a face's width. They are uneven, so that no sample falls on a plane of symmetry. */
+/**
+ * Where lines cross a face, as shares of its width. They are off centre, so that no sample falls on a plane of
+ * symmetry. On the five cases of `demands.ts`, 6 or 24 lines change the nodes by at most 5 %.
+ */
 const SHARES = Array.from({ length: 12 }, (_, index) => (index + 0.437) / 12);
-/** The steps of a line across a face, in each of which it may cross another face once. */
-const STEPS = 48;
+/** The intervals of such a line, in each of which it may cross another face once. 24 or 96 give the same grids. */
+const INTERVALS = 48;
 /** mm. The two sides of a surface are compared this far from it. */
 const BESIDE = 2e-5;
 
@@ -70,13 +73,13 @@ function edgeCandidates(face: Face, others: readonly Face[]): Vector3[] {
   const found = lines.flatMap((line) => [line(0), line(1)]);
   if (others.length === 0 || !hasArea(face)) return found;
   for (const line of lines) {
-    const points = Array.from({ length: STEPS + 1 }, (_, step) => line(step / STEPS));
+    const points = Array.from({ length: INTERVALS + 1 }, (_, end) => line(end / INTERVALS));
     for (const other of others) {
       let before = other.level(...points[0]);
-      for (let step = 1; step <= STEPS; step++) {
-        const after = other.level(points[step][0], points[step][1], points[step][2]);
+      for (let end = 1; end <= INTERVALS; end++) {
+        const after = other.level(points[end][0], points[end][1], points[end][2]);
         if (before * after <= 0 && Math.abs(after - before) > SURFACE_TOLERANCE) {
-          const at = (share: number): Vector3 => line((step - 1 + share) / STEPS);
+          const at = (share: number): Vector3 => line((end - 1 + share) / INTERVALS);
           const point = at(crossingShare((share) => other.level(...at(share)), before, after));
           if (liesOn(other, point)) found.push(point);
         }

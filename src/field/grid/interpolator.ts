@@ -6,11 +6,11 @@ import type { GridLayout } from "./grid-map.js";
 import { FILLED } from "./network.js";
 import type { Scene } from "./scene.js";
 
-/** No element has more nodes along an axis. */
+/** No element has more nodes along an axis: `highest` accuracy has the degree 6. */
 export const MOST_NODES = 8;
 /**
  * The most nodes that are interpolated along an axis, for each of `FILLED`. A cut element uses few, since its outer
- * values are extrapolated. So does one with a kink, around which a polynomial would oscillate.
+ * values are extrapolated. So does one that the undepleted boundary crosses, around which a polynomial would oscillate.
  */
 const NODES_PER_AXIS = [0, MOST_NODES, 3, 2];
 /** mm. Nearer to the axis than this, the field is read at this radius, since it is divided by r. */

@@ -10,11 +10,14 @@ export const LANES = 4;
 const NODE_BYTES = 4 * LANES;
 /**
  * Two nodes are paired if their link has this share of the best link's quality, or `GOOD_QUALITY` (see
- * `aggregate`).
+ * `aggregate`). On bege, ppc and a pixel, half or double of either changes the iterations by at most 12 %.
  */
 const SHARE_OF_BEST = 0.4;
 const GOOD_QUALITY = 0.2;
-/** Each level has at least this many times fewer nodes than the last, if four rounds of pairing achieve that. */
+/**
+ * Each level has at least this many times fewer nodes than the last, if four rounds of pairing achieve that. Two
+ * rounds give nearly 4. On bege and ppc, half takes 50 % more iterations, and double 30 % more.
+ */
 const REDUCTION = 3.5;
 
 /** The addresses of a `Graph` of the kernel and of its arrays, whose entries all have four bytes. */
@@ -35,7 +38,7 @@ export function allocateGraph(kernel: GridKernel, count: number, links: number):
   return { address, count, arrays, leak: arrays[3], inverse: arrays[4], links };
 }
 
-/** A vector with an entry -1, which is 0. */
+/** The address of a vector. It has one more entry, at index -1, which is 0 and stands for nodes without a parent. */
 export function allocateVector(kernel: GridKernel, count: number): number {
   const address = kernel.allocate(NODE_BYTES * (count + 1));
   kernel.view(Float32Array, address, LANES).fill(0);
@@ -45,9 +48,9 @@ export function allocateVector(kernel: GridKernel, count: number): number {
 /** Flexible conjugate gradients (Notay, SIAM Journal on Scientific Computing 22, 2000), in each lane. */
 export class ConjugateGradients {
   readonly solution: number;
-  /** The caller writes the right-hand side here before the first step. */
+  /** The caller writes the right-hand side here before the first iteration. */
   readonly residual: number;
-  /** The caller writes the preconditioned residual here before each step. */
+  /** The caller writes the preconditioned residual here before each iteration. */
   readonly correction: number;
   readonly #direction: number;
   readonly #product: number;
@@ -75,7 +78,7 @@ export class ConjugateGradients {
     this.#isFirst = true;
   }
 
-  step(): void {
+  iterate(): void {
     const { dots, addScaled, scaleAndAdd, copy } = this.#kernel.exports;
     const [count, at, direction, product] = [this.#count, this.#scalars, this.#direction, this.#product];
     const scalars = this.#kernel.view(Float32Array, at, 2 * LANES);
@@ -154,15 +157,16 @@ export function multigrid(kernel: GridKernel, graph: Graph, scratch: number): Cy
   const { graph: coarse, parents } = coarsen(kernel, graph);
   const solver = new ConjugateGradients(kernel, coarse.count, (x, into) => multiply(coarse.address, x, into));
   const coarseCycle = multigrid(kernel, coarse, scratch);
-  // Two steps on each level cost a bounded time in all only if each has well under half the nodes of the last.
-  const steps = coarse.count < graph.count / 2.5 && coarse.links > 0 ? 2 : 1;
+  // With two iterations on each level, the work of all levels is a geometric series of ratio 2 × coarse/fine nodes.
+  // So two are made only if that ratio is below 0.8.
+  const iterations = coarse.count < graph.count / 2.5 && coarse.links > 0 ? 2 : 1;
   return (b, x) => {
     clear(coarse.count, solver.residual);
     relaxAndRestrict(graph.address, parents, b, x, solver.residual);
     solver.restart();
-    for (let step = 0; step < steps; step++) {
+    for (let done = 0; done < iterations; done++) {
       coarseCycle(solver.residual, solver.correction);
-      solver.step();
+      solver.iterate();
     }
     prolongAndRelax(graph.address, parents, b, x, solver.solution, scratch);
   };

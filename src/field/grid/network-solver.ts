@@ -30,7 +30,9 @@ export interface Guess {
   readonly values: Float32Array;
 }
 
+/** A guard against an endless loop: a solve takes about 10. */
 const MOST_ITERATIONS = 200;
+/** The memory that is reserved. About 210 bytes stay in use, and the rest is room for building the multigrid. */
 const BYTES_PER_NODE = 320;
 
 /** For each node of `to`, the nodes and weights of the polynomial of `from` that passes over it. */
@@ -186,11 +188,11 @@ export class NetworkSolver {
     this.#setResidual(excitations);
     iteration.restart();
     let scales = this.#largest(this.#guess);
-    for (let step = 0; step < MOST_ITERATIONS; step++) {
+    for (let done = 0; done < MOST_ITERATIONS; done++) {
       this.#cycle(iteration.residual, iteration.correction);
       const corrections = this.#largest(iteration.correction);
-      if (step === 0) scales = scales.map((scale, lane) => Math.max(scale, corrections[lane]));
-      iteration.step();
+      if (done === 0) scales = scales.map((scale, lane) => Math.max(scale, corrections[lane]));
+      iteration.iterate();
       if (corrections.every((correction, lane) => correction <= tolerance * scales[lane])) return;
     }
     throw new HpgeError("the field does not converge on its three-dimensional grid", {

@@ -1,6 +1,7 @@
 // The spectral element method with Gauss-Lobatto quadrature couples a node only to those on its three grid
 // lines. The discrete problem is therefore a network of links, in which a line that meets a surface within an
-// element can change to finite volumes.
+// element can change to finite volumes. As in a network of resistors, the flux through a link is its conductance
+// times a difference of potential, and the fluxes out of a node add up to its charge.
 import { AXES } from "./frame.js";
 import type { Element, Grid } from "./grid.js";
 import { NO_CONDUCTOR } from "./scene.js";
@@ -15,7 +16,7 @@ export interface Leak {
   readonly offset: number;
 }
 
-/** How much of an element the active crystal fills. `withKink` is any part of one that the depletion edge crosses. */
+/** How much of an element the active crystal fills. `withKink` marks one that has undepleted nodes. */
 export const FILLED = { none: 0, wholly: 1, partly: 2, withKink: 3 } as const;
 
 /** Poisson's equation on a grid. Charges are divided by ε₀, so conductances are in mm and charges in V·mm. */

@@ -6,7 +6,7 @@ import { type Accuracy, HIGHEST_VOLTAGE } from "../settings.js";
 import { DepletionSearch } from "./depletion-voltage.js";
 import { type GridResult, withErrors } from "./errors.js";
 import { cropOf, type GridMap } from "./grid-map.js";
-import { type GridPlan, planOf, type Survey, surveyOf } from "./plan.js";
+import { type GridPlan, planOf } from "./plan.js";
 import { pointsInCrystal } from "./points.js";
 import {
   type GridPotentials,
@@ -17,6 +17,7 @@ import {
   networksOf,
 } from "./potentials.js";
 import { Scene } from "./scene.js";
+import { type Survey, surveyOf } from "./survey.js";
 import { partlyDepleted } from "./undepleted.js";
 
 /**
@@ -25,6 +26,9 @@ import { partlyDepleted } from "./undepleted.js";
  * and those of weighting potentials lie only right beside gaps.
  */
 const ROUGH = { potential: 1e-3, weightingPotential: 4e-3 };
+
+/** Errors are estimated at this many points, from 2 % of the crystal's size or 10 % of its thickness below the surface. */
+const ERROR_POINTS = 4000;
 
 /** Solves each of the groups of a plan, in order. */
 type GroupRunner = (
@@ -155,7 +159,7 @@ export async function solveGrid(
     coarse,
     fine,
     assembly,
-    pointsInCrystal(fine.map, scene, depth, 4000),
+    pointsInCrystal(fine.map, scene, depth, ERROR_POINTS),
     survey.needs.hasCutGap,
   );
   for (const warning of warningsFor(solution, survey, accuracy)) observer.onWarning?.(warning);

@@ -7,12 +7,23 @@ import { FILLED, markFiniteVolumes, type Network } from "./network.js";
 import { type Guess, NetworkSolver } from "./network-solver.js";
 import { NO_CONDUCTOR, type Scene } from "./scene.js";
 
+/** A guard against an endless loop: the four examples need at most 11. */
 const MOST_ROUNDS = 60;
-/** The search ends when a round moves less than this share of the crystal's volume. */
+/**
+ * The search ends when a round moves less than this share of the crystal's volume. On the example BEGe at 1200 V,
+ * half or double changes the undepleted volume by at most 0.4 %. A small bubble's volume can change by 40 %.
+ */
 const SETTLED = 3e-4;
+
+// On that detector at 1200 V and 1750 V, half or double of any of the next three, or a tenth or ten times the
+// fourth, changes the potential's error by under 1e-4 of the bias, and the capacitance by under 0.1 %.
 /** V, about the thermal voltage. A shallower well holds no carriers. */
 const SAME_LEVEL = 0.01;
-/** A bubble floats: its links are this much stronger than those of depleted material. */
+/** V. A node whose level still rises by more has not settled. */
+const SETTLED_RISE = 0.2;
+/** The iteration's tolerance in each round, as a share of the largest potential. */
+const ROUND_TOLERANCE = 1e-4;
+/** A bubble is a floating conductor: its links conduct this many times better than those of depleted material. */
 const BUBBLE_CONDUCTANCE = 1e4;
 
 /** A network in which the undepleted material conducts. */
@@ -196,7 +207,7 @@ function iterateActiveSet(
       undepleted[node] ? scene.potentials.length : conductor,
     );
     const solver = new NetworkSolver(withConductors(network, undepleted, held));
-    solver.solve([excitation], 1e-4, set.guess);
+    solver.solve([excitation], ROUND_TOLERANCE, set.guess);
     set.guess = solver.asGuess();
     if (moved < SETTLED * volume || round === MOST_ROUNDS) return solver;
     solver.readPotential(0, potential);
@@ -216,7 +227,7 @@ function iterateActiveSet(
         const holdsCarriers =
           rise > SAME_LEVEL ||
           (undepleted[node] === 1 && sign * (solver.fluxOutOf(node, 0) - spaceCharges[node]) > 0);
-        if (holdsCarriers !== (undepleted[node] === 1) || rise > 20 * SAME_LEVEL)
+        if (holdsCarriers !== (undepleted[node] === 1) || rise > SETTLED_RISE)
           moved += Math.abs(crystalVolumes[node]);
         undepleted[node] = Number(holdsCarriers);
         heldAt[node] = sign * levels[node];

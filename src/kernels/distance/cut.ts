@@ -1,5 +1,6 @@
 import { DR, DZ, EDGE_BYTES, END_Z, INVERSE_SQUARE, ON_SURFACE, R, SLOPE, Z } from "./edges";
 
+/** One for each bit of a float64's fraction. */
 const BISECTIONS = 52;
 
 function encloses(edges: usize, end: usize, r: f64, z: f64): bool {

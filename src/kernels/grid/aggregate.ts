@@ -29,6 +29,7 @@ export function aggregate(
   const other = graph.other;
   const conductance = graph.conductance;
   for (let i = 0; i < graph.count; i++) {
+    // If over half of a node's conductance leads to fixed potentials, each sweep of relaxation halves its error.
     parent[i] = inverse[i] === 0 || graph.leak[i] * inverse[i] > 0.5 ? LEFT_OUT : UNASSIGNED;
     best[i] = 0;
   }

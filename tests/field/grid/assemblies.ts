@@ -1,6 +1,10 @@
 import { place } from "../../../src/csg/transform.js";
+import { nodeCount } from "../../../src/field/grid/axis.js";
 import { GridSampler } from "../../../src/field/grid/grid-sampler.js";
+import { planOf } from "../../../src/field/grid/plan.js";
+import { Scene } from "../../../src/field/grid/scene.js";
 import { solveGrid } from "../../../src/field/grid/solve-grid.js";
+import { surveyOf } from "../../../src/field/grid/survey.js";
 
 export const material = (permittivity) => ({ name: `ε = ${permittivity}`, permittivity, density: 1 });
 export const uniform = (offset) => ({ kind: "linear", offset, gradient: [0, 0, 0] });
@@ -50,6 +54,14 @@ export function valuesAt(sampler, point) {
   sampler.electricField(field);
   sampler.weightingPotentials(weighting);
   return { region, potential: sampler.potential(), field: [...field], weighting: [...weighting] };
+}
+
+/** The number of nodes of a detector's grid, and the warnings that come before it is solved. */
+export function planned(detector, accuracy = "normal") {
+  const warnings = [];
+  const observer = { onWarning: (text) => warnings.push(text) };
+  const { axes } = planOf(surveyOf(detector, new Scene(detector), observer), accuracy, true, observer);
+  return { nodes: nodeCount(axes), warnings };
 }
 
 /** A solution, its warnings, and `at(x, y, z)` for its values at a point. */

@@ -77,7 +77,7 @@ describe("plates", () => {
         "depleted",
       ]);
       expect(Math.abs(field.at(5, 5, 6).potential - (sign * curvature * (depth - 2) ** 2) / 2)).toBeLessThan(
-        1.5,
+        0.01 * 120,
       );
     },
   );

@@ -1,11 +1,13 @@
 import { join } from "node:path";
 import { expect, it } from "vitest";
+import { place, rotationAbout } from "../../../src/csg/transform.js";
 import { samplerOf } from "../../../src/field/any-field.js";
 import { loadAnyField, saveField } from "../../../src/jobs/field/field-file.js";
 import { solveAnyField } from "../../../src/jobs/field/solve-any-field.js";
 import { root } from "../../support/environment.js";
+import { longTest } from "../../support/needs.js";
 import { scratchFolder } from "../../support/scratch.js";
-import { assembly, between, box, solved, valuesAt } from "./assemblies.js";
+import { assembly, between, box, planned, solved, tube, valuesAt } from "./assemblies.js";
 
 const scratch = scratchFolder();
 const LONG = [0, 2];
@@ -68,6 +70,76 @@ it("warns of contacts that touch", async () => {
   const beside = { id: 3, name: "beside", potential: 0, solid: box([0.9, 0.95], LONG, [0, 0]) };
   const { warnings } = await solved({ ...rest, contacts: [...contacts, beside] }, "draft");
   expect(warnings.join()).toMatch(/contact 3 touches other metal at x, y, z = 0.900/);
+});
+
+it.each([
+  ["end on it", 0],
+  ["run on through it", 0.05],
+])("warns of contacts that touch across a periodic wall, if they %s", (_, beyond) => {
+  const { contacts, world, ...rest } = strips(1);
+  const pair = [box([-beyond, 0.4], LONG, [0, 0]), box([0.6, 1 + beyond], LONG, [0, 0])].map((solid, at) => ({
+    ...contacts[1],
+    id: at + 2,
+    solid,
+  }));
+  const warningsIn = (x) =>
+    planned({ ...rest, contacts: [contacts[0], ...pair], world: { ...world, x } }).warnings;
+  expect(warningsIn(world.x)).toEqual([
+    expect.stringMatching(/contact 2 touches other metal across the periodic wall/),
+  ]);
+  expect(warningsIn(between("mirror", 0, 1))).toEqual([]);
+  expect(planned(strips(2)).warnings).toEqual([]);
+});
+
+it("warns of contacts that touch across the periodic walls of a wedge", () => {
+  const warningsFor = (end) =>
+    planned(
+      assembly({
+        solid: tube(2, 10, 0, 5),
+        contacts: [
+          [100, tube(2, 2, 0, 5)],
+          [0, tube(10, 10, 0, 5, [0, 0.6])],
+          [0, tube(10, 10, 0, 5, [0.8, end])],
+        ],
+        world: { coordinates: "cylindrical", phi: between("periodic", 0, Math.PI / 2) },
+      }),
+    ).warnings.join();
+  expect(warningsFor(Math.PI / 2)).toMatch(/across the periodic wall/);
+  expect(warningsFor(1.5)).not.toMatch(/touches/);
+});
+
+longTest("holds 40 strips or 5 × 5 pixels, and warns of a coarser grid for more", () => {
+  const warningsFor = (columns, rows, [pitch, gap]) => {
+    const side = [0, columns * pitch];
+    const cell = (at) => [at * pitch + gap / 2, (at + 1) * pitch - gap / 2];
+    const pads = Array.from({ length: columns * rows }, (_, at) => [
+      0,
+      box(cell(at % columns), rows > 1 ? cell(Math.floor(at / columns)) : side, [0, 0]),
+    ]);
+    const contacts = [[1000, box(side, side, [10, 10])], ...pads];
+    return planned(assembly({ solid: box(side, side, [0, 10]), contacts })).warnings;
+  };
+  expect(warningsFor(40, 1, [2, 0.2])).toEqual([]);
+  expect(warningsFor(5, 5, [5, 0.5])).toEqual([]);
+  expect(warningsFor(6, 6, [5, 0.5]).join()).toMatch(/coarser than usual/);
+});
+
+longTest("warns of a gap that runs across the grid", async () => {
+  const side = [-5, 5];
+  const half = (range) => ({
+    kind: "intersection",
+    parts: [
+      box(side, side, [0, 0]),
+      place(box(range, [-9, 9], [-1, 1]), { rotation: rotationAbout(2, 0.5) }),
+    ],
+  });
+  const contacts = [
+    [100, box(side, side, [3, 3])],
+    [0, half([-9, -0.1])],
+    [0, half([0.1, 9])],
+  ];
+  const { warnings } = await solved(assembly({ solid: box(side, side, [0, 3]), contacts }), "draft");
+  expect(warnings.join()).toMatch(/a gap between contacts of test runs across the grid/);
 });
 
 it("refuses more detail than a grid can hold", async () => {

@@ -1,5 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { samplerOf } from "../../../src/field/any-field.js";
+import { pointsInCrystal } from "../../../src/field/grid/points.js";
+import { Scene } from "../../../src/field/grid/scene.js";
 import { solveField } from "../../../src/field/solve-field.js";
 import { loadAnyDetector } from "../../../src/jobs/detector/load-detector.js";
 import { solveAnyField } from "../../../src/jobs/field/solve-any-field.js";
@@ -65,8 +67,8 @@ describe("a detector under --3d", () => {
     [10, -25, 25],
   ];
 
-  async function inBothSolvers(options) {
-    const detector = await loadAnyDetector("example:bege");
+  async function inBothSolvers(options, detector?) {
+    detector ??= await loadAnyDetector("example:bege");
     const fields = [
       await solveAnyField(detector, { ...options, threeDimensional: true }),
       await solveField(detector, options),
@@ -87,7 +89,10 @@ describe("a detector under --3d", () => {
       ...(isThorough && { matchDepletionVoltage: 1500 }),
     });
     expect(found.contacts.map(({ name }) => name)).toEqual(["pplus", "nplus"]);
-    expectClose(found.capacitanceMatrix.flat(), wanted.capacitanceMatrix.flat(), 0.04);
+    for (const [at, value] of wanted.capacitanceMatrix.flat().entries())
+      expect(Math.abs(found.capacitanceMatrix.flat()[at] - value)).toBeLessThan(
+        Math.max(0.005, Math.abs(value) / 100),
+      );
     expect(Math.abs(found.depletionVoltage / wanted.depletionVoltage - 1)).toBeLessThan(0.005);
     expect(found.impurityScale).toBeCloseTo(wanted.impurityScale, 2);
     for (const [index, { potential, weighting }] of wanted.values.entries()) {
@@ -95,6 +100,55 @@ describe("a detector under --3d", () => {
       expectClose(found.values[index].weighting, weighting, 1e-3);
     }
     expect(samplerOf(found).moveTo(0, found.detector.radius - 0.1, 10)).toBe("outside");
+  });
+
+  /** The largest differences of two fields, from `depth` times the crystal's size below its surface. */
+  function errorsOf(found, wanted, depth) {
+    const size = Math.max(2 * found.detector.radius, found.detector.height);
+    const samplers = [found, wanted].map(samplerOf);
+    const errors = { potential: 0, weighting: 0, field: 0 };
+    const sample = pointsInCrystal(found.map, new Scene(found.assembly), depth * size, 1000);
+    expect(sample).toHaveLength(1000);
+    for (const point of sample) {
+      const [a, b] = samplers.map((sampler) => valuesAt(sampler, point));
+      const change = Math.hypot(...a.field.map((part, axis) => part - b.field[axis]));
+      errors.potential = Math.max(errors.potential, Math.abs(a.potential - b.potential) / wanted.bias);
+      errors.weighting = Math.max(errors.weighting, Math.abs(a.weighting[0] - b.weighting[0]));
+      errors.field = Math.max(errors.field, change / Math.max(50, Math.hypot(...b.field)));
+    }
+    return errors;
+  }
+
+  longTest("meets the tolerances of each accuracy, and nearly so closer to the surface", async () => {
+    const detector = await loadAnyDetector("example:bege");
+    const wanted = await solveField(detector, { accuracy: "high" });
+    const shares = (found, depth) => {
+      const { potential, weighting, field } = errorsOf(found, wanted, depth);
+      return [potential / 5e-4, weighting / 1e-3, field / 0.01];
+    };
+    for (const [accuracy, factor] of Object.entries({ draft: 10, normal: 1, high: 0.3, highest: 0.1 })) {
+      const found = await solveAnyField(detector, { accuracy, threeDimensional: true });
+      expect(Math.max(...shares(found, 0.03)), accuracy).toBeLessThan(factor);
+      expect(Math.max(...shares(found, 0.02)), accuracy).toBeLessThan(2 * factor);
+      expect(Math.max(...shares(found, 0.002).slice(0, 2)), accuracy).toBeLessThan(3 * factor);
+    }
+  });
+
+  longTest("has the stated errors far below depletion", async () => {
+    const [found, wanted] = await inBothSolvers({ bias: 400 });
+    const { potential, weighting } = errorsOf(found, wanted, 0.03);
+    expect(potential).toBeLessThan(0.01);
+    expect(weighting).toBeLessThan(0.15);
+    expect(Math.abs(-found.capacitanceMatrix[0][1] / wanted.capacitance - 1)).toBeLessThan(0.1);
+    expect(Math.abs(found.depletionVoltage / wanted.depletionVoltage - 1)).toBeLessThan(0.005);
+  });
+
+  longTest("scales the radial term of its impurities too", async () => {
+    const bege = await loadAnyDetector("example:bege");
+    const impurity = { ...bege.impurity, radial: { add: 8, multiply: 1.2, power: 2, radius: bege.radius } };
+    const [found, wanted] = await inBothSolvers({ impurityScale: 0.5 }, { ...bege, impurity });
+    expect(Math.abs(found.depletionVoltage / wanted.depletionVoltage - 1)).toBeLessThan(0.005);
+    expect(errorsOf(found, wanted, 0.03).potential).toBeLessThan(5e-4);
   });
 
   longTest("has the undepleted region of the 2D solver, at one potential", async () => {
