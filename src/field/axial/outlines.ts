@@ -55,7 +55,10 @@ function revolvedPolygons(primitive: Primitive, chords: number): Point[][] | und
   return undefined;
 }
 
-/** The largest cylinder about z inside a box with one upright edge. A body of revolution that a wide box cuts flat is then still recognised as one. */
+/**
+ * The largest cylinder about z inside a box with one upright edge. A body of revolution that a wide box cuts flat is
+ * then still recognised as one.
+ */
 function cylinderInBox(halfWidths: readonly number[], transform: Transform, heights: Interval): Outline {
   const { rotation, translation } = transform;
   const level = [0, 1, 2].filter((axis) => Math.abs(rotation[6 + axis]) < OFF_AXIS);
