@@ -38,6 +38,14 @@ describe("the search", () => {
     expect(Math.hypot(x - 0.7, y - 0.7)).toBeLessThan(5e-3);
   });
 
+  it.each([100, 300])("follows a narrow strip between two weak limits of curvature %d", async (curvature) => {
+    const [x, y] = await best(
+      ([x, y]) => x + y,
+      ([x, y]) => [1, -1].map((side) => 8 * side * (y - x) + curvature * (y - x) ** 2 + (x + y - 1.4) / 10),
+    );
+    expect(x + y).toBeCloseTo(1.4, 2);
+  });
+
   it("follows a slanted wall of impossible shapes", async () => {
     const [x, y] = await best(
       ([x, y]) => y - 0.2 * x,

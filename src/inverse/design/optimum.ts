@@ -7,14 +7,21 @@ import { type Linearised, meritOf, NEARLY_MET, PENALTIES, Search, type Values, w
 import type { ShapeSpace } from "./space.js";
 import type { Dimensions } from "./template.js";
 
-/** The survey solves this many random shapes for each dimension, and the best few start a search. */
+/**
+ * The survey solves this many random shapes for each dimension, and the best few start a search. On an ICPC in three
+ * dimensions, half of both finds the same design with half the work; the rest is a margin against local maxima.
+ */
 const SURVEYED = 10;
 const MOST_STARTS = 4;
+
+// Halving or doubling the margin, the nearness and the radius below changes the mass of an ICPC or BEGe by 0.1 % at most.
+
 /** The result keeps its limits by this share, so that it holds on other meshes too. */
 const MARGIN = 1e-4;
 /** The last correction ends once a binding limit is this near. */
 const CLOSE = 4e-4;
 const MOST_CORRECTIONS = 8;
+/** A correction moves no variable by more than this share of its range. */
 const CORRECTION_RADIUS = 0.05;
 /** Dimensions are rounded to the first of these numbers of decimals that leaves the shape possible. */
 const DECIMALS = [2, 3, 6];

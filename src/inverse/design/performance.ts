@@ -20,7 +20,10 @@ const DRIFT_SPACING = 2;
 
 /** The kinds of place that can be the last to deplete. */
 const PLACES = ["pplus", "nplus", "axis", "ring"] as const;
-/** The weakest field is found separately in this many slices along z, each inside and outside this share of the radius. */
+/**
+ * The weakest field is found separately in this many slices along z, each inside and outside this share of the radius.
+ * Twice both changes the mass of a designed ICPC or BEGe by 0.06 % at most.
+ */
 const SLICES = 5;
 const CORE = 0.2;
 

@@ -1,14 +1,21 @@
-import { max } from "d3-array";
+import { max, mean } from "d3-array";
 import { bestPoint, type Linear, valueAt } from "./linear-step.js";
 import { between, type IsPossible, possibleShare, wallBetween } from "./walls.js";
 
 // Lengths are shares of each variable's range. A climb is a local search for the maximum from one start. A plane is the
 // linearisation of a function at one point, and a wall that of the border to impossible shapes.
+//
+// The constants here were halved or doubled in groups, on an ICPC in three dimensions whose feasible shapes form a narrow
+// strip. Twice `DIFFERENCES` loses 2.7 % of the mass; twice the radii, or half the penalties and neighbourhood, 0.3 %.
 
-/** A rough climb tells local maxima apart, and a fine one finishes the best. A step must promise `leastGain` of the mass. */
+/**
+ * A rough climb tells local maxima apart, and a fine one finishes the best. A step must promise `leastGain` of the mass.
+ * Finite differences are taken to this many `sides`. One side biases the slopes of a curved constraint, which can stop
+ * a climb in a narrow strip between two constraints.
+ */
 const CLIMBS = {
-  rough: { firstRadius: 0.25, lastRadius: 0.015, leastGain: 5e-4 },
-  fine: { firstRadius: 0.06, lastRadius: 1e-3, leastGain: 3e-5 },
+  rough: { firstRadius: 0.25, lastRadius: 0.015, leastGain: 5e-4, sides: 1 },
+  fine: { firstRadius: 0.06, lastRadius: 1e-3, leastGain: 3e-5, sides: 2 },
 };
 const LARGEST_RADIUS = 0.5;
 /** Finite differences span a quarter of the trust region's radius, within these bounds. Below them the mesh's errors take over. */
@@ -76,25 +83,22 @@ export class Search {
     this.#landscape = landscape;
   }
 
-  async #linearise(point: readonly number[], radius: number): Promise<Linearised | undefined> {
+  async #linearise(point: readonly number[], radius: number, sides: number): Promise<Linearised | undefined> {
     const { isPossible, valuesAt } = this.#landscape;
     const step = Math.min(DIFFERENCES[1], Math.max(DIFFERENCES[0], radius / 4));
-    const probes = point.map(
-      (x, j) =>
-        [x + step, x - step]
-          .filter((moved) => moved >= 0 && moved <= 1)
-          .map((moved) => point.with(j, moved))
-          .find(isPossible) ?? point,
+    const probes = point.flatMap((x, j) =>
+      [step, -step]
+        .map((move) => ({ j, move, moved: point.with(j, x + move) }))
+        .filter(({ moved }) => moved[j] >= 0 && moved[j] <= 1 && isPossible(moved))
+        .slice(0, sides),
     );
-    const [centre, ...others] = await valuesAt([point, ...probes]);
+    const [centre, ...others] = await valuesAt([point, ...probes.map(({ moved }) => moved)]);
     if (!centre) return undefined;
-    const planeOf = (pick: (values: Values) => number): Linear => ({
-      origin: point,
-      value: pick(centre),
-      gradient: others.map(
-        (other, j) => (other && (pick(other) - pick(centre)) / (probes[j][j] - point[j])) || 0,
-      ),
-    });
+    const planeOf = (pick: (values: Values) => number): Linear => {
+      const slopes = others.map((other, k) => other && (pick(other) - pick(centre)) / probes[k].move);
+      const gradient = point.map((_, j) => mean(slopes.filter((_slope, k) => probes[k].j === j)) ?? 0);
+      return { origin: point, value: pick(centre), gradient };
+    };
     const linearised = {
       ...centre,
       point,
@@ -164,7 +168,7 @@ export class Search {
   }
 
   async #climbWith(start: Linearised, penalty: number, kind: keyof typeof CLIMBS): Promise<Linearised> {
-    const { firstRadius, lastRadius, leastGain } = CLIMBS[kind];
+    const { firstRadius, lastRadius, leastGain, sides } = CLIMBS[kind];
     let [current, radius] = [start, firstRadius];
     for (let steps = 0; steps < MOST_STEPS && radius > lastRadius; ) {
       const { point, merit } = this.step(current, radius, penalty);
@@ -175,7 +179,7 @@ export class Search {
         continue;
       }
       steps++;
-      const trial = await this.#linearise(point, radius);
+      const trial = await this.#linearise(point, radius, sides);
       const achieved = trial ? (meritOf(trial, penalty) - meritOf(current, penalty)) / promised : 0;
       const length = distance(point, current.point);
       if (trial && achieved > 0) current = trial;
@@ -188,7 +192,7 @@ export class Search {
 
   /** A point near the local maximum that is reached from `start`. */
   async climb(start: readonly number[]): Promise<Linearised | undefined> {
-    const first = await this.#linearise(start, CLIMBS.rough.firstRadius);
+    const first = await this.#linearise(start, CLIMBS.rough.firstRadius, CLIMBS.rough.sides);
     if (!first) return undefined;
     const best = await this.#climbWith(first, PENALTIES[0], "rough");
     return worstOf(best) > NEARLY_MET ? this.#climbWith(best, PENALTIES[1], "rough") : best;
@@ -199,12 +203,15 @@ export class Search {
    * where a constraint is curved, so the climb is repeated without them for as long as that gains.
    */
   async finish(near: Linearised): Promise<Linearised> {
-    let [best, penalty] = [near, PENALTIES[0]];
+    const start = await this.#linearise(near.point, CLIMBS.fine.firstRadius, CLIMBS.fine.sides);
+    let [best, penalty] = [start ?? near, PENALTIES[0]];
     for (let round = 0; round < MOST_RESTARTS; round++) {
       const before = best;
       this.#visited = [best];
       best = await this.#climbWith(best, penalty, "fine");
-      if (worstOf(best) > NEARLY_MET / 10 && penalty === PENALTIES[0]) penalty = PENALTIES[1];
+      // With too low a penalty the climb leaves the feasible shapes, so it starts again with the higher one.
+      if (worstOf(best) > NEARLY_MET / 10 && penalty === PENALTIES[0])
+        [best, penalty] = [before, PENALTIES[1]];
       else if (meritOf(best, penalty) - meritOf(before, penalty) < WORTH_RESTARTING) break;
     }
     return best;

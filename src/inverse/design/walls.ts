@@ -1,5 +1,7 @@
 import type { Linear } from "./linear-step.js";
 
+// Halving or doubling the first three changes the mass of a BEGe, whose contact can meet its groove, by 0.02 % at most.
+
 /** A wall is probed from a point this share of the way from it to the centre, and within 100 times that distance. */
 const STAND_BACK = 2e-4;
 const PROBE_REACH = 0.02;
