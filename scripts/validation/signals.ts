@@ -142,7 +142,7 @@ In the segmented example, the core and the segment that is hit end at the deposi
 
 ${await contactsFigure()}
 
-The tests hold closed forms: every contact of a strip detector within 3e-4 of the charge, Hecht's equation, Einstein's
+The tests hold closed forms: every contact of a strip detector within 1.5e-4 of the charge, Hecht's equation, Einstein's
 relation, the n+ layer's time of first passage, and the drift models' formulas within 1e-4.
 `;
 }
