@@ -19,20 +19,20 @@ export interface Cloud extends ActiveDeposit {
   readonly covariance: readonly [number, number, number, number, number, number];
 }
 
-// The figures below are changes of A/E, for tracks of 2039 keV and 1 or 2 mm in the example ICPC.
+// The figures below are for tracks of 2039 keV and 1 or 2 mm in the example ICPC.
 
 /**
  * Deposits merge within twice a cloud's first FWHM, and at most within this many mm. Against no merging, that changes
- * 0.03 %, and takes a sixth of the work for 50 steps.
+ * A/E by 0.03 %, and takes a sixth of the work for 50 steps.
  */
 const MERGING_MM = 0.2;
 /** In the n+ layer, their depths must also agree within this many mm: 2 % of a transition layer of 0.5 mm. */
 const MERGING_DEPTH_MM = 0.01;
 /** A typical drift speed in mm/ns, which turns a delay into a distance. */
 const SPEED = 0.1;
-/** The σ of a typical cloud over its drift, in mm. Half or twice that changes up to 0.2 %. */
+/** The σ of a typical cloud over its drift, in mm. Half or twice that changes A/E by up to 0.2 %. */
 const TYPICAL_SIGMA = 0.2;
-/** Clouds further apart do not repel each other. Half of it changes 0.08 %, and twice 0.02 %. */
+/** Clouds further apart do not repel each other. Half of it changes A/E by 0.08 %, and twice by 0.02 %. */
 const REACH_MM = 3;
 
 function squaredDistance(

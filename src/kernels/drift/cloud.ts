@@ -13,7 +13,7 @@ import { addCurve } from "./pulse";
 const GAUSSIAN_VIRIAL: f32 = 0.2820948;
 
 // On deposits of 200 and 2039 keV in the example detectors, A/E is within 0.04 % of that from far finer steps, and
-// within 0.003 % in the median. Halving or doubling a constant keeps it there, unless its comment says otherwise.
+// within 0.003 % in the median. Halving or doubling a constant keeps it there, unless its comment gives other figures.
 
 /** mm². Repulsion needs a cloud of some size. */
 const LEAST_VARIANCE: f32 = 0.004 * 0.004;
@@ -28,8 +28,8 @@ const GRADIENT_NS: f32 = 25;
 const MOST_CHANGE: f32 = 0.5;
 const MOST_ROUNDS = 100;
 /**
- * Copies of the curve cover this many spreads on each side, which leaves out 0.14 % of a Gaussian. They are this many
- * ns apart if their number allows.
+ * Copies of the curve cover this many spreads on each side, which leaves out 0.14 % of a Gaussian; 2.5 and 4 do as
+ * well. The copies are this many ns apart if their number allows.
  */
 const REACH: f32 = 3.2;
 const COPY_SPACING_NS: f32 = 12;

@@ -31,11 +31,13 @@ export class PathNode {
 }
 
 // A step here is one of the integrator. Unless a constant says otherwise, it was halved and doubled on 200 points in
-// each example detector, and at a charged passivated surface: the times to 10, 50 and 90 % moved by under 0.2 ns.
+// each example detector, and at a charged passivated surface: the times to 10, 50 and 90 % stayed within 0.25 ns of
+// converged ones.
 
 /**
  * The error allowed in a step, in mm. Where the field is strong it is less: see `usePath`. Those times are then
- * within 0.2 ns of converged ones, and 95 % within 0.05 ns. Twice the value doubles that 0.05 ns and saves 3 % of the work.
+ * within 0.2 ns of converged ones, and 95 % within 0.05 ns. Twice the value doubles that 0.05 ns,
+ * and saves 3 % of the work.
  */
 const POSITION_TOLERANCE: f32 = 1e-2;
 const LEAST_TOLERANCE: f32 = 2e-4;
@@ -229,7 +231,7 @@ function straightStep(carrier: Carrier, p: v128): bool {
   if (!ends) velocity = velocityAt(carrier, q, f32x4.splat(0));
   append(q, scaled(change, 1 / duration), scaled(change, 1 / duration), duration);
   // A carrier that turns back or hardly moves is near its point of rest, so the step is halved.
-  // On a wall with almost no field along it, that point is uncertain: regrowth by 1.1 moved one by 0.2 mm.
+  // On a wall with almost no field along it, that point is uncertain: 1.1 in place of 1.2 can move it by 0.2 mm.
   const hindered = dot(change, lastStraight) < 0 || norm(change) < 0.1 * norm(move);
   straightLength = min<f32>(straightLength * (hindered ? 0.5 : 1.2), LONGEST_STRAIGHT * lengthScale);
   lastStraight = change;
