@@ -1,15 +1,18 @@
-import { HpgeError } from "../core/errors.js";
 import type { Gradients } from "./fem/gradients.js";
 import { PART, partOf, superpose } from "./fem/potentials.js";
 import type { LastToDeplete } from "./field.js";
 import { MATERIAL, middleOf, nextEdge, type QuadraticMesh, triangleOf, WALL } from "./mesh/mesh.js";
 import type { Problem } from "./problem.js";
+import { ScaleSearch } from "./scale-search.js";
 import { type Clearance, sliverClearance } from "./slivers.js";
 
 /** The corners of the four triangles between a quadratic triangle's nodes. */
 const QUARTERS = [0, 3, 5, 3, 1, 4, 5, 4, 2, 3, 4, 5];
 
-/** The mesh makes the depletion voltage vary along a contact by up to this share. */
+/**
+ * The mesh may make the depletion voltage vary along a contact by this share, 1.5 times its tolerance. With surface charge,
+ * example:ppc and example:bege have the same depletion voltages with 0 and with twice this.
+ */
 const MESH_VARIATION = 3e-3;
 
 /** A place that stays undepleted until the bias reaches `voltage`, in magnitude. */
@@ -247,27 +250,15 @@ export function depletionSitesOf(
   return found.highestFirst();
 }
 
-/**
- * The impurity scale that gives a depletion voltage in V, by the secant method. Without other charges the
- * voltage is proportional to the scale, and one step is exact.
- */
+/** The impurity scale that gives a depletion voltage in V on one mesh. A try needs no new solve, so it is cheap. */
 export function scaleForVoltage(
   mesh: QuadraticMesh,
   gradients: Gradients,
   problem: DepletionProblem,
   voltage: number,
 ): number {
-  const wanted = Math.abs(voltage);
-  const missAt = (scale: number): number =>
-    (depletionSitesOf(mesh, gradients, problem, scale)[0]?.voltage ?? 0) - wanted;
-  let [before, missBefore] = [0, missAt(0)];
-  let scale = 1;
-  for (let step = 0; step < 30 && scale > 0 && scale < Infinity; step++) {
-    const miss = missAt(scale);
-    if (Math.abs(miss) <= 1e-7 * wanted) return scale;
-    [before, missBefore, scale] = [scale, miss, scale - (miss * (scale - before)) / (miss - missBefore)];
-  }
-  throw new HpgeError(`no impurity scale gives a depletion voltage of ${voltage} V`, {
-    remedy: "Check that the crystal has impurities, and any surface charge.",
-  });
+  const voltageAt = (scale: number): number =>
+    depletionSitesOf(mesh, gradients, problem, scale)[0]?.voltage ?? 0;
+  const search = new ScaleSearch(voltage, voltageAt(0), 30);
+  for (;;) if (search.accepts(voltageAt(search.scale), 1e-7 * Math.abs(voltage))) return search.scale;
 }

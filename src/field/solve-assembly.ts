@@ -1,5 +1,4 @@
 import { type Assembly, isAssembly } from "../assembly/assembly.js";
-import { HpgeError } from "../core/errors.js";
 import type { Observer } from "../core/observer.js";
 import type { Detector } from "../geometry/detector.js";
 import type { AssemblyMap } from "./any-field.js";
@@ -12,6 +11,7 @@ import {
 import { assemblySettings, rescaled } from "./assembly-settings.js";
 import { isAxisymmetric, solveAxial } from "./axial/solve-axial.js";
 import { detectorAssembly } from "./grid/detector-assembly.js";
+import { ScaleSearch } from "./scale-search.js";
 import { type Accuracy, type FieldOptions, fieldSettings } from "./settings.js";
 
 /** How to solve a detector of any kind. */
@@ -28,28 +28,17 @@ export type Solver = (
   observer: Observer,
 ) => Solution | Promise<Solution>;
 
-const MOST_MATCHING_STEPS = 8;
-
-/** The secant method on the impurity scale. Without charged or biased passives its first step is exact. */
+/** Each try is a whole solve, so there are few, and a miss within the solver's own error is accepted. */
 async function matchDepletion(
   voltage: number,
   solveWith: (impurityScale: number) => Promise<Solution>,
 ): Promise<[impurityScale: number, Solution]> {
-  let [scaleBefore, missBefore, scale] = [0, -Math.abs(voltage), 1];
-  for (let step = 0; step < MOST_MATCHING_STEPS && scale > 0 && scale < Infinity; step++) {
-    const solution = await solveWith(scale);
-    const miss = Math.abs(solution.depletionVoltage) - Math.abs(voltage);
-    if (Math.abs(miss) <= Math.max(solution.errors.depletionVoltage, 1e-4 * Math.abs(voltage)))
-      return [scale, solution];
-    [scaleBefore, missBefore, scale] = [
-      scale,
-      miss,
-      scale - (miss * (scale - scaleBefore)) / (miss - missBefore),
-    ];
+  const search = new ScaleSearch(voltage, 0, 8);
+  for (;;) {
+    const solution = await solveWith(search.scale);
+    const tolerance = Math.max(solution.errors.depletionVoltage, 1e-4 * Math.abs(voltage));
+    if (search.accepts(solution.depletionVoltage, tolerance)) return [search.scale, solution];
   }
-  throw new HpgeError(`no impurity scale gives a depletion voltage of ${voltage} V`, {
-    remedy: "Check that the crystal has impurities, and any charged passives.",
-  });
 }
 
 function statedAssembly(detector: Detector | Assembly, options: FieldOptions): [Assembly, AssemblySettings] {
