@@ -19,20 +19,35 @@ function changedConfig(name: string, changes: Record<string, number>): string {
   return scratch(name);
 }
 
-/** The tolerances are those of docs/fields.md at `normal` accuracy. */
-function expectReference(expected) {
+/** The factors on the tolerances, as docs/fields.md states them. */
+const SLACK = { draft: 30, normal: 1, high: 0.4, highest: 0.2 };
+
+/** The tolerances are those of docs/fields.md. */
+function expectReference(expected, accuracy = "normal") {
+  const slack = SLACK[accuracy];
   const probes = scratch("probes.csv");
   writeFileSync(
     probes,
     `r_in_mm,z_in_mm\n${expected.probes.map((p) => `${p.r_in_mm},${p.z_in_mm}\n`).join("")}`,
   );
   const found = JSON.parse(
-    hpgeOk(["field", expected.detector, ...expected.flags, "--json", "--probe", probes]),
+    hpgeOk([
+      "field",
+      expected.detector,
+      ...expected.flags,
+      "--accuracy",
+      accuracy,
+      "--json",
+      "--probe",
+      probes,
+    ]),
   );
   expect(found).toMatchObject({ bias_in_V: expected.bias_in_V, depleted: true });
-  expect(Math.abs(found.capacitance_in_pF / expected.capacitance_in_pF - 1)).toBeLessThan(1e-3);
+  expect(Math.abs(found.capacitance_in_pF / expected.capacitance_in_pF - 1)).toBeLessThan(slack * 1e-3);
   if (expected.depletion_voltage_in_V) {
-    expect(Math.abs(found.depletion_voltage_in_V / expected.depletion_voltage_in_V - 1)).toBeLessThan(2e-3);
+    expect(Math.abs(found.depletion_voltage_in_V / expected.depletion_voltage_in_V - 1)).toBeLessThan(
+      slack * 2e-3,
+    );
     expect(found.last_to_deplete.place).toBe(expected.last_to_deplete.place);
     for (const axis of [0, 1])
       expect(
@@ -41,16 +56,24 @@ function expectReference(expected) {
   }
   for (const [index, exact] of expected.probes.entries()) {
     const probe = found.probes[index];
-    expect(Math.abs(probe.potential_in_V - exact.potential_in_V)).toBeLessThan(2e-4 * expected.bias_in_V);
-    expect(Math.abs(probe.weighting_potential - exact.weighting_potential)).toBeLessThan(2e-4);
+    expect(Math.abs(probe.potential_in_V - exact.potential_in_V)).toBeLessThan(
+      slack * 2e-4 * expected.bias_in_V,
+    );
+    expect(Math.abs(probe.weighting_potential - exact.weighting_potential)).toBeLessThan(slack * 2e-4);
     const miss = Math.hypot(probe.e_r_in_V_cm - exact.e_r_in_V_cm, probe.e_z_in_V_cm - exact.e_z_in_V_cm);
-    expect(miss).toBeLessThan(Math.max(2, 5e-3 * Math.hypot(exact.e_r_in_V_cm, exact.e_z_in_V_cm)));
+    expect(miss).toBeLessThan(slack * Math.max(2, 5e-3 * Math.hypot(exact.e_r_in_V_cm, exact.e_z_in_V_cm)));
   }
 }
 
 const cases = referenceCases("fields");
 
-it.each(cases.filter(({ needsData }) => !needsData))("$name has its converged field", expectReference);
+it.each(cases.filter(({ needsData }) => !needsData))("$name has its converged field", (each) =>
+  expectReference(each),
+);
+
+longTest.each(["draft", "high", "highest"])("the accuracy %s holds its own tolerances", (accuracy) => {
+  for (const each of cases.filter(({ needsData }) => !needsData).slice(0, 2)) expectReference(each, accuracy);
+});
 
 // mjd_fieldgen at 0.1 mm: its figure at 1200 V, plus what its groove lacks in the depleted detector.
 longTest.each([
@@ -93,7 +116,9 @@ it("a cracked detector says that its crack is left out", () => {
 });
 
 describeNeeding(["data"], "public detectors", () => {
-  it.each(cases.filter(({ needsData }) => needsData))("$name has its converged field", expectReference);
+  it.each(cases.filter(({ needsData }) => needsData))("$name has its converged field", (each) =>
+    expectReference(each),
+  );
 
   it("siggen's tutorial detector, with its impurity spectrum, comes near siggen's figures", () => {
     const args = [

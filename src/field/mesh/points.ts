@@ -5,9 +5,15 @@ import { along, lengthOf, type Point, type Segment } from "../../geometry/plane.
 import type { Domain } from "../domain.js";
 import type { Sizing } from "./sizing.js";
 
-/** A lattice point nearer to a wall than this many spacings would make thin triangles, and is left out. */
+/**
+ * A lattice point nearer to a wall than this many spacings would make thin triangles, and is left out. On the detectors
+ * of sizing.ts, 0.3 and 0.8 change the largest error by under a tenth of its tolerance, and the nodes by 6 % or less.
+ */
 const CLEARANCE = 0.55;
-/** A lattice's spacing is halved until it is at most this many times the wanted size. */
+/**
+ * A lattice's spacing is halved until it is at most this many times the wanted size. Near √2, the spacing equals that
+ * size in the geometric mean. 1 takes 60 % more nodes, and 2 misses the tolerances.
+ */
 const WIDEST_SPACING = 1.35;
 /** The height of an equilateral triangle of side 1. */
 const ROW_HEIGHT = Math.sqrt(3) / 2;
@@ -38,22 +44,27 @@ function add(coordinates: number[], r: number, z: number): number {
 function divide(segment: Segment, sizing: Sizing, coordinates: number[]): number[] {
   const { from, to } = segment;
   const length = lengthOf(segment);
-  const stepsPerPiece = 3;
+  // The number of pieces is ∫ ds / size, by Euler's method with this many strides for each piece.
+  const stridesPerPiece = 3;
   const shares = [0];
   let share = 0;
   while (share < 1 && shares.length < LIMITS.meshNodes) {
     const size = sizing.at(from.r + share * (to.r - from.r), from.z + share * (to.z - from.z));
-    share += size / length / stepsPerPiece;
+    share += size / length / stridesPerPiece;
     shares.push(share);
   }
   const last = shares.length - 1;
-  const steps = last - (share - 1) / (share - shares[last - 1]);
-  const pieces = Math.ceil(steps / stepsPerPiece - 0.2);
+  const strides = last - (share - 1) / (share - shares[last - 1]);
+  // Rounds up, unless the excess is below a fifth of a piece.
+  const pieces = Math.ceil(strides / stridesPerPiece - 0.2);
   const inner: number[] = [];
   for (let piece = 1; piece < pieces; piece++) {
-    const step = (steps * piece) / pieces;
-    const before = Math.floor(step);
-    const { r, z } = along(segment, shares[before] + (step - before) * (shares[before + 1] - shares[before]));
+    const stride = (strides * piece) / pieces;
+    const before = Math.floor(stride);
+    const { r, z } = along(
+      segment,
+      shares[before] + (stride - before) * (shares[before + 1] - shares[before]),
+    );
     inner.push(add(coordinates, r, z));
   }
   return inner;
@@ -88,7 +99,7 @@ export function meshPoints(domain: Enclosure, sizing: Sizing): MeshPoints {
     return index;
   };
   for (const wall of domain.walls) {
-    // A long step from the coarser end could pass over the fine part, so the division starts at the finer end.
+    // A long stride from the coarser end could pass over the fine part, so the division starts at the finer end.
     const isFinerAtEnd = sizing.at(wall.to.r, wall.to.z) < sizing.at(wall.from.r, wall.from.z);
     const { from, to } = isFinerAtEnd ? { from: wall.to, to: wall.from } : wall;
     const chain = [indexOf(from), ...divide({ from, to }, sizing, coordinates), indexOf(to)];

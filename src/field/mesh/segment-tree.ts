@@ -9,6 +9,7 @@ export interface SizeBound extends Segment {
   readonly slope?: number;
 }
 
+/** From 3 to 24, the time of a solve shows no trend. */
 const BOUNDS_PER_LEAF = 6;
 // How many numbers are stored for each bound, and for each box.
 const BOUND = 7;

@@ -1,5 +1,9 @@
 // The size function of a mesh: how long its edges should be at each place.
-// The constants here trade nodes for accuracy. tests/field/references.test.ts and random.test.ts hold the tolerances.
+//
+// Each size and slope here and in points.ts was varied on the first accepted mesh of `normal`. The detectors were the four
+// examples, one with rounded edges and one above a holder. The largest error is 0.44 of its tolerance. Unless a comment
+// says more, twice as fine leaves that at 0.36 or more for up to 40 % more nodes, and twice as coarse raises it to as much
+// as 1.05 and saves at most 13 % of the nodes.
 import { lengthOf, type Point, SAME_POINT } from "../../geometry/plane.js";
 import type { Corner } from "../corners.js";
 import type { Domain } from "../domain.js";
@@ -7,16 +11,25 @@ import { WALL } from "./mesh.js";
 import { SegmentTree, type SizeBound } from "./segment-tree.js";
 
 // Sizes are in mm at coarseness 1. A slope is the growth in size for each mm of distance.
-/** Far from corners, this many triangles span the square root of the section's area. */
+/**
+ * Far from corners, this many triangles span the square root of the section's area. Half of it only just meets the
+ * tolerances, and twice it takes 85 % more nodes for little gain.
+ */
 const ELEMENTS_ACROSS = 22;
-/** At a singular corner the field is infinite. Sizes in proportion to the distance give it an even relative error. */
+/**
+ * At a singular corner the field is infinite. Sizes in proportion to the distance give it an even relative error. Half
+ * this slope nearly doubles the nodes, and twice it misses the tolerances by 3 times.
+ */
 export const GENTLE_SLOPE = 0.28;
+/** The size at the corner from which that slope starts. */
 const GENTLE_SIZE = 0.1;
 /** Nearer to the corner only the capacitance needs accuracy, so sizes may change faster. */
 export const STEEP_SLOPE = 0.7;
 /** The share of the field's energy around a singular corner that its smallest triangles may hold. */
 const TIP_ENERGY = 5e-5;
+/** The slope outside the germanium, where no field is reported. */
 const OUTSIDE_SLOPE = 0.55;
+/** No edge is shorter, which guards against rounding. */
 export const SMALLEST = 2e-5;
 
 /** The wanted edge length of the triangles, in mm. */
@@ -49,9 +62,12 @@ export function cornerBounds(corner: Corner, domain: Pick<Domain, "scale">, coar
   // The field also passes through the space outside, so it is infinite at the end of a contact of any angle.
   const endsContact = (before === "passive") !== (after === "passive");
   const exponent = endsContact ? Math.min(corner.exponent, 0.9) : corner.exponent;
+  // From 0 for a straight surface to 1 for a full corner. Weak corners get larger triangles.
   const strength = Math.min(1, 3 * Math.abs(1 - exponent));
   if (strength < 0.01) return [];
-  if (exponent > 1) return [around(corner, (bulk * Math.min(0.5, 0.16 * exponent)) / strength ** 0.4, slope)];
+  // In a convex corner the field falls to zero, so its relative error is large there. With sizes 1.6 times these, 2 of 66
+  // random detectors miss its tolerance.
+  if (exponent > 1) return [around(corner, (bulk * Math.min(0.3, 0.1 * exponent)) / strength ** 0.4, slope)];
   const reach = Math.min(domain.scale / 10, Math.max(corner.r, domain.scale / 100));
   const tip = reach * ((TIP_ENERGY * coarseness ** 4) / strength ** 2) ** (0.5 / exponent);
   const sharp = coarseness * Math.min(GENTLE_SIZE, reach / 10);
