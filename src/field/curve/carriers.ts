@@ -7,9 +7,12 @@ import type { CarrierGrid, Doping } from "./carrier-grid.js";
 
 /** Carriers appear this many widths from their level. With 2/3 the smoothing adds no voltage; see `Carriers`. */
 export const ONSET = 2 / 3;
-/** Newton's method needs about ten steps from a depleted start; it stops here in any case. */
-const MOST_STEPS = 60;
-/** It has converged once no node's g′, which runs from 0 to 2, changes by more. The capacitance is then within 1e-4. */
+/** Newton's method needs about ten iterations from a depleted start; it stops here in any case. */
+const MOST_ITERATIONS = 60;
+/**
+ * It has converged once no node's g′, which runs from 0 to 2, changes by more. On the example curves, half of this
+ * gains nothing; twice it saves a fifth of the work, and nearly doubles the rms error.
+ */
 const SETTLED_SLOPE = 0.3;
 
 /** What each of the solver's columns holds: the potential, and its response to 1 V on each conductor. */
@@ -115,7 +118,7 @@ export class Carriers {
     const loads = new Float64Array(columns.length);
     const slopes = new Float64Array(signs.length);
     this.isSettled = false;
-    for (let step = 0; step < MOST_STEPS && !this.isSettled; step++) {
+    for (let iteration = 0; iteration < MOST_ITERATIONS && !this.isSettled; iteration++) {
       for (let node = 0; node < signs.length; node++) {
         loads[COLUMNS * node] = charges[node];
         if (!signs[node]) continue;
@@ -157,7 +160,7 @@ export class Carriers {
   }
 
   /**
-   * The matrix is one Newton step behind the potential. By first-order perturbation theory, the latest
+   * The matrix is one iteration behind the potential. By first-order perturbation theory, the latest
    * susceptibilities would change the charge on the n+ side by Σ Δχ·w₊·w₋, where w are the weighting potentials.
    */
   #laggingCharge(): number {

@@ -5,9 +5,12 @@ import type { Problem } from "../problem.js";
 import { CarrierGrid, type Doping } from "./carrier-grid.js";
 import { Carriers, COLUMN } from "./carriers.js";
 import { BoundarySizes, curveMesh, type MeshLevel } from "./curve-mesh.js";
-import { fillLargestWell } from "./wells.js";
+import { fillLargestWell, hasThinNeck } from "./wells.js";
 
-/** A bubble whose potential is within this share of the bias from its contact's has only just parted from it. */
+/**
+ * A bubble whose potential is within this share of the bias from its contact's has only just parted from it. A field at
+ * `normal` accuracy knows a pinch-off no better.
+ */
 const JUST_FORMED = 5e-4;
 
 /** The solution at one voltage on one mesh. */
@@ -16,7 +19,7 @@ export interface PassPoint {
   readonly capacitance: number;
   readonly depletedFraction: number;
   readonly hasBubble: boolean;
-  /** False if Newton's method did not converge, if there are several bubbles, or if one has just formed. */
+  /** False if Newton's method did not converge, if there are several bubbles, or near a pinch-off. */
   readonly isReliable: boolean;
   /** V at each node, before any bubble was filled. Other solves start from it. */
   readonly potential: Float64Array;
@@ -80,17 +83,18 @@ export function solvePass(
     const grid = new CarrierGrid(fem, mesh, problem);
     const doping = grid.dopingOf(problem);
     const guesses = coarser && interpolated(coarser, grid);
-    // Halfway between the contacts there are no carriers, so the first step gives the depleted potential.
+    // Halfway between the contacts there are no carriers, so the first iteration gives the depleted potential.
     let predicted = new Float64Array(mesh.r.length).fill(biases[0] / 2);
     const points = biases.map((bias, index) => {
       const [point, carriers] = solvePoint(grid, doping, { ...problem, bias }, guesses?.[index] ?? predicted);
-      const step = (biases[index + 1] ?? bias) - bias;
+      const volts = (biases[index + 1] ?? bias) - bias;
       if (!guesses)
         predicted = point.potential.map(
-          (value, node) => value + step * carriers.columns[COLUMNS * node + COLUMN.nplus],
+          (value, node) => value + volts * carriers.columns[COLUMNS * node + COLUMN.nplus],
         );
       sizes.add(carriers);
-      return point;
+      // The first mesh only guides the next, so it needs no check.
+      return coarser && !point.hasBubble && hasThinNeck(carriers) ? { ...point, isReliable: false } : point;
     });
     return { mesh, sizes, points };
   });
