@@ -153,27 +153,46 @@ describe("impurities", () => {
 });
 
 describe("surface charge below depletion", () => {
+  const diodeWith = (inner: number, outer: number) =>
+    doped(
+      custom(
+        [0, inner, outer, 25, 25, 0],
+        [0, 0, 0, 0, 20, 20],
+        ["pplus", "passive", "nplus", "nplus", "nplus"],
+      ),
+      uniform(10),
+    );
+
+  // A sheet ends at a corner of the mesh, so the potential beside its end needs finer triangles than a draft's.
+  longTest.each([-1, 3])(
+    "of %f keeps the potential between the contacts', and warns of a missed tolerance",
+    async (surfaceCharge) => {
+      const warnings: string[] = [];
+      const onWarning = (text: string) => warnings.push(text);
+      const { map, errors } = await solveField(diodeWith(8, 22), {
+        bias: 300,
+        deadLayer: 0,
+        surfaceCharge,
+        onWarning,
+      });
+      const tolerance = 2e-4 * 300;
+      expect(map.potential.every((value) => value > -tolerance && value < 300 + tolerance)).toBe(true);
+      const isMissed = errors.potential > tolerance || errors.weightingPotential > 2e-4;
+      expect(warnings).toEqual(isMissed ? [expect.stringContaining("potential misses its tolerance")] : []);
+      expect(errors.potential).toBeLessThan(2e-3 * 300 + 0.5);
+    },
+  );
+
   it.each([
     [-1, "pplus", "nplus"],
     [3, "nplus", "pplus"],
   ])("of %f holds a sheet that acts as more of the %s contact", async (surfaceCharge, near, far) => {
     const options = { accuracy: "draft", bias: 300, deadLayer: 0, surfaceCharge } as const;
-    const diodeWith = (inner: number, outer: number) =>
-      doped(
-        custom(
-          [0, inner, outer, 25, 25, 0],
-          [0, 0, 0, 0, 20, 20],
-          ["pplus", "passive", "nplus", "nplus", "nplus"],
-        ),
-        uniform(10),
-      );
     const field = await solveField(diodeWith(8, 22), options);
-    const { r, z, undepleted, potential } = field.map;
+    const { r, z, undepleted } = field.map;
     const onSheet = [...r].filter(
       (_, node) => z[node] === 0 && r[node] > 8 && r[node] < 22 && undepleted[node],
     );
-    expect(Math.min(...potential)).toBeGreaterThan(-1);
-    expect(Math.max(...potential)).toBeLessThan(301);
     // Bare germanium is left beside the other contact only.
     const [inner, outer] = far === "nplus" ? [Math.max(...onSheet), 22] : [8, Math.min(...onSheet)];
     expect(outer - inner, near).toBeLessThan(5);

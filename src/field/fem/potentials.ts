@@ -23,8 +23,16 @@ export const PART = {
   rest: 3,
 } as const;
 
-/** Undepleted germanium conducts. A very high permittivity models that, also for a bubble whose potential is unknown. */
+/**
+ * Undepleted germanium conducts. A very high permittivity models that, also for a bubble whose potential is unknown.
+ * On the two bubbles of tests/field/random.test.ts, a factor of 1e6 misses the tolerances, and 1e10 gains nothing.
+ */
 const CONDUCTOR_PERMITTIVITY = 1e8 * GERMANIUM_PERMITTIVITY;
+/**
+ * Surface charge or biased metal can hold a sheet of carriers, which is a thousandth of a triangle thick and so needs more.
+ * Under 3e10 e/cm², the potential varies along a sheet of 13 mm by 1.2 V with 1e8, and by 0.015 V with this.
+ */
+const SHEET_PERMITTIVITY = 1e10 * GERMANIUM_PERMITTIVITY;
 
 export interface Potentials {
   readonly mesh: QuadraticMesh;
@@ -92,8 +100,9 @@ function addLoads(
   }
 }
 
-export function permittivitiesOf({ materials }: Mesh, { domain }: Problem): Float64Array {
-  const byMaterial = [domain.outsidePermittivity, GERMANIUM_PERMITTIVITY, CONDUCTOR_PERMITTIVITY];
+export function permittivitiesOf({ materials }: Mesh, { domain, hasOtherCharges }: Problem): Float64Array {
+  const conductor = hasOtherCharges ? SHEET_PERMITTIVITY : CONDUCTOR_PERMITTIVITY;
+  const byMaterial = [domain.outsidePermittivity, GERMANIUM_PERMITTIVITY, conductor];
   const permittivities = new Float64Array(materials.length);
   for (let t = 0; t < materials.length; t++) permittivities[t] = byMaterial[materials[t]];
   return permittivities;
@@ -109,6 +118,7 @@ export function wallPotential(wall: number, { bias, domain }: WallPotentials): n
   return wall === WALL.pplus ? 0 : wall === WALL.nplus ? bias : domain.metalPotentials[wall - WALL.metal];
 }
 
+/** From the field's energy: Cᵢⱼ = 2π·ε₀·wᵢᵀ·K·wⱼ, with the weighting potentials w and the stiffness matrix K. */
 function capacitancesOf(
   { materials }: Mesh,
   system: SparseSystem,
