@@ -56,9 +56,9 @@ export function buildMap(
   sheetNodes?: ReadonlySet<number>,
 ): FieldMap {
   const { triangles, neighbours, nodes, undepleted } = germaniumOf(mesh);
-  const pick = (source: Float64Array, stride = 1, offset = 0): Float64Array => {
+  const pick = (all: Float64Array, stride = 1, offset = 0): Float64Array => {
     const picked = new Float64Array(nodes.length);
-    for (let i = 0; i < nodes.length; i++) picked[i] = source[stride * nodes[i] + offset];
+    for (let i = 0; i < nodes.length; i++) picked[i] = all[stride * nodes[i] + offset];
     return picked;
   };
   const fieldOf = (slopes: Float64Array): Float64Array => {

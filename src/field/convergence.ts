@@ -11,9 +11,12 @@ import type { Accuracy, FieldSettings } from "./settings.js";
 import { solveMesh } from "./solve-mesh.js";
 
 /** Each mesh is finer than the last by this factor, which doubles its nodes. */
-const STEP = Math.SQRT2;
+const REFINEMENT = Math.SQRT2;
 
-/** The meshes and tolerances of an accuracy. They were set on the seeded random detectors of the tests. */
+/**
+ * The meshes and tolerances of an accuracy. At `normal`, the largest error of 66 depleted random detectors is 0.6 of
+ * its tolerance. tests/field/references.test.ts holds each accuracy to its own.
+ */
 interface Level {
   /** The coarseness of the first mesh whose result may be accepted. */
   readonly coarseness: number;
@@ -21,9 +24,9 @@ interface Level {
   readonly slack: number;
   /** The factor on the coarseness for a partly depleted detector. */
   readonly undepletedFactor: number;
-  /** A usable result with this many nodes is not refined again. */
+  /** A usable result with this many nodes is not refined again. It bounds the time. */
   readonly manyNodes: number;
-  /** The share of the bias within which a pinch-off may be misplaced. */
+  /** The share of the bias within which a pinch-off may be misplaced. docs/fields.md states it. */
   readonly jump: number;
 }
 export const LEVELS: Record<Accuracy, Level> = {
@@ -35,15 +38,21 @@ export const LEVELS: Record<Accuracy, Level> = {
 /** The largest relative error of the capacitance at any accuracy. Beyond it, the meshes disagree about a pinch-off. */
 const ROUGHEST_CAPACITANCE = 0.04;
 const MOST_REFINEMENTS = 3;
-/** Meshes of the same coarseness that may follow each other, each finer at the undepleted tips. */
+/**
+ * Meshes of the same coarseness that may follow each other, each finer at the undepleted tips. With 0 the two bubbles of
+ * tests/field/random.test.ts miss the weighting potential's tolerance by 3 and 5 times; 6 gains nothing.
+ */
 const MOST_SHARPENINGS = 3;
-/** If two meshes in a row miss a tolerance by this factor, finer ones will not meet it either. */
+/** If two meshes in a row miss a tolerance by this factor, the last refinement cannot meet it: see `BEST_GAIN`. */
 const GIVE_UP_FACTOR = 20;
 /** One refinement shrinks an error by at most this factor: third order gives (√2)³ = 2.8. */
 const BEST_GAIN = 3;
-/** Below depletion a sketch's mesh is coarser by this factor. The picture depends only on the refined boundary. */
+/**
+ * Below depletion a sketch's mesh is coarser by this factor, about one `REFINEMENT`. The picture depends only on the
+ * boundary, where the mesh is fine anyway.
+ */
 const SKETCH_COARSENING = 1.4;
-/** A profile with more corners may need a mesh beyond the limit of nodes. */
+/** A profile with more corners may need a mesh beyond the limit of nodes. It decides only how soon that is refused. */
 const MANY_CORNERS = 150;
 
 /** The errors that each accuracy aims at, before they are multiplied by its `slack`. */
@@ -89,7 +98,7 @@ function worstOf(errors: FieldErrors, bounds: FieldErrors, slack: number): [keyo
  */
 function spreadOf(estimates: readonly FieldErrors[]): FieldErrors {
   const sum = (name: keyof FieldErrors): number => estimates.reduce((total, each) => total + each[name], 0);
-  // For third order and a step of √2, Richardson's estimate is 0.55 times the difference between two meshes.
+  // For third order and a ratio of √2, Richardson's estimate is 0.55 times the difference between two meshes.
   // Twice the estimate is therefore about that difference.
   return {
     ...estimates[estimates.length - 1],
@@ -131,7 +140,7 @@ function coarseSolution(problem: Problem, settings: FieldSettings): [MeshSolutio
   if (settings.accuracy === "draft") return [solution, first];
   // The first mesh was made before the undepleted boundary and its tips were known, so it is too coarse there.
   for (let pass = 0; pass === 0 || (pass <= MOST_SHARPENINGS && needsFinerTips(solution, problem)); pass++)
-    solution = solveMesh(problem, settings, STEP * first, solution);
+    solution = solveMesh(problem, settings, REFINEMENT * first, solution);
   return [solution, first];
 }
 
@@ -183,7 +192,7 @@ function refine(
   const estimates: FieldErrors[] = [];
   let isPinching = coarse.partial?.isPinching;
   for (let round = 0, excessBefore = 0; ; round++) {
-    const fine = solveMesh(problem, settings, first / STEP ** round, coarse);
+    const fine = solveMesh(problem, settings, first / REFINEMENT ** round, coarse);
     const errors = estimateErrors(
       isDraft ? coarse : atScaleOf(fine, coarse, problem, settings),
       fine,

@@ -8,10 +8,12 @@ import { SegmentTree } from "./mesh/segment-tree.js";
 import { checkClearances, metalOutlines } from "./metal.js";
 import type { Can, FieldSettings } from "./settings.js";
 
+/** Relative, near its boiling point. */
 const LIQUID_ARGON_PERMITTIVITY = 1.505;
 /** Open space ends at a grounded box this many crystal sizes away, which moves results by under 1e-5. */
 export const FAR = 2000;
 
+/** A line that the mesh follows: a surface of the crystal, metal, a side of the box, or the axis. */
 export interface Wall extends Segment {
   /** One of `WALL`. */
   readonly kind: number;
@@ -32,6 +34,7 @@ export interface Domain {
   readonly outsidePermittivity: number;
   /** The square root of the active section's area, in mm. */
   readonly scale: number;
+  /** These give the distance to the nearest of `edges`, and of `walls`, in mm. */
   readonly toSurface: SegmentTree;
   readonly toWalls: SegmentTree;
   isActive(point: Point): boolean;

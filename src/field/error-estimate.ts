@@ -8,7 +8,7 @@ import type { MeshSolution } from "./mesh-solution.js";
 import type { FrontPiece } from "./undepleted/front.js";
 import { type IsJudged, judgedPoints } from "./undepleted/judged.js";
 
-/** Fields weaker than this, in V/mm, are judged by their absolute error. */
+/** Fields weaker than this, in V/mm, are judged by their absolute error: 0.5 % of it is the manual's 2 V/cm. */
 const WEAK_FIELD = 40;
 
 type ComparedMap = Omit<FieldMap, "nplusWeightingPotential">;

@@ -6,6 +6,7 @@ import type { FieldSettings } from "./settings.js";
 export interface LastToDeplete {
   /** At a contact, or a pinch-off: a bubble on the axis, or a ring around it. */
   readonly place: "pplus" | "nplus" | "axis" | "ring";
+  /** mm. */
   readonly r: number;
   readonly z: number;
 }
@@ -51,7 +52,7 @@ export interface Field {
    * Absent for a field that release 1.0.0 saved.
    */
   readonly capacitanceMatrix?: readonly (readonly number[])[];
-  /** The weakest field in the bulk, in V/mm. */
+  /** The weakest field in the bulk, in V/mm, and its place in mm. */
   readonly minimumField: { readonly strength: number; readonly r: number; readonly z: number };
   /** The factor applied to the detector's impurities, as given or as fitted to a depletion voltage. */
   readonly impurityScale: number;

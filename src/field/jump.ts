@@ -13,10 +13,13 @@ import { solveMesh } from "./solve-mesh.js";
 const NECK_SPEED_FACTOR = 3;
 /**
  * Within this share of the section's scale from its cusp a bubble is always thin, so that part is not taken
- * for a neck.
+ * for a neck. That saves a third of the work for a draft of example:icpc at 1910 V, as do half and twice this.
  */
 const CUSP_REACH = 0.05;
-/** Away from a jump, |d ln C / d ln V| stays below this. */
+/**
+ * A new bubble counts as a jump if |Δ ln C / Δ ln V| is above this. On example:icpc it is 11 just before the
+ * pinch-off, and 80 or more across it.
+ */
 const STEEPEST_SLOPE = 20;
 
 /** Whether `volts` more bias would deplete right through the undepleted region anywhere, at a neck or at a tip. */
@@ -29,6 +32,7 @@ function hasThinPart(solution: MeshSolution, { spaceCharge, domain }: Problem, v
     const laplacian = Math.abs(solution.impurityScale * spaceCharge(r, z)) / GERMANIUM_PERMITTIVITY;
     const retreat = Math.min(piece.gap, (NECK_SPEED_FACTOR * volts * piece.weightingField) / laplacian);
     if (domain.toSurface.least(r, z) < 2 * retreat) return false;
+    // The point that far behind the piece is depleted if the region is thinner than the retreats of its two faces.
     const share = (2 * retreat) / lengthOf(piece);
     const behind = Math.abs(r - share * (piece.to.z - piece.from.z));
     return fieldAt(solution, behind, z + share * (piece.to.r - piece.from.r))?.depleted === true;

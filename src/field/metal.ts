@@ -5,6 +5,7 @@ import type { FieldSettings, Holder } from "./settings.js";
 
 /** The least gap between metal parts and the crystal, in mm. */
 const SMALLEST_GAP = 0.01;
+/** The furthest that metal may lie from the origin, in mm. */
 const LARGEST_METAL = 10_000;
 
 /** The four corners of each holder's section, anticlockwise, and then those of the can. */

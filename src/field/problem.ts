@@ -4,8 +4,9 @@ import { impurityDensity } from "../metadata/impurity-density.js";
 import { type Domain, domainOf } from "./domain.js";
 import type { FieldSettings } from "./settings.js";
 
+/** Relative, as in siggen and SolidStateDetectors.jl. */
 export const GERMANIUM_PERMITTIVITY = 16;
-/** pF/mm. */
+/** pF/mm (CODATA 2018). */
 export const VACUUM_PERMITTIVITY = 8.8541878128e-3;
 /** e/ε₀ times 1e9 cm⁻³, in V/mm². */
 export const PER_DENSITY = 18.0951282;
@@ -27,6 +28,7 @@ export interface Problem {
   readonly hasOtherCharges: boolean;
 }
 
+/** A siggen config's own surface charge lies only on the plane z = 0; that of the settings lies on every bare surface. */
 export function problemOf(detector: Detector, settings: FieldSettings): Problem {
   const density = impurityDensity(detector.impurity);
   const surface = PER_SURFACE_DENSITY * (settings.surfaceCharge ?? detector.impurity.surfaceCharge ?? 0);

@@ -2,6 +2,8 @@ import { type Point, separation } from "../geometry/plane.js";
 import type { Domain } from "./domain.js";
 import { SegmentTree } from "./mesh/segment-tree.js";
 
+// These are part of the depletion voltage's definition in docs/fields.md. The example detectors have the same
+// depletion voltages with half and twice each reach.
 /** A sliver is the undepleted germanium in a contact's corner. It is ignored up to this share of `Domain.scale`. */
 const SLIVER_REACH = 0.1;
 /** A contact has a corner where it turns by this angle, in all, within a fifth of that reach. */
@@ -27,6 +29,7 @@ export function sliverClearance(
       const counts = !corner.surfaces.includes("passive") && separation(corner, centre) < reach / 5;
       return counts ? sum + Math.PI - corner.angle : sum;
     }, 0);
+  // A sharp corner counts by itself, and the slight corners of a rounded one count together.
   const slivers = own.filter(
     (corner) =>
       Math.PI - Math.PI / corner.exponent >= SLIVER_TURN ||

@@ -8,6 +8,7 @@ import { minimumField } from "./minimum-field.js";
 import { type Problem, problemOf } from "./problem.js";
 import { type FieldOptions, fieldSettings } from "./settings.js";
 
+/** The share of the germanium's volume that is depleted. */
 function depletedFraction(map: FieldMap): number {
   const { r, triangles } = map;
   let [depleted, whole] = [0, 0];
@@ -24,6 +25,7 @@ function depletedFraction(map: FieldMap): number {
 function hasSurfaceChannel({ potential, triangles, neighbours }: FieldMap, { bias }: Problem): boolean {
   return neighbours.some((across, edge) => {
     const share = potential[triangles[edge + 3 * Math.floor(edge / 3) + 3]] / bias;
+    // The margin is five times the potential's tolerance.
     return across === EDGE.passive && Math.abs(share - 0.5) > 0.5 + 1e-3;
   });
 }

@@ -8,9 +8,12 @@ import { contactLevel } from "./contact-level.js";
 import { innerCorner } from "./cut.js";
 import { spillFrom } from "./spill.js";
 
-/** A node that follows a bubble's potential to within this share is part of it. */
+/** A node that follows a bubble's potential to within this share is part of it. It allows for rounding. */
 const SAME_LEVEL = 1e-5;
-/** The charge of one bubble shifts the potential of the others, so several are filled in turn this often. */
+/**
+ * The charge of one bubble shifts the potential of the others, so several are filled in turn this often (the
+ * Gauss-Seidel method). The sample cases have the same errors with 2 and 8.
+ */
 const ROUNDS = 4;
 
 /** Undepleted germanium that touches no contact. */

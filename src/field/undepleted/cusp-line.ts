@@ -11,10 +11,14 @@ import type { FrontPiece } from "./front.js";
  * the saddle.
  *
  * At a true cusp the potential ahead varies as x^(5/2). The two solutions agree far from the tip if the cusp
- * lies at this share of the distance from the tip to the saddle.
+ * lies at this share of the distance from the tip to the saddle. On the needle of the sample cases, 0.4 and 1
+ * both double the work.
  */
 export const TO_CUSP = 0.8;
-/** The line extends these shares of the section's scale into the bubble, and ahead of it. */
+/**
+ * The line extends these shares of the section's scale into the bubble, and ahead of it. Halving or doubling them, with
+ * the line's other lengths, changes no error of the sample cases, and the work by 3 % at most.
+ */
 const BEHIND = 0.12;
 const AHEAD = 0.04;
 
@@ -98,15 +102,16 @@ export function cuspLineThrough(
   };
   const middle = centred(tip, heading);
   if (!middle) return undefined;
+  // Points along the valley, further apart as they get further from the tip. `sense` is 1 ahead and −1 behind.
   const walk = (sense: number, length: number): Point[] => {
     const points: Point[] = [];
     let [last, direction] = [middle, { r: sense * heading.r, z: sense * heading.z }];
     for (let gone = 0; gone < length || points.length < 3; ) {
-      const step = Math.max(2 * spacing, gone / 3);
-      const next = centred(shifted(last, direction, step), direction);
+      const stride = Math.max(2 * spacing, gone / 3);
+      const next = centred(shifted(last, direction, stride), direction);
       if (!next) break;
       points.push(next);
-      [last, direction, gone] = [next, directionOf(last, next), gone + step];
+      [last, direction, gone] = [next, directionOf(last, next), gone + stride];
     }
     return points;
   };

@@ -1,6 +1,9 @@
 import { distanceBetween, MATERIAL, type Mesh, nextEdge, triangleOf, WALL } from "../mesh/mesh.js";
 
-/** Cuts keep this share of an edge away from its ends. */
+/**
+ * Cuts keep this share of an edge away from its ends, so that no triangle has zero area. It was varied with `THINNEST`
+ * of cusp-tip.ts.
+ */
 const NEAREST = 1e-3;
 
 /** A corner that a triangle had before the cut. It lies on the triangle's side of the zero line. */

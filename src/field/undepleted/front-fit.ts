@@ -3,11 +3,14 @@ import type { FrontPiece } from "./front.js";
 
 /**
  * The cosine of 60°. A piece that turns further from the mean direction belongs to a tip; beyond 120°, to the
- * other face of a thin layer.
+ * other face of a thin layer. On the sample cases, 0.25 and 0.75 need up to 1.3 times the work.
  */
 const ALIGNED = 0.5;
+// These two were varied with `FIT_DISTANCE` of advance.ts.
 /** A fit fails if such pieces of a tip have more than this share of the weight. */
 const MOST_TIP_WEIGHT = 0.02;
+/** It also fails if the determinant of its normal equations, for a total weight of 1, is below this. */
+const LEAST_DETERMINANT = 2e-5;
 
 /** The smooth boundary as seen from a point. */
 export interface FrontFit {
@@ -70,7 +73,7 @@ export function fitFront(
     const [r, z] = [(from.r + to.r) / 2 - point.r, (from.z + to.z) / 2 - point.z];
     const x = (r * tangent.r + z * tangent.z) / reach;
     const y = r * tangent.z - z * tangent.r + ownAdvance / cosine;
-    // A piece's advance is a mean over its length, so the parabola's is taken too.
+    // A piece's advance is a mean over its length, so it is compared with the mean of x² over that length.
     const square = x * x + ((cosine * length) / reach) ** 2 / 12;
     s0 += weight;
     s1 += weight * x;
@@ -86,7 +89,7 @@ export function fitFront(
   const [xx, xq, qq] = [sxx - (s1 * s1) / s0, s3 - (s1 * s2) / s0, s4 - (s2 * s2) / s0];
   const [xy, qy] = [y1 - (s1 * y0) / s0, y2 - (s2 * y0) / s0];
   const determinant = xx * qq - xq * xq;
-  if (!(tipWeight < MOST_TIP_WEIGHT * s0 && determinant > 2e-5 * s0 * s0)) return undefined;
+  if (!(tipWeight < MOST_TIP_WEIGHT * s0 && determinant > LEAST_DETERMINANT * s0 * s0)) return undefined;
   const linear = (xy * qq - qy * xq) / determinant;
   const quadratic = (qy * xx - xy * xq) / determinant;
   const height = (y0 - linear * s1 - quadratic * s2) / s0;

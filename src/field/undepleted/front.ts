@@ -16,13 +16,19 @@ import { GERMANIUM_PERMITTIVITY, type Problem, VACUUM_PERMITTIVITY } from "../pr
 import { contactLevel } from "./contact-level.js";
 import { innerCorner } from "./cut.js";
 
-/** Curvature is measured over this many triangles to either side. */
+/**
+ * Curvature is measured over this many triangles to either side. On the needle of the sample cases, 1 needs 1.3 times
+ * the work, and 3 twice the work.
+ */
 const BEND_REACH = 1.5;
 
-/** An undepleted layer thinner than this share of a triangle is a sheet. */
+/**
+ * An undepleted layer thinner than this share of a triangle is a sheet. The sheet case keeps its tolerances with half
+ * and twice this.
+ */
 const SHEET = 0.01;
 
-/** One mesh edge of the front: the boundary of undepleted germanium, or a contact on which some could form. */
+/** One mesh edge of the depletion front: the boundary of undepleted germanium, or a contact on which some could form. */
 export interface FrontPiece extends Segment {
   /** Whether it lies inside the crystal, between undepleted and depleted germanium. */
   readonly isInner: boolean;
@@ -48,6 +54,7 @@ export interface FrontPiece extends Segment {
   readonly area: number;
 }
 
+/** A mesh edge of the front, before its charge is known. `r` and `z` are those of its middle. */
 interface Face extends Segment {
   readonly isInner: boolean;
   readonly isContact: boolean;
@@ -90,7 +97,8 @@ function facesOf(mesh: QuadraticMesh, problem: Problem, sheet: ReadonlySet<numbe
 
 /**
  * Converts the move of a flat face, in mm, to the move of this one that sweeps the same volume. They differ
- * near the axis, where a face's area changes as it moves.
+ * near the axis, where a face's area changes as it moves: x solves x + x²·n/(2r) = flat, where n is the radial
+ * part of the face's normal.
  */
 function aboutAxis({ from, to, area, isInner }: Face, flat: number): number {
   const widening = isInner ? (2 * flat * (to.z - from.z)) / area : 0;
@@ -98,9 +106,9 @@ function aboutAxis({ from, to, area, isInner }: Face, flat: number): number {
 }
 
 /**
- * The pieces of a trial boundary, each with the Newton step that moves it. At the true boundary the field
+ * The pieces of a trial boundary, each with its move in Newton's method. At the true boundary the field
  * vanishes. A surface charge σ on the trial boundary is the charge of a missing layer of carriers, so the
- * step is σ/ρ, where ρ is their density. By Hadamard's formula a step x changes the capacitance by ε·x·E₊·E₋
+ * move is σ/ρ, where ρ is their density. By Hadamard's formula a move x changes the capacitance by ε·x·E₊·E₋
  * for each unit of area, where E₊ and E₋ are the weighting fields of the two contacts.
  *
  * `sizeAt` is the length over which σ is averaged, in mm. `sheet` holds the corners at which carriers lie on
@@ -153,6 +161,7 @@ export function frontOf(
     }
     const toRepelling = carrierCharge * problem.bias > 0 ? toContact.nplus : toContact.pplus;
     const gap = toRepelling.least(face.r, face.z);
+    // The boundary crosses at most half of the depleted layer, so it never reaches the other contact.
     const wanted = face.isSheet ? 0 : Math.min(aboutAxis(face, charge / carrierCharge || 0), gap / 2);
     // A sheet on the surface cannot retreat into it.
     const depth = problem.domain.toSurface.least(face.r, face.z);

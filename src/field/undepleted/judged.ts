@@ -2,6 +2,7 @@ import type { Domain } from "../domain.js";
 import { SegmentTree } from "../mesh/segment-tree.js";
 import type { FrontPiece } from "./front.js";
 
+// These two define where the tolerances hold, as docs/fields.md states.
 /** Error estimates leave out points nearer to the surface than this share of `Domain.scale`. */
 const MARGIN = 0.015;
 /** A tip is sharp if its radius is below this share of the scale. */

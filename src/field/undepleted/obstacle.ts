@@ -4,18 +4,21 @@ import { contactLevel } from "./contact-level.js";
 import { asColumns, type LinearModel } from "./linear-model.js";
 import { spillFrom } from "./spill.js";
 
+// Guards against rounding and endless loops. Halving or doubling the first three changes no error of the sample cases.
 /** A node that has changed sides this often stays undepleted, which ends any cycle. */
 const MOST_FLIPS = 7;
-const MOST_FILLINGS = 400;
 /** Levels that differ by less than this share of the bias count as equal. */
 const LEVEL_TOLERANCE = 1e-6;
+/** A carrier charge below this share of the node's space charge counts as zero. */
+const CHARGE_TOLERANCE = 1e-6;
+const MOST_FILLINGS = 400;
 
 /**
  * Partial depletion as an obstacle problem on linear elements, solved by the primal-dual active set method
  * (Hintermüller, Ito and Kunisch, SIAM J. Optim. 13, 865).
  *
  * For holes at the level L, each node has either φ > L and no carriers, or φ = L and a carrier charge q ≥ 0;
- * for electrons the signs are reversed. Each step holds the undepleted nodes at L and solves. It then frees
+ * for electrons the signs are reversed. Each iteration holds the undepleted nodes at L and solves. It then frees
  * those with q < 0, and holds those with φ < L. L is the potential of the contact that collects the carriers.
  * In a potential well it is that of the saddle over which they would spill.
  */
@@ -38,6 +41,7 @@ export class Obstacle {
     this.#potential = this.carriers = new Float64Array(0);
   }
 
+  /** Finds the undepleted nodes, and fills the potential wells in turn, the deepest first. */
   solve(): void {
     this.#settle();
     const fullWells: number[] = [];
@@ -83,7 +87,8 @@ export class Obstacle {
       for (let node = 0; node < loads.length; node++) {
         carriers[node] = undepleted[node] ? carriers[node] - loads[node] : 0;
         const flipsNow = undepleted[node]
-          ? flips[node] < MOST_FLIPS && signs[node] * carriers[node] < -1e-6 * Math.abs(spaceCharges[node])
+          ? flips[node] < MOST_FLIPS &&
+            signs[node] * carriers[node] < -CHARGE_TOLERANCE * Math.abs(spaceCharges[node])
           : signs[node] * (levels[node] - potential[node]) > slack;
         if (!flipsNow) continue;
         undepleted[node] ^= 1;
@@ -145,6 +150,7 @@ export class Obstacle {
     const response = asColumns(raised);
     this.#model.system.solve(new Float64Array(response.length), response);
     const follows = partOf(response, 0);
+    // As in `fillBubbles`: node i follows the body's rise by the share fᵢ, so it is reached at (φᵢ − φ_body)/(1 − fᵢ).
     const riseToReach = (node: number): number =>
       follows[node] > 1 - 1e-9
         ? -Infinity

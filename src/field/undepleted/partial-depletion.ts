@@ -1,3 +1,7 @@
+// The constants of this folder and of ../refinements.ts were varied at `normal` accuracy, and the results compared
+// with `highest`. The "sample cases" are example:ppc at 1010 V and the two bubbles of tests/field/random.test.ts (a
+// needle on the axis, and a ring). The "sheet case" is the diode with negative surface charge of physics.test.ts.
+// With the present values their errors are below half of the tolerances. "Work" is the number of nodes factorised.
 import { PART, type Potentials } from "../fem/potentials.js";
 import { COLUMNS, withKernel } from "../fem/sparse-system.js";
 import { fieldAt } from "../field-at.js";
@@ -20,22 +24,30 @@ import {
   type Trial,
 } from "./trial.js";
 
-/** The most Newton steps: from the boundary that linear elements give, and from that of a coarser mesh. */
-const MOST_FIRST_STEPS = 8;
-const MOST_STEPS = 12;
-/** Without a `CuspTip` a bubble's end converges slowly. It gets this many steps; the next mesh has such a tip. */
-const MOST_STEPS_WITHOUT_TIP = 3;
-/**
- * The boundary has converged once its mean move is below this share of a triangle. This and the next three
- * were set so that stopping adds less error than the mesh does, on seeded random detectors.
- */
-const NEAR_ADVANCE = 0.025;
-/** Unless `isRough`, a step must also change the weighting potential by less than this, at coarseness 1. */
+// Limits on the Newton iterations. Halved or doubled, they change the work on the sample cases by under 10 %.
+/** From the boundary that linear elements give. */
+const MOST_FIRST_ITERATIONS = 8;
+/** From the boundary of a coarser mesh. */
+const MOST_ITERATIONS = 12;
+/** Without a `CuspTip` a bubble's end converges slowly, so it is left to the next mesh, which has one. */
+const MOST_ITERATIONS_WITHOUT_TIP = 3;
+
+// The iteration stops when its changes are below all of these. On the sample cases, halving them gains nothing, for up
+// to twice the work. Doubling them saves 3 % at most, and adds up to a tenth of its tolerance to an error.
+/** The boundary's mean move, as a share of a triangle. */
+const SETTLED_ADVANCE = 0.025;
+/** The change of the weighting potential, at coarseness 1. It is not checked if `isRough`. */
 const SETTLED_WEIGHTING = 6e-5;
-/** A step must also move the tips of bubbles by less than this share of a triangle. */
+/** The move of each bubble's tip, as a share of a triangle. */
 const SETTLED_TIP = 0.3;
-/** A step must also change the capacitance by less than this share, at coarseness 1. */
+/** The relative change of the capacitance, at coarseness 1. */
 const SETTLED_CAPACITANCE = 1.5e-3;
+
+// Two bounds on first-order estimates. Halved or doubled, they change no result of the sample cases.
+/** Below this mean move, in triangles, the level set next to the boundary is shifted, and not measured anew. */
+const SMALL_ADVANCE = 0.3;
+/** A predicted change of the capacitance is added only if it is below this share. */
+const SMALL_GAIN = 0.1;
 
 /** The solution for a partly depleted detector on one mesh. */
 export interface PartialDepletion {
@@ -43,14 +55,15 @@ export interface PartialDepletion {
   readonly front: readonly FrontPiece[];
   /** pF, with what one more move of the boundary would add. */
   readonly capacitance: number;
-  /** How much further steps might change the capacitance, in pF. */
+  /** How much further iterations might change the capacitance, in pF. */
   readonly remainingChange: number;
   /** For each bubble, the difference between its potential and its contact's, in V. */
   readonly heights: readonly number[];
+  /** The sharp ends of the bubbles. */
   readonly cusps: readonly Cusp[];
   /** Whether there is a bubble, or a neck thinner than the triangles. */
   readonly isPinching: boolean;
-  /** Whether surface charge or biased metal holds a sheet of carriers on a bare surface. */
+  /** Whether surface charge or biased metal holds a surface channel: a sheet of carriers on a bare surface. */
   readonly hasChannel: boolean;
   /** Where such sheets end. The next mesh is finer there. */
   readonly sheetEnds: readonly Pick<Cusp, "tip" | "spacing">[];
@@ -92,6 +105,7 @@ function weightingChange(
   return largest;
 }
 
+/** The corners of a surface channel that have depleted bare surface next to them. */
 function sheetEndsOf(
   { mesh, sizing }: PartialProblem,
   { bare, neighbours, held }: LinearModel,
@@ -108,6 +122,7 @@ function sheetEndsOf(
     }));
 }
 
+/** The boundary of a coarser mesh if it can be taken over, and else that of linear elements. */
 function firstTrial(task: PartialProblem, model: LinearModel, coarser?: CoarserResult): Trial {
   const { r, z } = task.mesh;
   const guess = new Uint8Array(r.length);
@@ -123,7 +138,7 @@ function firstTrial(task: PartialProblem, model: LinearModel, coarser?: CoarserR
 /**
  * Finds the undepleted region by the trial free boundary method. `docs/fields.md` has a figure.
  *
- * Undepleted germanium conducts, and the field on its boundary vanishes. Each step cuts the mesh along a
+ * Undepleted germanium conducts, and the field on its boundary vanishes. Each iteration cuts the mesh along a
  * trial boundary, and solves with a conductor behind it (`trial.ts`). A surface charge σ on that conductor
  * shows that the boundary is misplaced by σ/ρ, where ρ is the impurities' charge density (`front.ts`). Moving
  * it by that much (`advance.ts`) is Newton's method. The first trial comes from linear elements
@@ -139,7 +154,7 @@ export function partialDepletion(task: PartialProblem, coarser?: CoarserResult):
     let tips = task.cuspLines.map((line) => new CuspTip(mesh, sizing, line));
     const onCuspLines = new Set(tips.flatMap(({ corners }) => corners));
     let before: Potentials | undefined;
-    for (let step = 0, capacitanceBefore = Infinity; ; step++) {
+    for (let iteration = 0, capacitanceBefore = Infinity; ; iteration++) {
       for (const tip of tips) tip.shape(trial.level);
       const [potentials, bubbles] = solveTrial(task, model, trial);
       const floating = bubbles.filter(({ height }) => height >= TOUCHING * Math.abs(problem.bias));
@@ -148,25 +163,30 @@ export function partialDepletion(task: PartialProblem, coarser?: CoarserResult):
       const moves = tips.map((tip) => tip.move(tip.bubbleAmong(bubbles) as Bubble));
       const front = frontOf(potentials, problem, impurityScale, sizing.at, sheetOf(trial));
       const advance = meanAdvance(front, sizing);
-      // The estimate of the next step's gain does not hold at a cusp, whose tip moves by another rule.
+      // The estimate of the next iteration's gain does not hold at a cusp, whose tip moves by another rule.
       const gain = tips.length > 0 ? 0 : front.reduce((sum, piece) => sum + piece.capacitanceGain, 0);
-      const capacitance = potentials.capacitance + (Math.abs(gain) < potentials.capacitance / 10 ? gain : 0);
+      const capacitance =
+        potentials.capacitance + (Math.abs(gain) < SMALL_GAIN * potentials.capacitance ? gain : 0);
       const remainingChange = Math.min(
         tips.length > 0 ? Infinity : Math.abs(gain),
         Math.abs(capacitance - capacitanceBefore),
       );
       const isSettled =
-        // A boundary from linear elements is jagged, so on a refined mesh it gets at least one step.
-        (step > 0 || !coarser) &&
-        advance < NEAR_ADVANCE * Math.max(1, coarseness ** 3) &&
+        // A boundary from linear elements is jagged, so on a refined mesh it gets at least one iteration.
+        (iteration > 0 || !coarser) &&
+        advance < SETTLED_ADVANCE * Math.max(1, coarseness ** 3) &&
         moves.every((move) => Math.abs(move) < SETTLED_TIP) &&
         remainingChange < SETTLED_CAPACITANCE * coarseness ** 3 * capacitance &&
         (isRough ||
           (before && weightingChange(task, front, before, potentials) < SETTLED_WEIGHTING * coarseness ** 2));
       const isPinching = bubbles.length > 0 || trial.necks.size > 0;
       const lacksTip = !isRough && floating.length > 0;
-      const mostSteps = coarser?.front ? MOST_STEPS : lacksTip ? MOST_STEPS_WITHOUT_TIP : MOST_FIRST_STEPS;
-      if (isSettled || step >= mostSteps) {
+      const mostIterations = coarser?.front
+        ? MOST_ITERATIONS
+        : lacksTip
+          ? MOST_ITERATIONS_WITHOUT_TIP
+          : MOST_FIRST_ITERATIONS;
+      if (isSettled || iteration >= mostIterations) {
         const cusps = bubbles.flatMap(
           (bubble) =>
             tips.find((tip) => tip.bubbleAmong([bubble]))?.cusp ?? cuspBefore(bubble.saddle, front) ?? [],
@@ -190,7 +210,7 @@ export function partialDepletion(task: PartialProblem, coarser?: CoarserResult):
           model,
           trial.level,
           front,
-          step > 0 && advance < 0.3,
+          iteration > 0 && advance < SMALL_ADVANCE,
           (node) => !onCuspLines.has(node),
         ),
       };

@@ -2,7 +2,7 @@ import { bisector } from "d3-array";
 
 const byFallingRise = bisector(({ rise }: { rise: number }, other: number) => (rise >= other ? -1 : 1));
 
-/** Where a well overflows. */
+/** Where carriers spill out of a potential well as it is filled. */
 export interface Spill {
   /** How far its level must rise for that. */
   readonly rise: number;

@@ -10,11 +10,20 @@ import { asColumns, isAlwaysDepleted, type LinearModel } from "./linear-model.js
 import { necksOf } from "./necks.js";
 import { Obstacle } from "./obstacle.js";
 
-/** Where carriers outnumber the impurities by this factor, they form an accumulation layer on a surface. */
+/**
+ * Where carriers outnumber the impurities by this factor, they form an accumulation layer on a surface. Undepleted
+ * bulk has the factor 1. The sheet case gives the same result with 1.1 and 1.4.
+ */
 const ACCUMULATION_RATIO = 1.2;
-/** A neck, the thin link between two undepleted regions, is kept at least this share of a triangle wide. */
+/**
+ * A neck, the thin link between two undepleted regions, is kept at least this share of a triangle wide. Halving or
+ * doubling it changes the draft capacitance of example:icpc by under 1e-4 in the 40 V before its pinch-off.
+ */
 const THINNEST = 0.02;
-/** A bubble counts as joined to its contact if their potentials differ by less than this share of the bias. */
+/**
+ * A bubble counts as joined to its contact if their potentials differ by less than this share of the bias. It allows
+ * for rounding, and for the finite permittivity that stands for a conductor.
+ */
 export const TOUCHING = 1e-7;
 /** The `level` of a corner that lies just inside the boundary, in mm. */
 const SHEET_LEVEL = -1e-9;
@@ -42,7 +51,10 @@ export interface Trial {
   readonly necks: Set<number>;
 }
 
-/** The corners of bare surfaces that hold more carriers than a layer of undepleted germanium would, or the other kind. */
+/**
+ * The corners of bare surfaces that lie in a surface channel. They hold more majority carriers than undepleted
+ * germanium would (accumulation), or they hold minority carriers (inversion).
+ */
 function channelOf({ undepleted, carriers }: Obstacle, model: LinearModel, bias: number): number[] {
   const { bare, neighbours, spaceCharges, signs, held } = model;
   const gathered = [...bare].filter((node) => undepleted[node]);
@@ -108,6 +120,7 @@ function removeFragments(
     if (body.every((node) => Number.isNaN(held[node]))) floating.push(body);
   }
   const largest = Math.max(0, ...floating.map(({ length }) => length));
+  // A fragment is not the largest body, and has no corner in its interior.
   const isOnEdge = (node: number): boolean => neighbours[node].some((other) => level[other] >= 0);
   for (const node of floating.filter((body) => body.length < largest && body.every(isOnEdge)).flat())
     level[node] = sizing.at(mesh.r[node], mesh.z[node]) / 2;
@@ -131,7 +144,7 @@ export function allowJoining(
   }
 }
 
-/** Solves with undepleted germanium as a conductor. */
+/** Solves with undepleted germanium as a conductor. It first repairs the trial's channel, necks and fragments, in place. */
 export function solveTrial(
   task: PartialProblem,
   model: LinearModel,

@@ -5,7 +5,7 @@ import { GERMANIUM_PERMITTIVITY, type Problem } from "../problem.js";
 
 /**
  * At a distance x from a smooth boundary the field is ρ·x/ε. A point is in a valley if its field is below
- * this share of that.
+ * this share of that. The sample cases keep their tolerances with half and twice this.
  */
 const WEAK = 0.25;
 
@@ -25,12 +25,13 @@ export function valleysOf(
   for (let node = 0; node < r.length; node++) {
     if (undepleted[node]) continue;
     const laplacian = (-impurityScale * spaceCharge(r[node], z[node])) / GERMANIUM_PERMITTIVITY;
-    const [stepR, stepZ] = [fieldR[node] / laplacian, fieldZ[node] / laplacian];
-    const toFloor = Math.sqrt(stepR ** 2 + stepZ ** 2);
+    // Across a valley the potential is a parabola, so E/∇²φ leads to its floor.
+    const [shiftR, shiftZ] = [fieldR[node] / laplacian, fieldZ[node] / laplacian];
+    const toFloor = Math.sqrt(shiftR ** 2 + shiftZ ** 2);
     if (!(toFloor < spacing / 4) || toFloor >= WEAK * toFront.least(r[node], z[node])) continue;
     // The field also vanishes in a contact's corners.
     if (domain.toSurface.least(r[node], z[node], spacing) < spacing) continue;
-    points.push({ r: Math.max(0, r[node] + stepR), z: z[node] + stepZ });
+    points.push({ r: Math.max(0, r[node] + shiftR), z: z[node] + shiftZ });
   }
   return points;
 }

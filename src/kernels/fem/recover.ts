@@ -45,6 +45,8 @@ function solveNormalEquations(): bool {
   for (let i = 0; i < TERMS; i++) reciprocals[i] = normal[i * TERMS + i];
   for (let p = 0; p < TERMS; p++) {
     const pivot = normal[p * TERMS + p];
+    // Shares of the diagonal: below the first the patch grows, and below the second a term is dropped. On the example
+    // detectors, a tenth of both gives the same field error, and ten times both a third more.
     if (!(pivot > 2e-3 * reciprocals[p])) determined = false;
     reciprocals[p] = pivot > 1e-5 * reciprocals[p] ? 1 / pivot : 0;
     for (let i = p + 1; i < TERMS; i++) {
@@ -71,7 +73,8 @@ function fitCubics(patch: Ints, count: i32, scale: f64, r: Reals, z: Reals, valu
     const y = (z[node] - z[centre]) * scale;
     const first = f64x2.sub(values.pair(4 * node), values.pair(4 * centre));
     const second = f64x2.sub(values.pair(4 * node + 2), values.pair(4 * centre + 2));
-    // Far nodes count less, as the quartic terms that the fit lacks grow with distance.
+    // Far nodes count less, as the quartic terms that the fit lacks grow with distance. That halves the field's
+    // error on the example detectors; half and twice the 0.25 raise it by a tenth.
     const nearness = 1 / (0.25 + x * x + y * y);
     const weight = nearness * nearness * nearness;
     addSample(x, y, weight, first, second);
