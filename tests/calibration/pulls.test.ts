@@ -1,4 +1,4 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect } from "vitest";
 import { isThorough, longTest } from "../support/needs.js";
 import { momentsOf, pullStudy, tryCalibration } from "./pull-study.js";
 import { randomTruth, SPECTRA } from "./synthetic.js";
@@ -30,7 +30,7 @@ describe("seeded runs with known truth", () => {
     }
   });
 
-  it("refuses the run of one source as that of another", () => {
+  longTest("refuses the run of one source as that of another", () => {
     expect(acceptedAsAnother(1, isThorough ? 100 : 20, 10_000)).toEqual([]);
   });
 

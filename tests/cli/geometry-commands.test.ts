@@ -6,6 +6,7 @@ import { loadDetector } from "../../src/jobs/detector/load-detector.js";
 import { validateFiles } from "../../src/jobs/detector/validate-files.js";
 import { groove, hollow, icpc, ODD_SHAPES } from "../geometry/shapes.js";
 import { root } from "../support/environment.js";
+import { longTest } from "../support/needs.js";
 import { hpge, hpgeOk } from "../support/processes.js";
 import { scratchFolder } from "../support/scratch.js";
 
@@ -119,7 +120,7 @@ describe("hpge info", () => {
     expect(whole.active_volume_in_mm3).toBe(whole.volume_in_mm3);
   });
 
-  it("prints a row for each diode of a folder, and needs no sound crystal", () => {
+  longTest("prints a row for each diode of a folder, and needs no sound crystal", () => {
     save("lot/diodes/V1A.json", icpc({}, "V1A"));
     save("lot/diodes/V2A.json", icpc({}, "=1+1"));
     save("lot/crystals/V1.json", { slices: 5 });
@@ -134,7 +135,7 @@ describe("hpge info", () => {
 });
 
 describe("hpge build", () => {
-  it("writes a folder as a row and a layout as it stands, by the extension", () => {
+  longTest("writes a folder as a row and a layout as it stands, by the extension", () => {
     hpgeOk(["build", join(examples, "diodes"), "-o", scratch("row.gdml"), "--surroundings", "argon"]);
     const gdml = readFileSync(scratch("row.gdml"), "utf8");
     expect(gdml.match(/(?<=<physvol name=")\w+/g)).toEqual(["B80010A", "C80040A", "P80030A", "V80020A"]);

@@ -1,7 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, writeFileSync } from "node:fs";
-import { beforeAll, expect, it } from "vitest";
+import { beforeAll, expect } from "vitest";
 import { LIMITS } from "../../src/core/limits.js";
+import { longTest } from "../support/needs.js";
 import { hpgeBin, hpgeOk } from "../support/processes.js";
 import { scratchFolder } from "../support/scratch.js";
 
@@ -59,7 +60,7 @@ const capped = (command: string) =>
     { cwd: scratch(""), encoding: "utf8" },
   );
 
-it.each<[string, keyof typeof LIMITS]>([
+longTest.each<[string, keyof typeof LIMITS]>([
   ["info large.yaml", "textFileBytes"],
   ["info deep.json", "nestingDepth"],
   ["info deep.yaml", "nestingDepth"],

@@ -304,7 +304,7 @@ describeNeeding(["data"], "the axisymmetric examples of SolidStateDetectors.jl",
     expectWithin((await example("infinite_coaxial_capacitor.yaml")).capacitanceMatrix[0][0], 0.92564, 1e-5);
   });
 
-  it("the inverted coax has the published values, apart from what lies beyond their grid", async () => {
+  longTest("the inverted coax has the published values, apart from what lies beyond their grid", async () => {
     const { capacitanceMatrix, storedEnergy, depletionVoltage } = await example("public_ivc_config.yaml");
     expectWithin(capacitanceMatrix[0][0], 3.419, 0.01);
     expectWithin(capacitanceMatrix[0][1], -3.412, 0.01);

@@ -88,7 +88,7 @@ it("probes in the dead layer get the bias, and those outside nothing", () => {
   expect(text).toMatch(/,3000,0,0,0\n$/);
 });
 
-it("hpge scan prints a falling C-V curve", () => {
+longTest("hpge scan prints a falling C-V curve", () => {
   const [header, ...rows] = hpgeOk(["scan", "example:ppc", ...DRAFT, "--points", "5", "--csv"])
     .trim()
     .split("\n");

@@ -109,7 +109,7 @@ it.each([
   expect(Math.abs(found.minimum_field.e_in_V_cm / weakest - 1)).toBeLessThan(5e-3);
 });
 
-it("a cracked detector says that its crack is left out", () => {
+longTest("a cracked detector says that its crack is left out", () => {
   const { stdout, stderr } = hpge(["field", referenceFile("diodes/V02160A.yaml"), "--json"]);
   expect(JSON.parse(stdout).crack_ignored).toBe(true);
   expect(stderr).toContain("without its crack");
@@ -120,7 +120,7 @@ describeNeeding(["data"], "public detectors", () => {
     expectReference(each),
   );
 
-  it("siggen's tutorial detector, with its impurity spectrum, comes near siggen's figures", () => {
+  longTest("siggen's tutorial detector, with its impurity spectrum, comes near siggen's figures", () => {
     const args = [
       sharedData("siggen", "50372.config"),
       "--crystal",
@@ -134,7 +134,7 @@ describeNeeding(["data"], "public detectors", () => {
     expect(Math.abs(found.minimum_field.e_in_V_cm / 225 - 1)).toBeLessThan(0.02);
   });
 
-  it("a config's surface charge is read as siggen applies it, and a warning says so", () => {
+  longTest("a config's surface charge is read as siggen applies it, and a warning says so", () => {
     const { stdout, stderr } = hpge(["field", sharedData("faults", "surface-charge.config"), "--json"]);
     const bare = JSON.parse(hpgeOk(["field", sharedData("measured", "oppi.config"), "--json"]));
     const voltage = JSON.parse(stdout).depletion_voltage_in_V;

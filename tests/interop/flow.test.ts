@@ -5,7 +5,7 @@ import { delimiter, dirname, join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
 import { writeFiles } from "../production/support.js";
 import { peerProgram } from "../support/environment.js";
-import { describeNeeding } from "../support/needs.js";
+import { describeNeeding, longTest } from "../support/needs.js";
 import { sum } from "../support/numbers.js";
 import { hpge, hpgeBin, hpgeOk, python } from "../support/processes.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -44,7 +44,7 @@ function edit(file: string, from: string | RegExp, to: string) {
   writeFileSync(file, readFileSync(file, "utf8").replace(from, to));
 }
 
-it("flow run says how to start a production, and how to install Snakemake", () => {
+longTest("flow run says how to start a production, and how to install Snakemake", () => {
   expect(hpge(["flow", "run"], { cwd: scratch() }).stderr).toMatch(/hpge flow init DIR/);
   hpgeOk(["flow", "init", scratch("bare")]);
   const { status, stderr } = hpge(["flow", "run"], { cwd: scratch("bare"), env: { PATH: scratch() } });

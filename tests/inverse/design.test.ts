@@ -59,7 +59,7 @@ describe("the search", () => {
 describe("a cylinder between two plates", () => {
   const vary = { "profile.r_in_mm.1": [12, 12], "profile.z_in_mm.2": [10, 10] } as const;
 
-  it("has the closed forms as its performance, and their derivatives as its spread", async () => {
+  longTest("has the closed forms as its performance, and their derivatives as its spread", async () => {
     const uncertainties = {
       impurity_scale: 0.05,
       impurity_offset: 1,

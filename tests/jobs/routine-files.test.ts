@@ -40,7 +40,7 @@ function writeRaw(name: string, tables: Record<string, { values: Uint16Array; la
 
 const readTable = (file: string, table: string) => withStore(file, "r", (store) => store.table(table).read());
 
-describe("optimising files", () => {
+describeNeeding(["time"], "optimising files", () => {
   const waveforms = waveformsOf(range(60).map(() => [pulse()]));
   const noise = waveformsOf([[], []]);
 
@@ -209,7 +209,7 @@ describe("the QC classifier", () => {
   });
 });
 
-describeNeeding(["data"], "the routines with their defaults, on measured files", () => {
+describeNeeding(["data", "time"], "the routines with their defaults, on measured files", () => {
   it.each([
     ["LDQTA_r117_20200110T105115Z_cal_geds_raw.lh5", "geds/dsp"],
     ["l200-p03-r001-cal-20230318T012144Z-tier_raw.lh5", "ch1084804/dsp"],

@@ -9,7 +9,7 @@ import { WaveformTable, withStore } from "../../src/lh5/node/index.js";
 import { completeElectronics } from "../../src/signal/electronics/settings.js";
 import { pulses } from "../dsp/chain/pulses.js";
 import { root, sharedData } from "../support/environment.js";
-import { describeNeeding } from "../support/needs.js";
+import { describeNeeding, longTest } from "../support/needs.js";
 import { expectClose, mean } from "../support/numbers.js";
 import { hpge } from "../support/processes.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -32,7 +32,7 @@ describe("electronics tuned to a simulation", () => {
     baseline_in_adc: 4000,
   };
 
-  it.each([15, 120])("are those that made it, with a rise of %d ns", async (rise_in_ns) => {
+  longTest.each([15, 120])("are those that made it, with a rise of %d ns", async (rise_in_ns) => {
     const [raw, output, plot] = ["raw.lh5", "daq.yaml", "daq.svg"].map((name) =>
       scratch(`${rise_in_ns}-${name}`),
     );
@@ -53,7 +53,7 @@ describe("electronics tuned to a simulation", () => {
     expect(readFileSync(plot, "utf8")).toMatch(/Noise.*Decay.*Single-site pulses/s);
   });
 
-  it("are printed as JSON, and refused with one line", () => {
+  longTest("are printed as JSON, and refused with one line", () => {
     const { stdout } = hpge(["tune", scratch("15-raw.lh5"), "-o", scratch("daq.json"), "--json"]);
     const { electronics, measured, simulated } = JSON.parse(stdout);
     expect(electronics).toEqual(readElectronics(scratch("daq.json")));
@@ -116,7 +116,7 @@ it("opens a tuned file of format 1", () => {
   expect(electronics.noise_spectrum.band_ends_in_MHz.at(-1)).toBe(31.25);
 });
 
-describeNeeding(["data"], "electronics tuned to measured channels", () => {
+describeNeeding(["data", "time"], "electronics tuned to measured channels", () => {
   /** The medians over the rows of RMS, neighbour correlation and current noise, in the first `quiet` samples. */
   async function figures(file: string, table: string, quiet: number): Promise<number[]> {
     const traces = await withStore(file, "r", (store) =>

@@ -16,6 +16,7 @@ import {
   withStore,
   writeLh5,
 } from "../../src/lh5/node/index.js";
+import { longTest } from "../support/needs.js";
 import { hpge, hpgeBin, hpgeOk } from "../support/processes.js";
 import { scratchFolder } from "../support/scratch.js";
 import { fingerprint, refusal } from "./support.js";
@@ -59,7 +60,7 @@ describe("ls and show", () => {
     ]);
   });
 
-  it("print rows exactly, with text kept as text", () => {
+  longTest("print rows exactly, with text kept as text", () => {
     const show = (...flags) => hpgeOk(["lh5", "show", first, "ch1/raw", ...flags]);
     expect(show("--csv", "-n", "1")).toBe(
       `id,energy,name,hits,waveform/t0,waveform/dt,waveform/values\n1152921504606846977,0.1,"'=a,b","[1,2]",0,16,"[1,2,3,4,5]"\n`,
@@ -107,7 +108,7 @@ describe("copy and concat", () => {
     );
   });
 
-  it("concat joins rows, adds histograms and drops values that differ", async () => {
+  longTest("concat joins rows, adds histograms and drops values that differ", async () => {
     const { stderr } = hpge([
       "lh5",
       "concat",

@@ -18,6 +18,7 @@ import {
   withStore,
   writeLh5,
 } from "../../src/lh5/node/index.js";
+import { longTest } from "../support/needs.js";
 import { scratchFolder } from "../support/scratch.js";
 import { columns, emptyStore, fingerprint, objects, refusal } from "./support.js";
 
@@ -56,7 +57,7 @@ describe("one file", () => {
     expect(fingerprint((await openBytes(store.toBytes())).read("all"))).toEqual(fingerprint(written));
   });
 
-  it("reads any selection: anew, into a buffer, and in blocks", async () => {
+  longTest("reads any selection: anew, into a buffer, and in blocks", async () => {
     const store = await emptyStore();
     let count = 0;
     fc.assert(

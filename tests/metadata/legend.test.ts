@@ -6,7 +6,7 @@ import { loadDetector } from "../../src/jobs/detector/load-detector.js";
 import { describeLegend, exampleDescription } from "../../src/metadata/index.js";
 import { groove, hollow, icpc, type Loose, ODD_SHAPES } from "../geometry/shapes.js";
 import { root, sharedData } from "../support/environment.js";
-import { describeNeeding } from "../support/needs.js";
+import { describeNeeding, longTest } from "../support/needs.js";
 
 const slices = { A: { detector_offset_in_mm: 90 } };
 const withCrystal = (crystal: object, diode = icpc()) =>
@@ -114,7 +114,7 @@ describe("diode metadata", () => {
     expect(createDetector(bare, { deadLayer: 0 }).description.assumptions.deadLayer).toBeUndefined();
   });
 
-  it("is described or refused cleanly, however it is damaged", () => {
+  longTest("is described or refused cleanly, however it is damaged", () => {
     const random = new Random(9);
     const junk = [
       null,

@@ -55,7 +55,7 @@ describe("a segmented detector", () => {
     );
   });
 
-  it("styles each body on its own in 3D", async () => {
+  longTest("styles each body on its own in 3D", async () => {
     const parts = { contacts: { style: "hidden" }, "Segment A": { style: "solid", colour: "#f00" } } as const;
     const svg = await plotSolid(detector, {
       ...PAGE,

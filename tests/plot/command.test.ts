@@ -10,7 +10,7 @@ import { saveStore } from "../../src/lh5/node/save.js";
 import { exampleMetadata } from "../../src/metadata/examples.js";
 import { SERIES } from "../../src/plot/colours.js";
 import { root, sharedData } from "../support/environment.js";
-import { describeNeeding } from "../support/needs.js";
+import { describeNeeding, longTest } from "../support/needs.js";
 import { hpge, hpgeOk } from "../support/processes.js";
 import { scratchFolder } from "../support/scratch.js";
 import { elements, linesIn, picture, texts } from "./read-figure.js";
@@ -25,7 +25,7 @@ async function plot(...args: string[]): Promise<string> {
   return readFileSync(scratch("figure.svg"), "utf8");
 }
 
-it("writes a PNG with text and provenance, from a diode without a crystal", async () => {
+longTest("writes a PNG with text and provenance, from a diode without a crystal", async () => {
   writeFileSync(
     scratch("Müller.json"),
     JSON.stringify({ ...(exampleMetadata("bege").diode as object), name: "A&B<script>" }),
@@ -145,7 +145,7 @@ describe("from LH5", () => {
     expect(heights(await plot("spectrum", file, "-g", "pdf", "--no-log"))).toEqual([0, 5, 7]);
   });
 
-  it("divides an amplitude by the energy", async () => {
+  longTest("divides an amplitude by the energy", async () => {
     const { reading } = await picture(
       await plot(
         "aoe",
@@ -193,7 +193,7 @@ describeNeeding(["data"], "measured waveforms", () => {
     expect(Math.abs(Math.max(...drawn) - Math.max(...stored))).toBeLessThan(1);
   });
 
-  it("have their time points where the trace crosses", async () => {
+  longTest("have their time points where the trace crosses", async () => {
     const flags = ["-g", "ch1084803", "-c", sharedData("dsp/icpc-dsp-config.json"), "--x-range", "47,51"];
     const svg = await plot("trace", raw, ...flags, "--traces", "wf_pz", "--marks", "tp_50");
     const [[time]] = linesIn(svg, SERIES[1])[0];

@@ -10,6 +10,7 @@ import { VectorOfVectors } from "../../src/lh5/containers/vector-of-vectors.js";
 import { withStore } from "../../src/lh5/node/open.js";
 import { saveStore } from "../../src/lh5/node/save.js";
 import { buildHit, readDeposits } from "../../src/production/index.js";
+import { longTest } from "../support/needs.js";
 import { scratchFolder } from "../support/scratch.js";
 import { collect, writeFiles } from "./support.js";
 
@@ -136,7 +137,7 @@ describe("HDF5 files of steps are read or refused", () => {
       expect(column.every(Number.isFinite)).toBe(true);
   }
 
-  it("whatever stands in the place of an object", async () => {
+  longTest("whatever stands in the place of an object", async () => {
     const odd = fc.constantFrom<() => Lgdo | undefined>(
       () => undefined,
       () => new Scalar("text"),

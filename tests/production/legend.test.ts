@@ -14,7 +14,7 @@ import { buildGeometry } from "../../src/production/geometry/build-geometry.js";
 import { buildEvt, buildHit } from "../../src/production/index.js";
 import { conditionsOf, loadRuns } from "../../src/production/runs/runs.js";
 import { sharedData } from "../support/environment.js";
-import { describeNeeding } from "../support/needs.js";
+import { describeNeeding, longTest } from "../support/needs.js";
 import { scratchFolder } from "../support/scratch.js";
 import { germaniumSteps } from "./argon.js";
 import { makeProduction } from "./support.js";
@@ -165,39 +165,42 @@ describe("operating voltages", () => {
     expect(warnings).toMatch(/no A\/E, since 1000 V is not 100 V above/);
   });
 
-  it("shape each run's pulses, which the classifier then measures in units of the band's width", async () => {
-    const { file: config, folder } = production();
-    const [steps, hit, evt] = ["stp", "hit", "evt"].map((tier) => join(folder, `${tier}.lh5`));
-    await saveStore(steps, {}, (store) => {
-      store.write("stp/B80010A", germaniumSteps([0, 1, 2].map((event) => [event, 1500, [28, 0, 24]])));
-      store.write("number_of_simulated_events", countScalar(3));
-    });
-    await buildHit(steps, hit, { config, threads: 1 });
-    const { settings } = (await withStore(hit, "r", (store) => store.provenance)) ?? {};
-    const measured = parse(FILES["inputs/hardware/detectors/germanium/diodes/B80010A.yaml"]).characterization
-      .manufacturer.depletion_voltage_in_V;
-    const field = (bias_in_V: number) => ({
-      bias_in_V,
-      depletion_voltage_in_V: expect.closeTo(measured, -1),
-    });
-    expect(settings).toMatchObject({ fields: [field(4500), field(3500)] });
-    await expect(buildEvt(hit, evt, { config, settings: { runlist: "l200-p01-r000-phy" } })).rejects.toThrow(
-      /its pulses are for the runs/,
-    );
-    await buildEvt(hit, evt, { config });
-    const [times, corrected, classifier, isBbLike, uids] = await withStore(evt, "r", (store) =>
-      [
-        ...["drift_time_amax", "aoe_corr", "aoe", "is_bb_like"].map((name) => `psd/pulse_lib/${name}`),
-        "rawid",
-      ].map((path) => [...store.array(`evt/geds/${path}/flattened_data`).read().numbers()]),
-    );
-    expect(times[1] - times[0]).toBeGreaterThan(30);
-    expect(classifier).toEqual([
-      ...corrected.slice(0, 2).map((aoe) => expect.closeTo((aoe - 1) / 0.01, 4)),
-      Number.NaN,
-    ]);
-    expect([isBbLike, uids]).toEqual([[1, 1, 0], Array(3).fill(1104000)]);
-  });
+  longTest(
+    "shape each run's pulses, which the classifier then measures in units of the band's width",
+    async () => {
+      const { file: config, folder } = production();
+      const [steps, hit, evt] = ["stp", "hit", "evt"].map((tier) => join(folder, `${tier}.lh5`));
+      await saveStore(steps, {}, (store) => {
+        store.write("stp/B80010A", germaniumSteps([0, 1, 2].map((event) => [event, 1500, [28, 0, 24]])));
+        store.write("number_of_simulated_events", countScalar(3));
+      });
+      await buildHit(steps, hit, { config, threads: 1 });
+      const { settings } = (await withStore(hit, "r", (store) => store.provenance)) ?? {};
+      const measured = parse(FILES["inputs/hardware/detectors/germanium/diodes/B80010A.yaml"])
+        .characterization.manufacturer.depletion_voltage_in_V;
+      const field = (bias_in_V: number) => ({
+        bias_in_V,
+        depletion_voltage_in_V: expect.closeTo(measured, -1),
+      });
+      expect(settings).toMatchObject({ fields: [field(4500), field(3500)] });
+      await expect(
+        buildEvt(hit, evt, { config, settings: { runlist: "l200-p01-r000-phy" } }),
+      ).rejects.toThrow(/its pulses are for the runs/);
+      await buildEvt(hit, evt, { config });
+      const [times, corrected, classifier, isBbLike, uids] = await withStore(evt, "r", (store) =>
+        [
+          ...["drift_time_amax", "aoe_corr", "aoe", "is_bb_like"].map((name) => `psd/pulse_lib/${name}`),
+          "rawid",
+        ].map((path) => [...store.array(`evt/geds/${path}/flattened_data`).read().numbers()]),
+      );
+      expect(times[1] - times[0]).toBeGreaterThan(30);
+      expect(classifier).toEqual([
+        ...corrected.slice(0, 2).map((aoe) => expect.closeTo((aoe - 1) / 0.01, 4)),
+        Number.NaN,
+      ]);
+      expect([isBbLike, uids]).toEqual([[1, 1, 0], Array(3).fill(1104000)]);
+    },
+  );
 });
 
 describeNeeding(["data"], "LEGEND's calibrations", () => {

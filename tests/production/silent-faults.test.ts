@@ -16,7 +16,7 @@ import { planProduction } from "../../src/production/flow/plan.js";
 import { buildCvt, buildEvt, buildHit } from "../../src/production/index.js";
 import { buildVer } from "../../src/production/simulation/jobs.js";
 import { sharedData } from "../support/environment.js";
-import { describeNeeding } from "../support/needs.js";
+import { describeNeeding, longTest } from "../support/needs.js";
 import { scratchFolder } from "../support/scratch.js";
 import { germaniumSteps } from "./argon.js";
 import { makeProduction, RAW, VER, writeFiles } from "./support.js";
@@ -106,7 +106,7 @@ describe("a uid", () => {
     ]);
   });
 
-  it("is found in whichever job has a hit, and must agree among those", async () => {
+  longTest("is found in whichever job has a hit, and must agree among those", async () => {
     const jobs = [];
     for (const uids of [[70], [undefined, 80], [71]])
       jobs.push((await events(await stepsWithUids(uids))).evt);

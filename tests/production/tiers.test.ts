@@ -73,26 +73,29 @@ describe("vertices", () => {
 });
 
 describe("the hit tier", () => {
-  it("gives single sites an A/E of 1 and two sites less, in a detector that hangs upside down", async () => {
-    const placement = array.placements[1];
-    const { x, y, z } = toWorldFrame(
-      placement,
-      samplePoints(placement.detector, 300, { region: "active", seed: 5 }),
-    );
-    const rows = [...x.keys()].map((at) => {
-      const [event, energy] = at < 100 ? [at, 2000] : [50 + (at >> 1), 1000];
-      return [event, placement.uid, energy, x[at], y[at], z[at]].join();
-    });
-    const input = `${writeFiles(scratch(), { "sites.csv": NTUPLE + rows.join("\n") })}/sites.csv`;
-    await writeHitTier(production(), input, scratch("sites.lh5"), { primaries: 200 });
-    const hits = await hitsOf(scratch("sites.lh5"), placement.detector.name);
-    const aoe = hits.numbers("aoe");
-    const median = (start: number) => aoe.slice(start, start + 100).sort()[50];
-    expect([...new Set(hits.numbers("energy"))]).toEqual([2000]);
-    expect(Math.abs(median(0) - 1)).toBeLessThan(0.01);
-    expect(median(100)).toBeLessThan(0.85);
-    expect(await hitsOf(scratch("sites.lh5"), array.placements[0].detector.name)).toHaveLength(0);
-  });
+  longTest(
+    "gives single sites an A/E of 1 and two sites less, in a detector that hangs upside down",
+    async () => {
+      const placement = array.placements[1];
+      const { x, y, z } = toWorldFrame(
+        placement,
+        samplePoints(placement.detector, 300, { region: "active", seed: 5 }),
+      );
+      const rows = [...x.keys()].map((at) => {
+        const [event, energy] = at < 100 ? [at, 2000] : [50 + (at >> 1), 1000];
+        return [event, placement.uid, energy, x[at], y[at], z[at]].join();
+      });
+      const input = `${writeFiles(scratch(), { "sites.csv": NTUPLE + rows.join("\n") })}/sites.csv`;
+      await writeHitTier(production(), input, scratch("sites.lh5"), { primaries: 200 });
+      const hits = await hitsOf(scratch("sites.lh5"), placement.detector.name);
+      const aoe = hits.numbers("aoe");
+      const median = (start: number) => aoe.slice(start, start + 100).sort()[50];
+      expect([...new Set(hits.numbers("energy"))]).toEqual([2000]);
+      expect(Math.abs(median(0) - 1)).toBeLessThan(0.01);
+      expect(median(100)).toBeLessThan(0.85);
+      expect(await hitsOf(scratch("sites.lh5"), array.placements[0].detector.name)).toHaveLength(0);
+    },
+  );
 
   longTest("scales A/E to 1 at 1592.5 keV, and the corrected A/E at every energy", async () => {
     const [energies, sites] = [[40, 100, 600, 1592.5, 2614.5], 400];

@@ -188,7 +188,7 @@ longTest("simulateFile takes a single block, warns of partial depletion, and ref
 });
 
 describeNeeding(["data"], "hpge simulate on real inputs", () => {
-  it("drifts a siggen config with the table that it names", async () => {
+  longTest("drifts a siggen config with the table that it names", async () => {
     const deposits = saved("point.csv", `${HEADER}0,6.3,10.06,59.99,100\n`);
     hpgeOk([
       "simulate",

@@ -70,22 +70,25 @@ describe("drift-time maps", () => {
 });
 
 describe("a pulse library", () => {
-  it("gives the drifted pulse between its nodes and angles, with the errors that the manual states", () => {
-    const [coarse, fine] = [5, 2].map((spacing) => pulseLibrary(field, { spacing, samples: 2500 }));
-    const block = singleSites({ x: [23.1, -7.3], y: [9.4, 14.9], z: [21.3, 50.7] });
-    const direct = waveformSimulator(field, { ideal: true }).simulate(block).values;
-    const interpolated = waveformSimulator(field, { ideal: true, library: fine }).simulate(block).values;
-    expect(largestDifference(interpolated, (i) => direct[i])).toBeLessThan(0.02);
-    for (const [library, stated] of [
-      [coarse, [1.3, 10, 0.003, 0.01]],
-      [fine, [0.3, 2.7, 0.0014, 0.007]],
-    ] as const) {
-      const { driftTime, current } = libraryError(field, library);
-      const found = [driftTime, current].flatMap(({ median, percentile95 }) => [median, percentile95]);
-      // The manual rounds its figures.
-      for (const [i, error] of found.entries()) expect(error).toBeLessThan(1.1 * stated[i]);
-    }
-  });
+  longTest(
+    "gives the drifted pulse between its nodes and angles, with the errors that the manual states",
+    () => {
+      const [coarse, fine] = [5, 2].map((spacing) => pulseLibrary(field, { spacing, samples: 2500 }));
+      const block = singleSites({ x: [23.1, -7.3], y: [9.4, 14.9], z: [21.3, 50.7] });
+      const direct = waveformSimulator(field, { ideal: true }).simulate(block).values;
+      const interpolated = waveformSimulator(field, { ideal: true, library: fine }).simulate(block).values;
+      expect(largestDifference(interpolated, (i) => direct[i])).toBeLessThan(0.02);
+      for (const [library, stated] of [
+        [coarse, [1.3, 10, 0.003, 0.01]],
+        [fine, [0.3, 2.7, 0.0014, 0.007]],
+      ] as const) {
+        const { driftTime, current } = libraryError(field, library);
+        const found = [driftTime, current].flatMap(({ median, percentile95 }) => [median, percentile95]);
+        // The manual rounds its figures.
+        for (const [i, error] of found.entries()) expect(error).toBeLessThan(1.1 * stated[i]);
+      }
+    },
+  );
 
   longTest("gives no signal from undepleted germanium, where its padding holds pulses", async () => {
     const low = await exampleField("icpc", { bias: 1000 });

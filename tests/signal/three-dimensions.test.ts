@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { beforeAll, describe, expect, it } from "vitest";
+import { beforeAll, expect, it } from "vitest";
 import type { AnyField } from "../../src/field/any-field.js";
 import { samplePoints } from "../../src/geometry/sampling.js";
 import { loadAnyDetector, loadDetector } from "../../src/jobs/detector/load-detector.js";
@@ -7,13 +7,14 @@ import { solveAnyField } from "../../src/jobs/field/solve-any-field.js";
 import { runAnyDetector } from "../../src/jobs/run/run-detector.js";
 import { withStore } from "../../src/lh5/node/open.js";
 import { contactSignals, driftTimeMaps, inducedSignal } from "../../src/signal/index.js";
+import { describeNeeding } from "../support/needs.js";
 import { scratchFolder } from "../support/scratch.js";
 import { crossing, singleSites } from "./fields.js";
 
 const scratch = scratchFolder();
 const DRAFT = { accuracy: "draft", threads: 1 } as const;
 
-describe("the segmented example", () => {
+describeNeeding(["time"], "the segmented example", () => {
   let field: AnyField;
   beforeAll(async () => {
     const events = singleSites({ x: [20, -3], y: [5, 18], z: [25, 40] }, 1000);

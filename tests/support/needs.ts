@@ -2,10 +2,13 @@ import { existsSync } from "node:fs";
 import { describe, it } from "vitest";
 import { chromiumPath, peerProgram, sharedData } from "./environment.js";
 
-/** Whether to run the long sweeps too, as CI and `npm run test:all` do. Nothing may then skip. */
-export const isThorough = Boolean(process.env.HPGE_REQUIRE_ALL);
+/** Whether a suite that lacks something fails instead of skipping, as in CI. */
+const requiresAll = Boolean(process.env.HPGE_REQUIRE_ALL);
 
-/** A test that takes seconds, and so runs only with the long sweeps. */
+/** Whether to run the long tests too, as CI and `npm run test:all` do. */
+export const isThorough = requiresAll || Boolean(process.env.HPGE_LONG_TESTS);
+
+/** A test of over a second, which `npm test` leaves out. */
 export const longTest = it.runIf(isThorough);
 
 const NEEDS = {
@@ -15,7 +18,7 @@ const NEEDS = {
   browser: { met: chromiumPath !== undefined, reason: "Chromium (on PATH, or set HPGE_CHROMIUM)" },
 };
 
-/** A suite that needs more than Node, or than a few seconds. Without it the suite skips and says why; under `.ci/run` it fails. */
+/** A suite that needs more than Node, or than a second or two. Without it the suite skips and says why; under `.ci/run` it fails. */
 export function describeNeeding(needs: (keyof typeof NEEDS)[], title: string, suite: () => void): void {
   // The Python peers and the browser take minutes in all.
   const all = needs.some((need) => need !== "data") ? [...new Set([...needs, "time" as const])] : needs;
@@ -26,7 +29,7 @@ export function describeNeeding(needs: (keyof typeof NEEDS)[], title: string, su
   }
   it(title, (context) => {
     const reason = `needs ${missing.join(" and ")}`;
-    if (isThorough) throw new Error(reason);
+    if (requiresAll) throw new Error(reason);
     process.stderr.write(`skipped "${title}": ${reason}\n`);
     context.skip(reason);
   });

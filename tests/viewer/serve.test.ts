@@ -1,10 +1,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { get } from "node:http";
-import { expect, it } from "vitest";
+import { expect } from "vitest";
+import { longTest } from "../support/needs.js";
 import { hpge, hpgeBin } from "../support/processes.js";
 
-it("serves its page on loopback, to its own host name only", async () => {
+longTest("serves its page on loopback, to its own host name only", async () => {
   const server = spawn(process.execPath, [hpgeBin, "view", "example:bege"]);
   try {
     const address = new URL(String(await once(server.stdout, "data")).trim());

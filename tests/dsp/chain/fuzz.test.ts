@@ -4,6 +4,7 @@ import { Random } from "../../../src/core/random.js";
 import { parseSignature } from "../../../src/dsp/engine/signature.js";
 import { type ChainConfig, runChain } from "../../../src/dsp/index.js";
 import { MODULES } from "../../../src/dsp/processors/registry.js";
+import { longTest } from "../../support/needs.js";
 import { pulses } from "./pulses.js";
 
 const RUNS = Number(process.env.HPGE_FUZZ_RUNS ?? 1500);
@@ -141,36 +142,40 @@ it("processors that are made from arguments run or refuse", () => {
   expect(ran).toBeGreaterThan(RUNS / 20);
 }, 3_600_000);
 
-it("every processor runs or refuses, whatever its arguments", () => {
-  const random = new Random(2);
-  const all = ENTRIES.flatMap((entry) => ("signature" in entry ? entry : []));
-  const arrays = [
-    "waveform",
-    "waveform",
-    "waveform[:1]",
-    "waveform[3:6]",
-    "astype(waveform, 'd')",
-    "[1, 2, 3]",
-    "dft",
-    "power",
-    "hits",
-    "[[1, 2], [3, 4]]",
-  ];
-  let ran = 0;
-  for (let run = 0; run < RUNS; run++) {
-    const { name, signature } = all[run % all.length];
-    const outputs: string[] = [];
-    const args = parseSignature(signature).map(({ role, dimensions, modes }) => {
-      if (modes) return `'${pick(random, modes)}'`;
-      if (role !== "out")
-        return pick(random, dimensions.length > 0 || random.uniform() < 0.1 ? arrays : NUMBERS);
-      outputs.push(`out${outputs.length}`);
-      return (
-        outputs.at(-1) +
-        (dimensions.length > 0 ? pick(random, ["", "(1)", "(3)", "(63)", "(64)", "(200)"]) : "")
-      );
-    });
-    ran += Number(runs({ [outputs.join()]: `${name}(${args})` }, outputs));
-  }
-  expect(ran).toBeGreaterThan(RUNS / 10);
-}, 3_600_000);
+longTest(
+  "every processor runs or refuses, whatever its arguments",
+  () => {
+    const random = new Random(2);
+    const all = ENTRIES.flatMap((entry) => ("signature" in entry ? entry : []));
+    const arrays = [
+      "waveform",
+      "waveform",
+      "waveform[:1]",
+      "waveform[3:6]",
+      "astype(waveform, 'd')",
+      "[1, 2, 3]",
+      "dft",
+      "power",
+      "hits",
+      "[[1, 2], [3, 4]]",
+    ];
+    let ran = 0;
+    for (let run = 0; run < RUNS; run++) {
+      const { name, signature } = all[run % all.length];
+      const outputs: string[] = [];
+      const args = parseSignature(signature).map(({ role, dimensions, modes }) => {
+        if (modes) return `'${pick(random, modes)}'`;
+        if (role !== "out")
+          return pick(random, dimensions.length > 0 || random.uniform() < 0.1 ? arrays : NUMBERS);
+        outputs.push(`out${outputs.length}`);
+        return (
+          outputs.at(-1) +
+          (dimensions.length > 0 ? pick(random, ["", "(1)", "(3)", "(63)", "(64)", "(200)"]) : "")
+        );
+      });
+      ran += Number(runs({ [outputs.join()]: `${name}(${args})` }, outputs));
+    }
+    expect(ran).toBeGreaterThan(RUNS / 10);
+  },
+  3_600_000,
+);

@@ -1,8 +1,9 @@
-import { describe, expect, it } from "vitest";
+import { expect, it } from "vitest";
 import { Random } from "../../../src/core/random.js";
 import { optimizeFilters } from "../../../src/dsp/index.js";
 import { multiSiteSeparation } from "../../../src/dsp/routines/optimize/curves.js";
 import { highestLine } from "../../../src/dsp/routines/optimize/line.js";
+import { describeNeeding } from "../../support/needs.js";
 import { expectClose } from "../../support/numbers.js";
 import { range } from "../filters/support.js";
 import { digitise, PERIOD, type Ramp, synthesize } from "./synthetic.js";
@@ -22,7 +23,7 @@ function calibrationRun(count: number): Ramp[][] {
   });
 }
 
-describe("the optimisation", async () => {
+describeNeeding(["time"], "the optimisation", async () => {
   const waveforms = digitise(synthesize(calibrationRun(1200), { white, leakage, tau }));
   // The theory is for a single sample of the filter's output.
   const pickOff = { sig_interpolation_order: 0, sig_interpolation_length: PERIOD };

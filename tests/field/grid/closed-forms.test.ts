@@ -62,7 +62,7 @@ describe("plates", () => {
     expect(field.at(5, 5, 8).potential).toBeCloseTo((100 + (3 * PER_DENSITY) / 4) / 2, 1);
   });
 
-  it.each(isThorough ? [1, -1] : [-1])(
+  longTest.each([1, -1])(
     "deplete to the textbook depth below their depletion voltage, with sign %i",
     async (sign) => {
       const field = await solved(plates({ bias: 120 * sign, density: -10 * sign }));
@@ -84,7 +84,7 @@ describe("plates", () => {
 });
 
 describe("surfaces that run across the grid", () => {
-  it("give the field between charged spheres, up to both contacts", async () => {
+  longTest("give the field between charged spheres, up to both contacts", async () => {
     const [a, b, bias, curvature] = [5, 15, 2000, (10 * PER_DENSITY) / 16];
     const field = await solved(
       assembly({

@@ -27,7 +27,7 @@ function strips(count, density = 0) {
   });
 }
 
-it("gives the same field on any number of threads, and reads it back from a file", async () => {
+longTest("gives the same field on any number of threads, and reads it back from a file", async () => {
   const [alone, pooled] = await Promise.all(
     [1, 2].map((threads) => solveAnyField(strips(4, -5), { accuracy: "draft", threads })),
   );

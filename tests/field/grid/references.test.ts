@@ -79,14 +79,14 @@ describe("a detector under --3d", () => {
     }));
   }
 
-  it("has its dead layer, can and holder, and a matched depletion voltage", async () => {
+  longTest("has its dead layer, can and holder, and a matched depletion voltage", async () => {
     const can = { radius: 45, bottom: -8, top: 50, potential: 100 };
     const holders = [{ innerRadius: 0, radius: 3, bottom: -5, top: -1 }];
     const [found, wanted] = await inBothSolvers({
       can,
       holders,
       surroundings: "argon",
-      ...(isThorough && { matchDepletionVoltage: 1500 }),
+      matchDepletionVoltage: 1500,
     });
     expect(found.contacts.map(({ name }) => name)).toEqual(["pplus", "nplus"]);
     for (const [at, value] of wanted.capacitanceMatrix.flat().entries())

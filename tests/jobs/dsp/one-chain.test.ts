@@ -8,7 +8,7 @@ import { aoeMeter } from "../../../src/production/hit/aoe.js";
 import { generateEvents } from "../../../src/signal/index.js";
 import { pulses } from "../../dsp/chain/pulses.js";
 import { sharedData } from "../../support/environment.js";
-import { describeNeeding } from "../../support/needs.js";
+import { describeNeeding, longTest } from "../../support/needs.js";
 import { expectClose } from "../../support/numbers.js";
 import { hpgeOk } from "../../support/processes.js";
 import { scratchFolder } from "../../support/scratch.js";
@@ -24,7 +24,7 @@ async function processed(raw: string, table: string, options = {}) {
   return { warnings, column: (name: string) => [...columns.numbers(name)] };
 }
 
-it("gives one waveform the same numbers through run, dsp and flow hit", async () => {
+longTest("gives one waveform the same numbers through run, dsp and flow hit", async () => {
   const electronics = {
     samples: 2048,
     rise_in_ns: 60,

@@ -7,6 +7,7 @@ import { columnOf, tableOf } from "../../../src/jobs/dsp/columns.js";
 import { NdArray, Table, WaveformTable, withStore } from "../../../src/lh5/node/index.js";
 import { pulses } from "../../dsp/chain/pulses.js";
 import { root } from "../../support/environment.js";
+import { describeNeeding, longTest } from "../../support/needs.js";
 import { hpge, hpgeOk } from "../../support/processes.js";
 import { scratchFolder } from "../../support/scratch.js";
 
@@ -113,7 +114,7 @@ describe("processFile", () => {
     expect(spike).toEqual(Array(2048).fill(0).with(720, 71));
   });
 
-  it("gives the same numbers on any number of threads", async () => {
+  longTest("gives the same numbers on any number of threads", async () => {
     const large = scratch("large.lh5");
     const heights = Array.from({ length: 2501 }, (_, row) => 100 + row);
     await withStore(large, "w", (store) => store.write("raw", tableOf(pulses(heights))));
@@ -263,7 +264,7 @@ describe("processFile", () => {
   });
 });
 
-describe("hpge dsp", () => {
+describeNeeding(["time"], "hpge dsp", () => {
   const inScratch = { cwd: scratch() };
   const output = scratch("run_dsp.lh5");
 
