@@ -24,10 +24,11 @@ interface Pairing {
 /** The largest offset, as a share of the source's highest line. */
 const LARGEST_OFFSET = 0.05;
 
-// Each limit below was halved and doubled (the share: 0.8 and 0.95) on 150 seeded runs of 500 to 10,000 events
-// (tests/calibration/synthetic.ts), each tried as all five sources. These values match every run to its own source, and
-// 3 of the 600 tries of another. No change gives a wrong scale, or more than 4 such matches. Twice `LEAST_SCORE`
-// refuses 6 runs, and twice `LEAD_OVER_RIVALS` 2.
+// Each limit below was halved and doubled, but the share was set to 0.8 and 0.95. The test was 150 seeded runs of
+// 500 to 10,000 events (tests/calibration/synthetic.ts), each tried as all five sources.
+// With these values, every run matches its own source, and 3 of the 600 tries match a wrong source. No change
+// gives a wrong scale, or more than 4 wrong matches. Doubling `LEAST_SCORE` refuses 6 runs, and doubling
+// `LEAD_OVER_RIVALS` refuses 2.
 
 /** Only this many of the most significant peaks start a trial. */
 const STARTING_PEAKS = 10;

@@ -34,8 +34,7 @@ export interface ModelFit extends FitResult, Parts {
 export const SHAPE_PARAMETERS = 4;
 /**
  * The bounds of the tail. One that is shorter than 0.7 σ cannot be told from a shift of the Gaussian. On 40 seeded
- * runs,
- * half or twice either length moves the widths by under 5 % of their error (rms).
+ * runs, halving or doubling either length moves the widths by under 5 % of their error (rms).
  */
 const TAIL = { mostShare: 0.7, leastSigmas: 0.7, mostSigmas: 6 };
 

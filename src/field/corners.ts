@@ -6,7 +6,7 @@ export interface Corner extends Point {
   readonly surfaces: readonly [Surface, Surface];
   /** The angle that the germanium fills, in radians. */
   readonly angle: number;
-  /** The potential varies as the distance to this power: below 1, the field has no bound. */
+  /** Near the corner the potential varies as distance^exponent. Below 1, the field at the corner is infinite. */
   readonly exponent: number;
   /** The length of the shorter of its two edges, in mm. */
   readonly shorterEdge: number;

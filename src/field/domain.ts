@@ -8,7 +8,7 @@ import { SegmentTree } from "./mesh/segment-tree.js";
 import { checkClearances, metalOutlines } from "./metal.js";
 import type { Can, FieldSettings } from "./settings.js";
 
-/** Relative, near its boiling point. */
+/** The relative permittivity, near argon's boiling point. */
 const LIQUID_ARGON_PERMITTIVITY = 1.505;
 /** Open space ends at a grounded box this many crystal sizes away, which moves results by under 1e-5. */
 export const FAR = 2000;

@@ -1,3 +1,5 @@
+// Finds out whether a pinch-off lies near a solution's bias. There a neck of undepleted germanium breaks and leaves a
+// bubble, so the capacitance jumps.
 import { along, lengthOf, separation } from "../geometry/plane.js";
 import { fieldAt } from "./field-at.js";
 import type { MeshSolution } from "./mesh-solution.js";
@@ -12,8 +14,9 @@ import { solveMesh } from "./solve-mesh.js";
  */
 const NECK_SPEED_FACTOR = 3;
 /**
- * Within this share of the section's scale from its cusp a bubble is always thin, so that part is not taken
- * for a neck. That saves a third of the work for a draft of example:icpc at 1910 V, as do half and twice this.
+ * Near its cusp (its sharp end) a bubble is always thin. So the part within this share of the section's scale is
+ * not taken for a neck. That saves a third of the work for a draft of example:icpc at 1910 V, also if this is
+ * halved or doubled.
  */
 const CUSP_REACH = 0.05;
 /**

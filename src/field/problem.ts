@@ -4,7 +4,7 @@ import { impurityDensity } from "../metadata/impurity-density.js";
 import { type Domain, domainOf } from "./domain.js";
 import type { FieldSettings } from "./settings.js";
 
-/** Relative, as in siggen and SolidStateDetectors.jl. */
+/** The relative permittivity, as in siggen and SolidStateDetectors.jl. */
 export const GERMANIUM_PERMITTIVITY = 16;
 /** pF/mm (CODATA 2018). */
 export const VACUUM_PERMITTIVITY = 8.8541878128e-3;

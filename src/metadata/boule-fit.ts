@@ -2,8 +2,8 @@ import type { BouleCurve, BouleMeasurements } from "./impurity.js";
 
 // The exponential's length m is sought between these fractions of the measured span.
 /**
- * Where only the last point rises, the data do not fix m, and the fit takes this limit. Half or double then changes
- * the curve between the points by 8 %, as in one of six test crystals.
+ * Where only the last point rises, the data do not fix m, and the fit takes this limit. That happens for one of
+ * six test crystals. Halving or doubling the limit then changes the curve between the points by 8 %.
  */
 const SHORTEST_TAIL = 0.05;
 /** A longer exponential is nearly a parabola: half or double changes those crystals' curves by at most 0.2 %. */

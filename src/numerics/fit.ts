@@ -111,8 +111,8 @@ function maximiseLikelihood(
   let values = parameters.map((parameter) => clamp(parameter.start, parameter));
   let predicted = model(values);
   let cost = likelihood.cost(predicted);
-  // Marquardt's λ. A start 10 times lower or higher moves the fitted widths of a calibration by 1 % of their errors
-  // (rms).
+  // Marquardt's λ. A start that is 10 times lower or higher moves the fitted widths of a calibration by
+  // 1 % of their errors (rms).
   let damping = 1e-3;
   for (let steps = 0; ; steps++) {
     const { information, score } = linearise(

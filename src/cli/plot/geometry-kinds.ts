@@ -119,7 +119,7 @@ function defineSolid(plot: Command): void {
       min: -90,
       max: 90,
     }),
-    numberOption("--zoom <factor>", "(default: 1)", { min: 0.1, max: 20 }),
+    numberOption("--zoom <factor>", "magnification of the view (default: 1)", { min: 0.1, max: 20 }),
     new Option("--look-at <x,y,z>", "the point in the middle, in mm").argParser(numberList([3])),
     new Option("--no-axes", "leave out the axes"),
   ]);

@@ -16,8 +16,10 @@ const MOST_DEFAULT_THREADS = 8;
 // One block is computed and two wait, so that a worker stays busy while the caller computes one block
 // and writes another.
 const BLOCKS_PER_WORKER = 3;
-// The next three limit the workers' heaps. On 8 threads they cut a simulation's peak from 375 to 344 MB, for 6 %
-// more CPU time. On 2 threads, a quarter or four times the first or last changes the peak by 5 % at most.
+// The next three constants limit the workers' heaps. On 8 threads they lower a simulation's peak memory from 375
+// to 344 MB, for 6 % more CPU time. On 2 threads, a factor of 4 either way on `YOUNG_MEGABYTES` or `OLD_MEGABYTES`
+// changes the peak by 5 % at most.
+
 // The size of V8's young generation, shared out among the workers. By default each would get twice as much.
 const YOUNG_MEGABYTES = 24;
 const LEAST_YOUNG_MEGABYTES = 3;

@@ -116,7 +116,7 @@ export function measureSaturation(
 }
 
 /**
- * How many samples equal each limit of the digitiser, and their longest runs.
+ * How many samples equal each limit of the digitiser, and their longest runs. Limits are in ADC counts, and runs in samples.
  *
  * ```ts
  * saturation({ low: 0, high: 65_520 }).apply({ values: [0, 0, 7, 0], period: 16 }).longestLow; // 2

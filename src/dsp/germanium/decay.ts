@@ -28,11 +28,11 @@ const BINS = 40;
 /** The tail starts this long after the middle of the edge, plus that many settling times. */
 const SETTLED = { ns: 1000, settlingTimes: 8 };
 /**
- * A second decay is kept only if enough pulses show it, it divides χ² by `leastGain`, its fraction lies in this range,
- * and it is `leastErrors` standard errors above zero.
- * These values find a second decay of 1 % in all of 20 seeded sets of 16 pulses, and none in 20 sets without one.
- * With a `leastGain` of 1 one of the latter gets it, and with 6 five of the former miss it; 8 for `leastErrors` misses
- * three.
+ * A second decay is kept only if enough pulses show it, it divides χ² by `leastGain`, its fraction lies in this
+ * range, and it is `leastErrors` standard errors above zero.
+ * The test was 20 seeded sets of 16 pulses with a second decay of 1 %, and 20 sets without one. These values judge
+ * all of them rightly. `leastGain` = 1 finds one false decay, and `leastGain` = 6 misses five true ones.
+ * `leastErrors` = 8 misses three.
  */
 const SECOND_DECAY = { leastPulses: 5, leastGain: 3, leastFraction: 1e-3, mostFraction: 0.3, leastErrors: 4 };
 /** The longest decay time that is fitted, in lengths of the tail. A tail without decay gets this one. */

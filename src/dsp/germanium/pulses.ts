@@ -30,7 +30,7 @@ export interface PulseSurvey {
 }
 
 // The limits below were halved and doubled on the first rows of three measured files. The trigger moved by at most
-// 12 samples, and the decay time by 0.1 %. `EDGE_SHARE` was tried from 1/3 to 0.93, where it misses small pulses.
+// 12 samples, and the decay time by 0.1 %. `EDGE_SHARE` was tried from 1/3 to 0.93; at 0.93 it misses small pulses.
 
 /**
  * A pulse is higher than this many times the median difference between neighbouring samples. The noise of a measured
@@ -195,8 +195,7 @@ export function meanPulse(pulses: readonly Pulse[], before: number, length: numb
 export function settlingTime(pulses: readonly Pulse[], period: number): number {
   const times = pulses.map(({ trace, baseline, middle }) => {
     const top = trace.subarray(Math.floor(middle));
-    // Noise pulls a single highest sample up, so the height is the highest mean of 16, which has a quarter of the
-    // noise.
+    // Noise pulls a maximum up, so the height is the highest mean of 16 samples. That has a quarter of the noise.
     const width = Math.min(16, top.length);
     let height = 0;
     for (let at = 0; at + width <= top.length; at += width) {

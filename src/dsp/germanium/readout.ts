@@ -30,8 +30,8 @@ export interface Windows {
 /** FlashCam stops 16 codes short of the full scale. */
 export const FLASHCAM_SATURATION = 65_520;
 /**
- * The decay time that is assumed if none is given and none can be measured. LEGEND's p03 pulses decay with about 500
- * µs.
+ * The decay time that is assumed if none is given and none can be measured. Pulses from period 3 of LEGEND decay
+ * with about 500 µs.
  */
 export const USUAL_DECAY_NS = 400_000;
 

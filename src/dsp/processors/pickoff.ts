@@ -26,9 +26,8 @@ export function hermite(w: Readable, i: number, u: number): number {
 }
 
 /**
- * The natural cubic spline through all samples, as a function of an index and a fraction beyond it. A sixth of its
- * second
- * derivative, c, solves c[i−1] + 4c[i] + c[i+1] = w[i−1] − 2w[i] + w[i+1], by the Thomas algorithm.
+ * The natural cubic spline through all samples, as a function of an index and a fraction beyond it. Let c be a
+ * sixth of its second derivative. The Thomas algorithm solves c[i−1] + 4c[i] + c[i+1] = w[i−1] − 2w[i] + w[i+1].
  */
 export function naturalSpline(w: Readable): (i: number, u: number) => number {
   const curvatures = new Float64Array(w.length);

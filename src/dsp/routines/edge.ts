@@ -13,7 +13,7 @@ import { LANES } from "../lanes/workspace.js";
 const SETTLED_NS = 2000;
 /** In standard deviations. The highest of 5000 samples of Gaussian noise exceeds it in 0.14 % of the traces. */
 const NOISE_REACH = 5;
-/** That of `t99`. */
+/** The highest share of a pulse's height at which a time point is taken: that of `t99`. */
 const HIGHEST_SHARE = 0.99;
 
 /** The sample at or before a time, within the trace. */

@@ -75,7 +75,7 @@ const GRIDS = {
   ft: { start: 1 * US, stop: 4 * US, step: 0.2 * US },
 };
 
-/** Those of LegendDSP.jl's tests. */
+/** The settings that LegendDSP.jl uses in its tests. */
 export const DEFAULT_SETTINGS: FullSettings = {
   trap: SHAPING,
   cusp: SHAPING,

@@ -60,6 +60,10 @@ function search(
   return { sigma, ...measureTriggers(trace, thresholds, min_tot_intersect, max_tot_intersect) };
 }
 
+/**
+ * Finds pulses and discharges (`_DC`) in SiPM waveforms. Pulses are sought in the Savitzky-Golay derivative, and again
+ * after a trapezoid (`_trap`). Discharges are sought in the inverted waveform.
+ */
 export const sipm: Routine<SipmColumns> = {
   reads: "sipm",
   copiesInputs: true,

@@ -22,8 +22,8 @@ import { type Carriers, COLUMN } from "./carriers.js";
 // The errors quoted here are the rms and the largest over the 36 voltages of the example detectors in
 // tests/field/curve-references.json, at `normal`. With the present values they are 0.06 % and 0.16 %.
 /**
- * How fast the triangles grow away from the undepleted boundary, in mm for each mm. Half and twice this both give
- * 0.1 % and 0.5 %.
+ * How fast the triangles grow away from the undepleted boundary, in mm for each mm. Halving or doubling it gives
+ * errors of 0.1 % (rms) and 0.5 % (largest).
  */
 const GROWTH = 0.35;
 /** Along a whole contact, no triangle is smaller than this share of the section's scale. It only bounds the cost. */
@@ -31,8 +31,8 @@ const FINEST_LAYER = 1 / 400;
 /** A depleted layer needs this many triangles across it, a little more than the finest of `MESH_LEVELS` asks for. */
 const ACROSS_LAYER = 8;
 /**
- * A mesh places the boundary only to about a triangle, so the next one shrinks them by at most this factor. Half of it
- * gives 0.3 % and 0.8 %; twice it gains little for 18 % more work.
+ * A mesh places the boundary only to about a triangle, so the next one shrinks them by at most this factor.
+ * Halving it gives errors of 0.3 % (rms) and 0.8 % (largest). Doubling it gains little, for 18 % more work.
  */
 const MOST_SHRINKING = 3.5;
 /**

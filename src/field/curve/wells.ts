@@ -11,8 +11,9 @@ const MOST_ROUNDS = 12;
 /** A second well matters if it has this share of the first one's volume. */
 const SECOND_WELL = 0.05;
 /**
- * A share of the bias. On the coarsest accepted mesh, 0.2 and 0.6 found the necks of four inverted coaxes and gave
- * no false alarm at the 156 voltages of tests/field/curve-references.json; 0.06 found two of the necks too late.
+ * The test for a thin neck raises the bias by this share. On the coarsest accepted mesh, 0.2 and 0.6 find the
+ * necks of four inverted coaxes, and give no false alarm at the 156 voltages of tests/field/curve-references.json.
+ * 0.06 finds two of the necks too late.
  */
 const LOOK_AHEAD = 0.3;
 /** A node lags behind a bubble's potential by at least this share, which avoids a division by zero. */

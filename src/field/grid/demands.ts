@@ -5,7 +5,7 @@
 // the fewest nodes that leave about half of each tolerance unused. Those cases are therefore no independent test
 // of them, and another detector may come nearer to a tolerance. The figures below are from halving and doubling
 // each constant on five cases: bege, ppc, V90001A, the cracked P00664B, and the pixel of the closed forms. An
-// "error" is the largest as a share of its tolerance; with the values here it is 0.16 to 0.58.
+// "error" is the largest ratio of an error to its tolerance; with the values here it is 0.16 to 0.58.
 import { longestSide } from "../../assembly/bodies.js";
 import { SURFACE_TOLERANCE } from "../../csg/distance.js";
 import type { Vector3 } from "../../csg/solid.js";
@@ -63,7 +63,10 @@ const AT_CUT_EDGE = 0.025;
 const LEAST_SLOPE = 0.25;
 /** Away from a cut surface or edge, an element's width grows by this share of its distance. */
 const CUT_GROWTH = 0.7;
-/** A cut edge that would need k times the width of a sheet's edge if it followed the grid gets k^this times. */
+/**
+ * Along the grid, a blunt edge may have elements k times as wide as those at a sheet's edge. If it is cut, that
+ * factor is k to this power.
+ */
 const CUT_EDGE_POWER = 0.2;
 
 // These act only on metal away from the crystal. On two spheres, a disc and a pin above a slab, half or double

@@ -23,7 +23,10 @@ export type Extension = readonly Extrapolation[];
 const NODE_ERROR = 3e-5;
 /** A node is left out of a parabola if it lies within this share of a link from the conductor's surface. */
 const NEAR_SURFACE = 0.3;
-/** A polynomial's error is taken as the product of its points' distances, each in units of the crystal's size over this. */
+/**
+ * A polynomial's error is taken as the product of its points' distances. Their unit is the crystal's size divided
+ * by this number.
+ */
 const LENGTHS_PER_SIZE = 3;
 
 /** A sampler's window reaches two nodes beyond the crystal along each of three axes. */

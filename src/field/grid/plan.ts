@@ -36,8 +36,9 @@ const LEVELS: Record<Accuracy, { raise: number; coarseness: number; nodes: numbe
   highest: { raise: 2, coarseness: 0.6, nodes: LIMITS.gridNodes, tolerance: 5e-6 },
 };
 /**
- * A grid with too many nodes gets wider elements at its edges, up to this factor, and after that a lower degree
- * with the factor 3. On bege, P00664B and a pixel, the factor 12 needs fewer nodes than that and has smaller errors.
+ * A grid with too many nodes first gets wider elements at its edges, up to this factor. After that it gets a lower
+ * degree, and the factor 3. On bege, P00664B and a pixel, the factor 12 needs fewer nodes than the lower degree,
+ * and has smaller errors.
  */
 const COARSEST = 12;
 /**

@@ -9,7 +9,7 @@ export interface SizeBound extends Segment {
   readonly slope?: number;
 }
 
-/** From 3 to 24, the time of a solve shows no trend. */
+/** Any value from 3 to 24 gives about the same time for a solve. */
 const BOUNDS_PER_LEAF = 6;
 // How many numbers are stored for each bound, and for each box.
 const BOUND = 7;

@@ -1,9 +1,7 @@
-// The size function of a mesh: how long its edges should be at each place.
-//
-// Each size and slope here and in points.ts was varied on the first accepted mesh of `normal`. The detectors were the four
-// examples, one with rounded edges and one above a holder. The largest error is 0.44 of its tolerance. Unless a comment
-// says more, twice as fine leaves that at 0.36 or more for up to 40 % more nodes, and twice as coarse raises it to as much
-// as 1.05 and saves at most 13 % of the nodes.
+// Each size and slope here and in points.ts was varied on the first accepted mesh of `normal`. The detectors were
+// the four examples, one with rounded edges and one above a holder. The largest error is 0.44 of its tolerance.
+// Unless a comment says otherwise, a mesh twice as fine lowers that to 0.36 at best, for up to 40 % more nodes. A
+// mesh twice as coarse raises it to as much as 1.05, and saves at most 13 % of the nodes.
 import { lengthOf, type Point, SAME_POINT } from "../../geometry/plane.js";
 import type { Corner } from "../corners.js";
 import type { Domain } from "../domain.js";

@@ -14,7 +14,8 @@ import type { Dimensions } from "./template.js";
 const SURVEYED = 10;
 const MOST_STARTS = 4;
 
-// Halving or doubling the margin, the nearness and the radius below changes the mass of an ICPC or BEGe by 0.1 % at most.
+// Halving or doubling `MARGIN`, `CLOSE` and `CORRECTION_RADIUS` changes the mass of an ICPC or BEGe by 0.1 % at
+// most.
 
 /** The result keeps its limits by this share, so that it holds on other meshes too. */
 const MARGIN = 1e-4;

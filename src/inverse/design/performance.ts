@@ -22,7 +22,7 @@ const DRIFT_SPACING = 2;
 const PLACES = ["pplus", "nplus", "axis", "ring"] as const;
 /**
  * The weakest field is found separately in this many slices along z, each inside and outside this share of the radius.
- * Twice both changes the mass of a designed ICPC or BEGe by 0.06 % at most.
+ * Doubling both changes the mass of a designed ICPC or BEGe by 0.06 % at most.
  */
 const SLICES = 5;
 const CORE = 0.2;

@@ -3,15 +3,16 @@ import { bestPoint, type Linear, valueAt } from "./linear-step.js";
 import { between, type IsPossible, possibleShare, wallBetween } from "./walls.js";
 
 // Lengths are shares of each variable's range. A climb is a local search for the maximum from one start. A plane is the
-// linearisation of a function at one point, and a wall that of the border to impossible shapes.
+// linearisation of a function at one point. A wall is a plane that separates possible shapes from impossible ones.
 //
 // The constants here were halved or doubled in groups, on an ICPC in three dimensions whose feasible shapes form a narrow
-// strip. Twice `DIFFERENCES` loses 2.7 % of the mass; twice the radii, or half the penalties and neighbourhood, 0.3 %.
+// strip. Doubling `DIFFERENCES` loses 2.7 % of the mass. Doubling the radii loses 0.3 %, and so does halving the
+// penalties and `NEIGHBOURHOOD`.
 
 /**
  * A rough climb tells local maxima apart, and a fine one finishes the best. A step must promise `leastGain` of the mass.
- * Finite differences are taken to this many `sides`. One side biases the slopes of a curved constraint, which can stop
- * a climb in a narrow strip between two constraints.
+ * Finite differences are one-sided or central, as `sides` says. One-sided ones bias the slopes of a curved constraint,
+ * which can stop a climb in a narrow strip between two constraints.
  */
 const CLIMBS = {
   rough: { firstRadius: 0.25, lastRadius: 0.015, leastGain: 5e-4, sides: 1 },

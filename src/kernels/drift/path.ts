@@ -36,7 +36,7 @@ export class PathNode {
 
 /**
  * The error allowed in a step, in mm. Where the field is strong it is less: see `usePath`. Those times are then
- * within 0.2 ns of converged ones, and 95 % within 0.05 ns. Twice the value doubles that 0.05 ns,
+ * within 0.2 ns of converged ones, and 95 % within 0.05 ns. Doubling the value gives 0.1 ns for those 95 %,
  * and saves 3 % of the work.
  */
 const POSITION_TOLERANCE: f32 = 1e-2;

@@ -57,7 +57,10 @@ function addCubic(values: usize, count: i32, c: v128, start: f32, advance: f32):
   }
 }
 
-/** Adds `weight` times the curve, `delay` ns late, for a carrier `lag` spreads behind its cloud's centre. */
+/**
+ * Adds `weight` times the curve, delayed by `delay` ns. The carrier arrives after the centre of its cloud by `lag`
+ * times the cloud's standard deviation in time.
+ */
 export function addCurve(pulses: usize, weight: f32, delay: f32, lag: f32): void {
   const sampling = pulseAt(pulses, 0);
   const last = pieceAt(pieceCount - 1);
@@ -84,6 +87,7 @@ export function addCurve(pulses: usize, weight: f32, delay: f32, lag: f32): void
     pulseAt(pulses, channel).raiseFrom(end, weight * last.charge(channel));
 }
 
+/** Sets the pulse at `address` to zero. */
 export function clearPulse(address: usize): void {
   changetype<Pulse>(address).filled = 0;
   changetype<Pulse>(address).level = 0;

@@ -124,9 +124,8 @@ const armedAt: usize = memory.data(8, 8);
 const zeroAt: usize = memory.data(8, 8);
 
 /**
- * dspeed's search for bipolar pulses, in one lane. A crossing of one threshold arms the polarity that leads to the
- * other.
- * If the trace then passes zero, and crosses the other threshold within `gate` samples, that zero is listed.
+ * dspeed's search for bipolar pulses, in one lane. It lists a zero crossing if the trace crosses one threshold,
+ * then passes zero, and crosses the other threshold within `gate` samples.
  */
 function gatedZerosOf<T>(
   trace: usize,

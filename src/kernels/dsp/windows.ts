@@ -1,3 +1,4 @@
+// Filters that are running sums over windows of samples: trapezoids and moving means. Lengths are in samples.
 import { Lane } from "./lane";
 
 // Running sums stay in the trace's own type, as dspeed's do, so that thresholds are crossed at the same samples.

@@ -46,8 +46,8 @@ export class Particle {
     let clearance = Infinity;
     for (let index = 0; index < bodyCount; index++) {
       const body = bodyAt(index);
-      // Far from a body its bounds are a good enough measure of the distance, and much cheaper.
-      // Any share of the radius is exact; 0.05 and 0.2 take the same time within 10 %.
+      // Far from a body its bounds are a good enough measure of the distance, and much cheaper. The factor 0.1
+      // changes only the speed: 0.05 and 0.2 take the same time within 10 %.
       const apart = body.distanceFrom(this.x, this.y, this.z);
       const depth = apart > 0.1 * body.radius ? -apart : body.shape.depthAt(this.x, this.y, this.z);
       clearance = min(clearance, abs(depth));

@@ -52,6 +52,7 @@ export function endEventsBeyond(collectedEnergy: f64, missingEnergy: f64): void 
   mostMissing = missingEnergy;
 }
 
+/** Whether the event's outcome is already known, so that its other particles need not be followed. */
 export function isDecided(): bool {
   return collected > mostCollected || missing > mostMissing || weight === 0;
 }

@@ -27,9 +27,11 @@ export interface HitReader {
   read(start: number, end: number): HitRows;
 }
 
-// About 9 MB. With a quarter the evt tier takes 1.5 times as long, and four times is no faster.
+// These rows take about 9 MB. With a quarter as many the evt tier takes 1.5 times as long; four times as many are
+// no faster.
 const ROWS_HELD = 2 ** 17;
-// Of each stretch, so that a file of very many is not read row by row.
+// The fewest rows that are read from a stretch at once, so that a file with very many stretches is not read row by
+// row.
 const FEWEST_ROWS = 64;
 
 /** A stretch of a table in which the event numbers ascend. */

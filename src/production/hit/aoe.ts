@@ -7,7 +7,7 @@ import type { Electronics } from "../../signal/electronics/settings.js";
 import type { WaveformOptions } from "../../signal/waveform-plan.js";
 import { waveformSimulator } from "../../signal/waveforms.js";
 
-// A quarter of this is 20 % slower, and four times is no faster.
+// Blocks of a quarter of this size are 20 % slower, and blocks of four times this size are no faster.
 const HITS_AT_ONCE = 256;
 
 /** All that a thread needs to measure one detector's A/E, as plain data. */

@@ -2,6 +2,7 @@ import type { Kernel } from "../../core/kernel.js";
 import { type Exports, kernel } from "../../generated/kernels/drift.js";
 import type { SampledMedium, SamplerImports } from "./sampled-medium.js";
 
+/** Stands in for the kernel's imports when it reads its field from a mesh in its own memory. */
 const NO_SAMPLER: SamplerImports = {
   moveTo: () => 0,
   storeField() {},

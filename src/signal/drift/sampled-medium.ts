@@ -13,8 +13,9 @@ const REGION_CODES = { outside: 0, depleted: 1, undepleted: 2 } as const;
 /** A sampler finds its own cells, so any number but 0 will do. */
 const ANY_CELL = 1;
 
-// The margin and the distance below were halved and doubled, and so was 1 less each weighting potential. On the example
-// BEGe in 3D, depleted and not, and on the segmented example, no pulse changed by more than 5e-4 of its charge.
+// The two distances below were halved and doubled, and so was 1 − w for the two weighting potentials w. No pulse
+// changed by more than 5e-4 of its charge. The detectors were the example BEGe in 3D, fully and partly depleted,
+// and the segmented example.
 
 /** The kernel's positions are single precision, so its walls lie this many mm inside the true ones. */
 const WALL_MARGIN = 5e-5;

@@ -31,7 +31,7 @@ function checkRow(row: number[], previous: readonly number[] | undefined): strin
 }
 
 /**
- * Reads the text of a siggen velocity table; `file` names it in messages.
+ * Reads the text of a siggen velocity table, with fields in V/cm and speeds in mm/ns; `file` names it in messages.
  *
  * ```ts
  * import { parseDriftTable } from "hpge/signal";

@@ -2,9 +2,10 @@ import type { Baselines } from "./digitiser.js";
 
 const PARTS = 8;
 /**
- * A trace is not quiet if the means of its parts lie further apart than this many times the noise within one. With the
- * default electronics, that drops pulses of 10 keV and keeps those of 5 keV. Of measured baselines from two test
- * stands, tails included, it keeps 77 and 95 %; 2 keeps 71 and 92 %, and 1 only 44 and 88 %.
+ * A trace is not quiet if the means of its parts lie further apart than this many times the noise within one. With
+ * the default electronics, that drops pulses of 10 keV and keeps those of 5 keV.
+ * On measured baselines from two test stands, tails included, it keeps 77 % and 95 %. A limit of 2 keeps 71 % and
+ * 92 %, and a limit of 1 keeps 44 % and 88 %.
  */
 const MOST_DRIFT = 4;
 

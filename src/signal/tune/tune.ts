@@ -64,7 +64,10 @@ const FEWEST_QUIET_SAMPLES = 16;
 const FEW_PULSES = 5;
 /** The comparison simulates baselines of this many samples in all, which give the RMS of white noise to 0.1 %. */
 const SIMULATED_SAMPLES = 2 ** 19;
-/** The spectrum of a presummed trace is used up to this share x of its sampling rate. There the summing leaves sinc²(x) = 95 % of the power. */
+/**
+ * The spectrum of a presummed trace is used up to this share x of its sampling rate. There the summing leaves
+ * sinc²(x) = 95 % of the power.
+ */
 const PRESUMMED_RANGE = 1 / 8;
 const HIGHEST_CODE = 65535;
 

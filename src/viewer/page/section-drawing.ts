@@ -1,3 +1,4 @@
+// Draws the viewer's section through the detector on a canvas: the field in colour, the surfaces, drift paths and axes.
 import type { Profile } from "../../metadata/shape.js";
 import { COLOURS, colourTable } from "../../plot/colours.js";
 import { fractionOf, type Limits, ticksOf } from "../../plot/frame/scale.js";
