@@ -5,6 +5,7 @@ import { decodeText } from "../text.js";
 import { explainFileError } from "./file-errors.js";
 import { readOnce } from "./pipes.js";
 
+/** The capacity of a pipe on Linux. */
 const PIECE_BYTES = 65536;
 
 /** The contents of a file of at most `limit` bytes. */

@@ -6,7 +6,7 @@ import { NdArray } from "./nd-array.js";
 import { checkFieldName, type Members, memberOf, pairsOf } from "./struct.js";
 
 /**
- * Named columns of one length. A bare typed array becomes an `NdArray`.
+ * Named columns of one length. A typed or plain array becomes an `NdArray`.
  *
  * ```ts
  * const hits = new Table({ channel: new Uint16Array([3, 7]), energy: new NdArray([583.2, 2614.5], { units: "keV" }) });
@@ -17,7 +17,7 @@ import { checkFieldName, type Members, memberOf, pairsOf } from "./struct.js";
 export class Table extends Column {
   readonly #fields = new Map<string, Column>();
 
-  constructor(columns: Members<Column | Elements> = {}, options: Described = {}) {
+  constructor(columns: Members<Column | Elements | number[]> = {}, options: Described = {}) {
     super(options);
     for (const [name, column] of pairsOf(columns)) this.set(name, column);
   }
@@ -51,7 +51,7 @@ export class Table extends Column {
   }
 
   /** Adds or replaces a column, which must be as long as the others. */
-  set(name: string, values: Column | Elements): void {
+  set(name: string, values: Column | Elements | number[]): void {
     checkFieldName(name);
     const bare = Array.isArray(values) || ArrayBuffer.isView(values);
     const column = bare ? new NdArray(values) : values;

@@ -25,6 +25,7 @@ export interface Shaded {
 /** Image pixels for each pixel of the figure, up to an image of `MOST_PIXELS`. */
 const OVERSAMPLING = 2;
 const MOST_PIXELS = 6e6;
+/** A limit on the work: at most this many surfaces behind each other are blended in a pixel. */
 const MOST_LAYERS = 10;
 /** In image pixels. Faces closer than this count as one. */
 const SAME_DEPTH = 0.02;
