@@ -37,7 +37,11 @@ const PEAK_WINDOW = 0.5;
  * that takes too long, and sampling stops short.
  */
 const LARGEST_VARIANCE = 200;
-/** The error is first trusted after this many times 1/precision² photons: 10,000 by default. */
+/**
+ * The error is first trusted after N = this/precision² photons: 10,000 by default. That matters only where nearly all
+ * photons score alike (V below this). An outcome that none of them had has a probability below 3/N, at 95 %
+ * confidence, which is 6 % of the default precision.
+ */
 const LEAST_SAMPLE = 0.25;
 /** V is first compared with its limit after this many photons. At the limit they hold 400 counts. */
 const PHOTONS_BEFORE_GIVING_UP = 80_000;
@@ -50,6 +54,11 @@ const LEAST_COVER_SCALE = 1 / 64;
  * saves time on unlikely events, and adds variance. For example:bege the time is least near 3, and 1 or 6 cost 20 % more.
  */
 const ROULETTE = { timesMean: 3, largestWeight: 0.3 };
+/**
+ * The dead layer and the end cap may stop this many photons for each that the active volume sees. For example:bege
+ * behind aluminium at 20 to 60 keV, 0.3 saves at most 22 % of the time, 6 takes up to twice as long, and 30 four times.
+ */
+const MOST_STOPPED_PER_SEEN = 3;
 const COARSEST_PRECISION = 0.5;
 const ACTIVE = 0;
 
@@ -76,8 +85,8 @@ function meanScore(scoreNext: () => number, precision: number): Estimate {
 }
 
 /**
- * Halves the photoelectric absorption that is drawn in the dead layer and the end cap, until these stop at most
- * three photons for each that the active volume sees. The weights of the events make up for it.
+ * Halves the photoelectric absorption that is drawn in the dead layer and the end cap, until these stop few enough
+ * photons. The weights of the events make up for it.
  */
 function stretchPaths({ run }: Transporter, transportPhoton: () => number): void {
   for (let scale = 1; scale >= LEAST_COVER_SCALE; scale /= 2) {
@@ -87,7 +96,7 @@ function stretchPaths({ run }: Transporter, transportPhoton: () => number): void
       if (transportPhoton() > 0) seen++;
       else if (run.escapedEnergy() === 0) stopped++;
     }
-    if (stopped <= 3 * seen) return;
+    if (stopped <= MOST_STOPPED_PER_SEEN * seen) return;
   }
 }
 

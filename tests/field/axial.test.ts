@@ -250,6 +250,40 @@ it.each([
   await expect(solve(detector, options)).rejects.toThrow(message);
 });
 
+describe("the warnings for a plate and a split plate", () => {
+  async function solvedWith(gap, accuracy, r = mirrors(0, 10), top = 10) {
+    const contacts = [
+      [100, tube(0, top, 2, 2)],
+      [0, tube(0, 5, 0, 0)],
+      [0, tube(5 + gap, 10, 0, 0)],
+    ];
+    const warnings = [];
+    const { errors } = await solve(
+      assembly({ solid: tube(0, 10, 0, 2), contacts, world: { r, z: mirrors(0, 2) } }),
+      { accuracy, onWarning: (text) => warnings.push(text) },
+    );
+    return { errors, warnings };
+  }
+
+  longTest("name a tolerance that the finest mesh misses", async () => {
+    const [narrow, wide] = [await solvedWith(0.001, "normal"), await solvedWith(1, "normal")];
+    expect(narrow.errors.weightingPotential).toBeGreaterThan(2e-4);
+    expect(narrow.warnings).toEqual([
+      "the weighting potential of test may miss the tolerance; see the estimated errors",
+    ]);
+    expect(wide.errors.weightingPotential).toBeLessThan(2e-4);
+    expect(wide.warnings).toEqual([]);
+  });
+
+  it("name a contact that touches other metal or a fixed wall", async () => {
+    expect((await solvedWith(0, "draft")).warnings[0]).toMatch(/contact 2 touches other metal at r = 5.000/);
+    const fixed = { range: [0, 10], walls: ["mirror", "grounded"] };
+    expect((await solvedWith(1, "draft", fixed, 8)).warnings[0]).toMatch(
+      /contact 3 touches a fixed wall at r = 10.000/,
+    );
+  });
+});
+
 it("opens a stored field of plates 2 mm apart, with 100 V between them", async () => {
   const field = await loadAnyField(join(root, "tests", "fixtures", "fields-axial-v1.lh5"));
   expect(field).toMatchObject({ bias: 100, depleted: true, map: { kind: "axial" } });

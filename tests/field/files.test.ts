@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
+import { fieldAsText } from "../../src/cli/field-report.js";
 import { fieldAt, solveField } from "../../src/field/index.js";
 import { loadField, saveField } from "../../src/jobs/field/field-file.js";
 import { fieldFromStruct, fieldToStruct } from "../../src/jobs/field/field-layout.js";
@@ -106,4 +107,13 @@ longTest("hpge scan gives the same on two threads as on one", () => {
   const [one, two] = ["1", "2"].map((threads) => JSON.parse(hpgeOk([...args, "--threads", threads])));
   expect(one.points.map((point) => point.bias_in_V)).toEqual([900, 100, 2000, 300, 500, 700, 1100, 300]);
   expect(two).toEqual(one);
+});
+
+it("prints a depleted share from 0.0 % to 99.9 % for a detector that is not depleted", async () => {
+  const field = await solveField(example("bege"), { accuracy: "draft" });
+  const printed = [0, 0.5, 0.99999, 1].map(
+    (depletedFraction) =>
+      fieldAsText({ ...field, depleted: false, depletedFraction }).match(/NOT depleted \((\S+) %/)?.[1],
+  );
+  expect(printed).toEqual(["0.0", "50.0", "99.9", "99.9"]);
 });

@@ -22,6 +22,8 @@ const LEAST_PULSES = 5;
 const LEAST_TAIL = 5000;
 // A cusp's noise is measured before the edge, so it is cut to fit there. For energies alone it keeps the first of
 // these lengths; for a scan of its noise the second, which still holds the longest flat top of the grid.
+// On a measured Th-228 run with 11.8 µs of room, 16 µs leaves the 239 keV line within 10 % of its narrowest, for the
+// cusp and for ZAC. At 11.8 µs that of ZAC is 23 % wider, and at 23.6 µs that of the cusp 16 %.
 const SHORTEST_CUSP = { energies: 16_000, "noise scan": 6000 };
 // The share of a waveform that serves as its baseline while the edge is sought.
 const FIRST_SHARE = 1 / 16;

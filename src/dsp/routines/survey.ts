@@ -23,7 +23,8 @@ const LONGEST_TAU = 1e12;
 // factor of 1000.
 const LEAST_TAU_PULSES = 5;
 const TAU_MISMATCH = 1.5;
-// A check tries this many rows.
+// A check tries this many rows. A column that is NaN for a third of all pulses is then reported as empty in 1 of 6600
+// files (3^8), and the median of the noise withstands 3 odd rows.
 const TRIAL_ROWS = 8;
 // The least share of a SiPM's noise that its bounded sigma should show. A threshold of 3 such sigmas is then 1.8 true
 // ones, which 3.6 % of all samples exceed.

@@ -9,7 +9,7 @@ import type { AssemblySolution } from "../assembly-field.js";
 import type { AxialMap } from "../axial-sampler.js";
 import { LEVELS } from "../convergence.js";
 import { largestDifferences } from "../error-estimate.js";
-import { MATERIAL } from "../mesh/mesh.js";
+import { MATERIAL, WALL } from "../mesh/mesh.js";
 import type { Accuracy } from "../settings.js";
 import { judgedPoints } from "../undepleted/judged.js";
 import { type AxialProblem, axialProblem } from "./problem.js";
@@ -76,6 +76,19 @@ function checkSection({ walls }: Section, { assembly, wallPotentials }: AxialPro
   }
 }
 
+/** Metal at one potential may touch, but the capacitance between the parts is infinite, and any mesh makes it finite. */
+function touchWarning({ walls }: Section, { assembly, wallPotentials }: AxialProblem): string | undefined {
+  for (const [{ r, z }, meeting] of wallsLeaving(walls)) {
+    const metals = new Set(
+      meeting.map(({ kind }) => kind).filter((kind) => Number.isFinite(wallPotentials[kind])),
+    );
+    const contact = assembly.contacts.find((_, index) => metals.has(contactWall(assembly, index)));
+    if (contact && metals.size > 1)
+      return `contact ${contact.id} touches ${metals.has(WALL.metal) ? "a fixed wall" : "other metal"} at r = ${r.toFixed(3)} mm, z = ${z.toFixed(3)} mm, so its capacitance depends on the mesh. Leave a gap`;
+  }
+  return undefined;
+}
+
 /**
  * Richardson's estimate of the finer solution's errors: the difference over (ratio of sizes)^order − 1. The order is
  * taken as 2, or below depletion as 1.
@@ -132,6 +145,8 @@ export function solveAxial(
   const solveAt = (coarseness: number, earlier?: AxialMeshSolution): AxialMeshSolution => {
     const section = sectionOf(assembly, chordsAt(coarseness)) as Section;
     checkSection(section, problem);
+    const warning = !earlier && touchWarning(section, problem);
+    if (warning) onWarning?.(warning);
     return solveOnMesh(section, problem, coarseness, earlier);
   };
   const { coarseness, slack, manyNodes } = LEVELS[accuracy];

@@ -132,7 +132,8 @@ export class DepletionSearch {
     for (const seed of pointsInCrystal(layout, this.#scene, this.#scale / 100, SEEDS)) {
       let well = restingPlace(RESOLUTION * factor, seed);
       if (!well) continue;
-      // The factor is raised by a quarter at a time until the well is gone, and then bisected.
+      // The factor is raised by a quarter at a time until the well is gone, and then bisected. An eighth or a half
+      // gives the same voltages for bege and ppc.
       let gone = Infinity;
       while (gone > RESOLUTION * factor + 1e-9) {
         if (factor > HIGHEST_FACTOR) return Infinity;

@@ -40,7 +40,7 @@ const INTERVALS = 48;
 /** mm. The two sides of a surface are compared this far from it. */
 const BESIDE = 2e-5;
 
-const liesOn = (face: Face, [x, y, z]: Vector3): boolean =>
+const liesOn = (face: Omit<Face, "at">, [x, y, z]: Vector3): boolean =>
   overlap(
     face.bounds,
     [
@@ -65,7 +65,7 @@ function surfaceSample(scene: Scene, face: Face, point: Vector3): SurfaceSample[
 }
 
 /** Points on a face's borders, and where lines across it meet the `others`. */
-function edgeCandidates(face: Face, others: readonly Face[]): Vector3[] {
+export function edgeCandidates(face: Face, others: readonly Omit<Face, "at">[]): Vector3[] {
   const lines = SHARES.flatMap((share) => [
     (along: number) => face.at(share, along),
     (along: number) => face.at(along, share),

@@ -32,6 +32,12 @@ const WIDENING_PER_DEGREE = 6;
 /** The error of an element with a share f of the allowed width is taken as (f / this)^degree. */
 const ERROR_BASE = 4;
 
+/**
+ * A guard against elements of no width: a crystal counts as at least this share of its size thick. It must lie below
+ * the share of any real wafer, which would otherwise get too few elements across its depleted layer.
+ */
+const THINNEST = 1e-3;
+
 /** The highest degrees at `normal` accuracy. */
 const DEGREE_IN_CRYSTAL = 4;
 const DEGREE_OUTSIDE = 3;
@@ -93,7 +99,7 @@ function widthLimit(
   if (frame.cylindrical && axis === 0) low = 0;
   const widest = isAngle(frame, axis)
     ? TURN / AROUND_CIRCLE
-    : Math.min(WIDEST * size, Math.max(high - low, size / 20) / across);
+    : Math.min(WIDEST * size, Math.max(high - low, THINNEST * size) / across);
   const beyondCrystal = (x: number): number => Math.max(0, low - x, x - high);
   return (x) => {
     const beyond = beyondCrystal(x);

@@ -2,7 +2,6 @@
 import type { Assembly } from "../../assembly/assembly.js";
 import { HpgeError } from "../../core/errors.js";
 import type { Observer } from "../../core/observer.js";
-import { SURFACE_TOLERANCE } from "../../csg/distance.js";
 import type { Vector3 } from "../../csg/solid.js";
 import { placedPrimitives } from "../../csg/transform.js";
 import { plusScaled } from "../../csg/vector.js";
@@ -15,14 +14,14 @@ import {
   foldIntoWedge,
   hasWalls,
   isWedge,
-  lengthPerUnit,
   openFrame,
   toFrame,
   toWorld,
   withFullCircle,
   worldFrame,
 } from "./frame.js";
-import { CRYSTAL, NO_CONDUCTOR, type Scene } from "./scene.js";
+import { CRYSTAL, type Scene } from "./scene.js";
+import { touchWarnings } from "./touching.js";
 
 /** A scene's features, and what they ask of a grid in the frame that fits them best. */
 export interface Survey {
@@ -103,51 +102,10 @@ function extentsOf(assembly: Assembly, { surfaces, edges }: Features): number[] 
   );
 }
 
-/** For each periodic wall on which a point lies, the same place on the opposite wall. */
-function periodicImages(frame: Frame, point: Vector3): Vector3[] {
-  const at = toFrame(frame, point);
-  return frame.limits.flatMap(({ range, walls }, axis) => {
-    const length = lengthPerUnit(frame, axis, at[0]);
-    const side = range.findIndex((end) => Math.abs(at[axis] - end) * length < SURFACE_TOLERANCE);
-    if (walls[0] !== "periodic" || side < 0) return [];
-    const [a, b, c] = at.with(axis, range[1 - side]);
-    return [toWorld(frame, a, b, c)];
-  });
-}
-
-/** Two conductors that share an edge have an infinite capacitance, which any grid makes finite. */
-function warnOfTouching(
-  { contacts }: Assembly,
-  scene: Scene,
-  frame: Frame,
-  { edges, surfaces }: Features,
-  { onWarning }: Observer,
-): void {
-  // Each pair of points is one place. A conductor that runs on through a wall has no edge there, only a surface.
-  const places = [
-    ...edges.map(({ point }) => [point, point]),
-    ...[...edges, ...surfaces].flatMap(({ point }) =>
-      periodicImages(frame, point).map((image) => [point, image]),
-    ),
-  ];
-  for (const [point, image] of places) {
-    const own = scene.conductorAt(...point);
-    if (own === NO_CONDUCTOR) continue;
-    const other = scene.conductors.findIndex((body, index) => index !== own && body.contains(...image));
-    const contact = contacts[own] ?? contacts[other];
-    if (other < 0 || !contact) continue;
-    const place = point.map((mm) => mm.toFixed(3)).join(", ");
-    onWarning?.(
-      `contact ${contact.id} touches other metal ${image === point ? "" : "across the periodic wall "}at x, y, z = ${place} mm, so its capacitance depends on the grid. Leave a gap`,
-    );
-    return;
-  }
-}
-
 /** Chooses the coordinates in which the least of the geometry runs across the grid. */
 export function surveyOf(assembly: Assembly, scene: Scene, observer: Observer): Survey {
   const [frames, features] = framesFor(assembly, scene, observer);
-  warnOfTouching(assembly, scene, frames[0], features, observer);
+  for (const warning of touchWarnings(assembly, scene, frames[0], features)) observer.onWarning?.(warning);
   const extents = extentsOf(assembly, features);
   const size = Math.max(...extents);
   // An earlier frame is kept unless a later one fits better by over 1 %, so that rounding does not decide.

@@ -12,8 +12,10 @@ interface FedTable extends TablePlan {
 // 75 % more CPU time in blocks of 256 kB than of 2 MB, and no less in blocks of 4 MB.
 const BYTES_FOR_ALL_THREADS = 6 * 2 ** 20;
 const MOST_BLOCK_BYTES = 2 * 2 ** 20;
+// This binds for rows below 512 bytes. For traces of 16 samples, an eighth takes twice the CPU time, and no limit 20 % less.
 const MOST_BLOCK_ROWS = 4096;
-// Toward the end blocks shrink, so that all threads finish at about the same time.
+// Toward the end blocks shrink, so that all threads finish at about the same time. A block has a fixed cost
+// of about 0.3 ms, so the last ones keep some rows.
 const LAST_BLOCKS_PER_THREAD = 4;
 const LEAST_LAST_ROWS = 32;
 

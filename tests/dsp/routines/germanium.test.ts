@@ -75,6 +75,13 @@ describe("the ICPC routine", () => {
     expectClose([spread / (sigma * Math.sqrt(2 / 312))], [1], 0.15);
   });
 
+  it("finds t99 of a pulse whose last charge comes 1.8 µs after its middle", () => {
+    const fast = { start: 48_000, duration: 160, height: 8000 };
+    // The level is a share of the uncorrected maximum, so the decay must be slow.
+    const slow = synthesize([[fast, { start: 48_000, duration: 1900, height: 2000 }]], { tau: 4e7 });
+    expectClose(runRoutine("icpc", slow, { tau: 4e7 }).t99, [48 + 0.95 * 1.9], 0.002);
+  });
+
   it("finds t50 on the edge of a pulse that is 5 times the noise", () => {
     const small = synthesize(repeat([{ ...pulse, duration: 160, height: 50 }], 40), { white: 10 });
     expectClose(runRoutine("icpc", small, { tau }).t50, repeat(48.08, 40), 0.5);

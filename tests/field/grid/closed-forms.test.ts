@@ -287,3 +287,25 @@ longTest("places the rim of a round contact on a Cartesian grid", async () => {
   ])
     expectClose(across.at(...point).weighting, aligned.at(...point).weighting, 1e-3);
 });
+
+longTest("a wafer that is 100 times as wide as thick has the capacitance of its depleted layer", async () => {
+  const [side, thickness, depth, density] = [[0, 30], 0.3, 0.15, -100];
+  const field = await solved(
+    assembly({
+      solid: box(side, side, [0, thickness]),
+      density,
+      contacts: [
+        [0, box(side, side, [0, 0])],
+        [(-PER_DENSITY * density * depth ** 2) / (2 * 16), box(side, side, [thickness, thickness])],
+      ],
+      world: {
+        coordinates: "cartesian",
+        x: between("mirror", ...side),
+        y: between("mirror", ...side),
+        z: between("mirror", 0, thickness),
+      },
+    }),
+  );
+  expect(field.depleted).toBe(false);
+  expectNear(field.capacitanceMatrix[0][0], (GERMANIUM * 30 ** 2) / depth, 0.1);
+});

@@ -7,7 +7,7 @@ import { solveAnyField } from "../../../src/jobs/field/solve-any-field.js";
 import { root } from "../../support/environment.js";
 import { longTest } from "../../support/needs.js";
 import { scratchFolder } from "../../support/scratch.js";
-import { assembly, between, box, planned, solved, tube, valuesAt } from "./assemblies.js";
+import { assembly, between, box, planned, solved, sphere, tube, valuesAt } from "./assemblies.js";
 
 const scratch = scratchFolder();
 const LONG = [0, 2];
@@ -106,6 +106,53 @@ it("warns of contacts that touch across the periodic walls of a wedge", () => {
     ).warnings.join();
   expect(warningsFor(Math.PI / 2)).toMatch(/across the periodic wall/);
   expect(warningsFor(1.5)).not.toMatch(/touches/);
+});
+
+longTest(
+  "warns of a contact that ends on a fixed wall, but not of one that covers the wall or keeps off it",
+  () => {
+    const warningsFor = (solid, x = between("mirror", 0, 2)) =>
+      planned(
+        assembly({
+          solid: box(LONG, LONG, [0, 2]),
+          contacts: [
+            [100, box([0.5, 1.5], LONG, [2, 2])],
+            [0, solid],
+          ],
+          world: {
+            coordinates: "cartesian",
+            x,
+            y: between("mirror", ...LONG),
+            z: { range: [0, 2], walls: ["grounded", "mirror"] },
+          },
+        }),
+      ).warnings.join();
+    const touches = /^contact 2 touches a fixed wall at x, y, z = .*, -?0.000 mm/;
+    expect(warningsFor(box([0.5, 1.5], LONG, [0, 0]))).toMatch(touches);
+    expect(warningsFor(box([1, 1], LONG, [-1, 1]))).toMatch(touches);
+    expect(warningsFor(place(sphere(0, 0.5), { translation: [1, 1, 0.3] }))).toMatch(touches);
+    expect(warningsFor(box([0.5, 1.5], LONG, [0.01, 0.01]))).toBe("");
+    for (const cover of [box(LONG, LONG, [0, 0]), box([-1, 3], [-1, 3], [-1, 0.5])]) {
+      expect(warningsFor(cover)).toBe("");
+      expect(warningsFor(cover, between("grounded", 0, 2))).toMatch(/contact 2 touches a fixed wall/);
+    }
+  },
+);
+
+it("warns of a contact that reaches a fixed cylinder", () => {
+  const warningsFor = (radius) =>
+    planned(
+      assembly({
+        solid: tube(0, 10, 0, 5),
+        contacts: [
+          [100, tube(0, 2, 0, 0)],
+          [0, tube(0, radius, 5, 5)],
+        ],
+        world: { coordinates: "cylindrical", r: { range: [0, 12], walls: ["mirror", "grounded"] } },
+      }),
+    ).warnings.join();
+  for (const radius of [12, 15]) expect(warningsFor(radius)).toMatch(/contact 2 touches a fixed wall/);
+  expect(warningsFor(11.9)).toBe("");
 });
 
 longTest("holds 40 strips or 5 × 5 pixels, and warns of a coarser grid for more", () => {
