@@ -2,7 +2,7 @@ import { distance } from "fastest-levenshtein";
 
 /**
  * Letters. In a shorter word, two typing errors count as a misspelling only if they add no new letter.
- * Otherwise it is more likely a different word.
+ * Otherwise it is more likely a different word. From this length on, two errors are at most a quarter of the word.
  */
 const LONG_WORD = 8;
 

@@ -16,12 +16,16 @@ export interface ActiveSide extends Side {
 /** A part of a segment, as fractions of its length. */
 type Span = readonly [start: number, end: number];
 
-// In mm. A point within ON_LINE of a line lies on it. Segments further apart than NEAR_LINE skip the test for
-// collinearity. Sides shorter than SHORTEST_SIDE, and layers thinner than THINNEST_LAYER, are dropped.
+// Guards against rounding, in mm. A point within ON_LINE of a line lies on it. Sides shorter than SHORTEST_SIDE, and
+// layers thinner than THINNEST_LAYER, are dropped.
 const ON_LINE = 1e-8;
-const NEAR_LINE = 0.01;
 const SHORTEST_SIDE = 1e-7;
 const THINNEST_LAYER = 1e-5;
+/**
+ * mm. A segment with an end further from a side's line skips the test for collinearity. It could pass that test only
+ * if it were about NEAR_LINE/ON_LINE = 10⁶ times as long as the side.
+ */
+const NEAR_LINE = 0.01;
 
 export function checkThickness(deadLayer: number): void {
   if (deadLayer >= 0 && Number.isFinite(deadLayer)) return;

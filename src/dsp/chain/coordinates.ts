@@ -2,9 +2,9 @@
 // offset of that axis can differ from row to row.
 
 import { HpgeError } from "../../core/errors.js";
-import { type DType, isInteger, isWide } from "../engine/dtype.js";
+import { type DType, isInteger, needsFloat64 } from "../engine/dtype.js";
 import type { Program, Slot } from "../engine/program.js";
-import { castTo, mapSamples, withWidth } from "../engine/sample-instructions.js";
+import { castTo, mapSamples, withPrecision } from "../engine/sample-instructions.js";
 import { type Rounding, ufunc } from "../processors/elementwise.js";
 import { Quantity } from "./quantity.js";
 import { Grid, type TimeBase, Variable } from "./variable.js";
@@ -13,7 +13,7 @@ import { Grid, type TimeBase, Variable } from "./variable.js";
 export function slotOf(program: Program, variable: Variable): Slot {
   const { shape, dtype } = variable.layout;
   if (variable.constant)
-    return program.constant(variable.constant.values, shape.length === 0 || isWide(dtype));
+    return program.constant(variable.constant.values, shape.length === 0 || needsFloat64(dtype));
   if (!variable.source) throw new HpgeError(`${variable} is used before it is computed`);
   return variable.source();
 }
@@ -33,7 +33,7 @@ function converted(
   const offsets = [from, to].map(({ grid, offsets }) =>
     offsets === 0 ? program.constant([0], true) : offsetIn(program, grid, grid.period),
   );
-  const reads = [withWidth(program, source, true), ...offsets];
+  const reads = [withPrecision(program, source, true), ...offsets];
   const target = program.slot(source.length, true);
   program.add({
     reads,

@@ -42,7 +42,7 @@ export class Collector {
       return () => machine.workspace.store(lanes, trace.rows, machine.firstRow);
     };
     this.program.add({ reads: [slot], writes: [], bind });
-    return () => (dtype === (slot.wide ? "d" : "f") ? trace.rows : typed(trace.rows, dtype));
+    return () => (dtype === (slot.isFloat64 ? "d" : "f") ? trace.rows : typed(trace.rows, dtype));
   }
 
   /** Adds the one instruction that takes all scalars. Call it after the last `add`. */
@@ -66,7 +66,7 @@ export class Collector {
     this.#rows = rows;
     this.#table = new Float64Array(rows * this.#scalars.length);
     for (const trace of this.#traces) {
-      trace.rows = new (trace.slot.wide ? Float64Array : Float32Array)(rows * trace.slot.length);
+      trace.rows = new (trace.slot.isFloat64 ? Float64Array : Float32Array)(rows * trace.slot.length);
     }
   }
 }

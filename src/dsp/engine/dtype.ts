@@ -65,7 +65,7 @@ export function partsOf(dtype: DType): number {
 }
 
 /** Traces are held as float32 if that is exact, else as float64. */
-export function isWide(dtype: DType): boolean {
+export function needsFloat64(dtype: DType): boolean {
   return "iIlLdD".includes(dtype);
 }
 

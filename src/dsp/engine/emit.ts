@@ -1,13 +1,13 @@
 // Turns a planned call of a processor into instructions of a program.
 
 import type { Samples } from "../lanes/workspace.js";
-import { isInteger, isWide, partsOf } from "./dtype.js";
+import { isInteger, needsFloat64, partsOf } from "./dtype.js";
 import { isShared, laneInstruction } from "./lane-instruction.js";
 import { checkSetup, isOutput, type Operand, type Operation } from "./operation.js";
 import type { Definition, Processor, TapsProcessor } from "./processor.js";
 import type { Program, Slot } from "./program.js";
 import { rowInstruction } from "./row-instruction.js";
-import { mapSamples, slotFor, withWidth } from "./sample-instructions.js";
+import { mapSamples, slotFor, withPrecision } from "./sample-instructions.js";
 
 const identities = new WeakMap<object, number>();
 let identified = 0;
@@ -28,7 +28,7 @@ function keyOf({ definition, operands, dimensions }: Operation): string {
 
 function asSlot(program: Program, { slot, constant, type }: Operand): Slot {
   if (slot) return slot;
-  if (typeof constant === "object") return program.constant(constant.values, isWide(type));
+  if (typeof constant === "object") return program.constant(constant.values, needsFloat64(type));
   return program.constant([constant as number], true);
 }
 
@@ -59,14 +59,14 @@ function emitAnew(program: Program, operation: Operation<Definition>): Slot[] {
   const onLanes = "lanes" in definition;
   const operands = operation.operands.map((operand): Operand => {
     const { parameter, type } = operand;
-    const wide = parameter.dimensions.length === 0 || isWide(type);
+    const isFloat64 = parameter.dimensions.length === 0 || needsFloat64(type);
     if (isOutput(operand)) {
       const size = sizeOf(operand, dimensions);
       if (!onLanes || isInteger(type)) return { ...operand, slot: slotFor(program, size, type) };
-      return { ...operand, slot: program.slot(size, wide, definition.leavesGaps ? "anywhere" : "ends") };
+      return { ...operand, slot: program.slot(size, isFloat64, definition.leavesGaps ? "anywhere" : "ends") };
     }
     if (!onLanes || isShared(operand)) return operand;
-    return { ...operand, slot: withWidth(program, asSlot(program, operand), wide) };
+    return { ...operand, slot: withPrecision(program, asSlot(program, operand), isFloat64) };
   });
   const instruction = onLanes
     ? laneInstruction({ ...operation, definition, operands })
@@ -76,7 +76,7 @@ function emitAnew(program: Program, operation: Operation<Definition>): Slot[] {
         operands,
       });
   program.add(instruction);
-  return instruction.writes.map((slot) => (slot.length === 1 ? withWidth(program, slot, true) : slot));
+  return instruction.writes.map((slot) => (slot.length === 1 ? withPrecision(program, slot, true) : slot));
 }
 
 /** Adds an operation, whose outputs have no slots yet, unless an equal one is there. Returns those slots. */

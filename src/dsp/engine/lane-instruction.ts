@@ -42,7 +42,7 @@ function laneByLane(
     checkLane(operation, bound, lane);
     const args = operands.map((operand, index) => {
       const lanes = bound[index] as Lanes;
-      if (isOutput(operand)) return workspace.lanes(lanes.length, lanes.wide);
+      if (isOutput(operand)) return workspace.lanes(lanes.length, lanes.isFloat64);
       if (!operand.slot || !isShared(operand)) return bound[index];
       return operand.parameter.role === "taps" ? { values: lanes.row(lane) } : lanes.values[lane];
     });

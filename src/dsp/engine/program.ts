@@ -6,11 +6,11 @@ import { checkLimit, LIMITS } from "../../core/limits.js";
 import type { Block } from "../block.js";
 import { LANES, Lanes, sampleBytes, Workspace } from "../lanes/workspace.js";
 
-/** A buffer of four lanes, which gets its address when the program is compiled. A scalar is one wide sample. */
+/** A buffer of four lanes, which gets its address when the program is compiled. A scalar is one float64 sample. */
 export interface Slot {
   readonly id: number;
   readonly length: number;
-  readonly wide: boolean;
+  readonly isFloat64: boolean;
   /** Where NaNs can be: with "ends", a lane that has any has one in its first or last sample. */
   readonly nan: "none" | "ends" | "anywhere";
   /** For a slice: the slot that owns the memory, and the first sample. */
@@ -39,19 +39,19 @@ export class Program {
   #slots = 0;
   #reserved = 0;
 
-  slot(length: number, wide: boolean, nan: Slot["nan"] = "anywhere"): Slot {
-    return { id: this.#slots++, length, wide, nan };
+  slot(length: number, isFloat64: boolean, nan: Slot["nan"] = "anywhere"): Slot {
+    return { id: this.#slots++, length, isFloat64, nan };
   }
 
   slice(slot: Slot, start: number, length: number): Slot {
     return this.once(`slice ${slot.id} ${start} ${length}`, () => ({
-      ...this.slot(length, slot.wide, slot.nan),
+      ...this.slot(length, slot.isFloat64, slot.nan),
       within: { owner: ownerOf(slot), start: start + (slot.within?.start ?? 0) },
     }));
   }
 
-  constant(values: ArrayLike<number>, wide: boolean): Slot {
-    return { ...this.slot(values.length, wide), fixed: values };
+  constant(values: ArrayLike<number>, isFloat64: boolean): Slot {
+    return { ...this.slot(values.length, isFloat64), fixed: values };
   }
 
   add(instruction: Instruction): void {
@@ -97,7 +97,7 @@ function assignAddresses(instructions: readonly Instruction[], workspace: Worksp
   for (const instruction of instructions) {
     for (const slot of slotsOf(instruction)) {
       if (regions.has(slot)) continue;
-      const bytes = slot.length * sampleBytes(slot.wide);
+      const bytes = slot.length * sampleBytes(slot.isFloat64);
       const reusable = slot.fixed ? -1 : free.findLastIndex((r) => r.bytes >= bytes && r.bytes <= 2 * bytes);
       const [region] =
         reusable < 0 ? [{ address: workspace.kernel.allocate(bytes), bytes }] : free.splice(reusable, 1);
@@ -139,8 +139,9 @@ export class Machine {
 
   lanes(slot: Slot): Lanes {
     const address =
-      (this.#addresses.get(ownerOf(slot)) as number) + (slot.within?.start ?? 0) * sampleBytes(slot.wide);
-    return new Lanes(this.workspace, address, slot.length, slot.wide);
+      (this.#addresses.get(ownerOf(slot)) as number) +
+      (slot.within?.start ?? 0) * sampleBytes(slot.isFloat64);
+    return new Lanes(this.workspace, address, slot.length, slot.isFloat64);
   }
 
   /** A function that gives a bit for each lane in which one of the slots holds a NaN. */
@@ -161,8 +162,8 @@ export class Machine {
   }
 
   #cachedNanTest(slot: Slot): () => number {
-    const { address, length, wide } = this.lanes(slot);
-    const last = address + (length - 1) * sampleBytes(wide);
+    const { address, length, isFloat64 } = this.lanes(slot);
+    const last = address + (length - 1) * sampleBytes(isFloat64);
     const { nanLanes } = this.workspace.run;
     let round = -1;
     let mask = 0;
@@ -171,8 +172,8 @@ export class Machine {
         round = this.#round;
         mask =
           slot.nan === "ends"
-            ? nanLanes(wide, address, 1) | nanLanes(wide, last, 1)
-            : nanLanes(wide, address, length);
+            ? nanLanes(isFloat64, address, 1) | nanLanes(isFloat64, last, 1)
+            : nanLanes(isFloat64, address, length);
       }
       return mask;
     };

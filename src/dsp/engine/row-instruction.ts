@@ -1,5 +1,5 @@
 import { LANES, type Lanes, type Samples } from "../lanes/workspace.js";
-import { DTYPES, isInteger, isWide } from "./dtype.js";
+import { DTYPES, isInteger, needsFloat64 } from "./dtype.js";
 import {
   checkSetup,
   hasNaNConstant,
@@ -24,7 +24,7 @@ interface CopiedOperand {
 }
 
 function samples({ type }: Operand, length: number): Samples {
-  return isWide(type) ? new Float64Array(length) : new Float32Array(length);
+  return needsFloat64(type) ? new Float64Array(length) : new Float32Array(length);
 }
 
 function copiedOperand(operand: Operand, index: number, lanes: Lanes): CopiedOperand {

@@ -1,14 +1,14 @@
 import { arithmetic } from "../lanes/arithmetic.js";
 import { LANES } from "../lanes/workspace.js";
-import { DTYPES, type DType, isInteger, isWide } from "./dtype.js";
+import { DTYPES, type DType, isInteger, needsFloat64 } from "./dtype.js";
 import type { Elementwise } from "./processor.js";
 import type { Program, Slot } from "./program.js";
 
 // Instructions that treat each sample alone.
 
-/** A slot for `length` numbers of a type. Scalars are always wide. */
+/** A slot for `length` numbers of a type. Scalars are always float64. */
 export function slotFor(program: Program, length: number, type: DType, nan?: Slot["nan"]): Slot {
-  return program.slot(length, length === 1 || isWide(type), isInteger(type) ? "none" : nan);
+  return program.slot(length, length === 1 || needsFloat64(type), isInteger(type) ? "none" : nan);
 }
 
 /** Applies a function to the samples of up to three slots; one of length 1 stands for every sample. */
@@ -20,7 +20,7 @@ export function mapSamples(
 ): Slot {
   const target = slotFor(program, Math.max(...sources.map(({ length }) => length)), type);
   const usesKernel = operation !== undefined && !isInteger(type);
-  const reads = usesKernel ? sources.map((slot) => withWidth(program, slot, target.wide)) : sources;
+  const reads = usesKernel ? sources.map((slot) => withPrecision(program, slot, target.isFloat64)) : sources;
   const { cast } = DTYPES[type];
   program.add({
     reads,
@@ -48,17 +48,17 @@ export function mapSamples(
 }
 
 /** The same numbers as float64, or rounded to float32. */
-export function withWidth(program: Program, source: Slot, wide: boolean): Slot {
-  if (source.wide === wide) return source;
-  if (source.fixed) return program.constant(source.fixed, wide);
+export function withPrecision(program: Program, source: Slot, isFloat64: boolean): Slot {
+  if (source.isFloat64 === isFloat64) return source;
+  if (source.fixed) return program.constant(source.fixed, isFloat64);
   return program.once(`width ${source.id}`, () => {
-    const target = program.slot(source.length, wide, source.nan);
+    const target = program.slot(source.length, isFloat64, source.nan);
     program.add({
       reads: [source],
       writes: [target],
       bind(machine) {
         const [from, to] = [machine.lanes(source), machine.lanes(target)];
-        return () => machine.workspace.run.changeWidth(from.wide, from.address, to.address, from.length);
+        return () => machine.workspace.run.changeWidth(from.isFloat64, from.address, to.address, from.length);
       },
     });
     return target;
@@ -68,8 +68,8 @@ export function withWidth(program: Program, source: Slot, wide: boolean): Slot {
 /** Numbers of one type as another, as NumPy's `astype` makes them. */
 export function castTo(program: Program, source: Slot, from: DType, to: DType): Slot {
   if (from === to) return source;
-  const needsOnlyWidth = DTYPES[from].fitsIn.includes(to) || (!isInteger(to) && source.length > 1);
-  if (needsOnlyWidth) return withWidth(program, source, source.length === 1 || isWide(to));
+  const needsOnlyPrecision = DTYPES[from].fitsIn.includes(to) || (!isInteger(to) && source.length > 1);
+  if (needsOnlyPrecision) return withPrecision(program, source, source.length === 1 || needsFloat64(to));
   return mapSamples(program, { apply: (value) => value }, [source], to);
 }
 

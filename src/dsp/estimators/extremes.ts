@@ -16,7 +16,7 @@ export interface Extremes {
 export function measureExtremes(trace: Trace): InLanes<Extremes> {
   const { arena, lanes } = trace;
   const [lowest, highest, min, max] = arena.results(4, (results) =>
-    arena.run.extremes(lanes.wide, lanes.address, lanes.length, results),
+    arena.run.extremes(lanes.isFloat64, lanes.address, lanes.length, results),
   );
   return {
     min,

@@ -40,7 +40,7 @@ function findRuns(
     const levels = arena.argument(thresholds);
     const found = arena.take(1 + Math.min(most, Math.ceil(lanes.length / (least + 1))), true);
     arena.run.runsAbove(
-      lanes.wide,
+      lanes.isFloat64,
       lanes.address,
       lanes.length,
       levels,

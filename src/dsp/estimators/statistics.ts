@@ -41,7 +41,7 @@ export const MAD_TO_SIGMA = 1.4826;
 export function measureStats(trace: Trace): InLanes<SignalStats> {
   const { arena, lanes, samples: n } = trace;
   const [sums, squares, weighted] = arena.results(3, (results) =>
-    arena.run.moments(lanes.wide, lanes.address, n, results),
+    arena.run.moments(lanes.isFloat64, lanes.address, n, results),
   );
   const mean = sums.map((sum, lane) => trace.at(0, lane) + sum / n);
   const variance = sums.map((sum, lane) => Math.max(squares[lane] / n - (sum / n) ** 2, 0));
@@ -76,7 +76,7 @@ export function measureTail(trace: Trace): InLanes<TailStats> {
   const { min } = measureExtremes(trace);
   const { mean, sigma, slope } = arena.scoped(() => {
     const logarithms = arena.take(lanes.length, true);
-    arena.run.logarithm(lanes.wide, lanes.address, logarithms.address, lanes.length);
+    arena.run.logarithm(lanes.isFloat64, lanes.address, logarithms.address, lanes.length);
     return measureStats(trace.holding(logarithms));
   });
   const wherePositive = (values: PerLane): PerLane =>
@@ -109,7 +109,7 @@ export function measureSaturation(
   const { arena, lanes } = trace;
   const count = (from: number, to: number): PerLane[] =>
     arena.results(2, (results) =>
-      arena.run.runsWithin(lanes.wide, lanes.address, lanes.length, from, to, results),
+      arena.run.runsWithin(lanes.isFloat64, lanes.address, lanes.length, from, to, results),
     );
   const [lows, highs] = [count(low, low), count(high, highest)];
   return { low: lows[0], high: highs[0], longestLow: lows[1], longestHigh: highs[1] };
@@ -130,7 +130,7 @@ export function saturation({ low, high }: { low: number; high: number }): Estima
 export function measureMadSigma({ arena, lanes }: Trace, min: number, max: number): PerLane {
   const [deviations] = arena.results(1, (results) => {
     const spare = arena.take(lanes.length, true).address;
-    arena.run.medianDeviation(lanes.wide, lanes.address, lanes.length, min, max, spare, results);
+    arena.run.medianDeviation(lanes.isFloat64, lanes.address, lanes.length, min, max, spare, results);
   });
   return deviations.map((deviation) => MAD_TO_SIGMA * deviation);
 }

@@ -26,8 +26,8 @@ export class Arena {
   }
 
   /** Lanes that last until the enclosing `scoped` ends. */
-  take(length: number, wide: boolean): Lanes {
-    const bytes = length * sampleBytes(wide);
+  take(length: number, isFloat64: boolean): Lanes {
+    const bytes = length * sampleBytes(isFloat64);
     const slot = this.#used++;
     const room = (this.#buffers[slot]?.length ?? 0) * sampleBytes(true);
     if (bytes > room || room === 0) {
@@ -36,7 +36,7 @@ export class Arena {
         true,
       );
     }
-    return new Lanes(this.workspace, this.#buffers[slot].address, length, wide);
+    return new Lanes(this.workspace, this.#buffers[slot].address, length, isFloat64);
   }
 
   scoped<T>(action: () => T): T {
@@ -76,8 +76,8 @@ export class Arena {
   }
 
   /** Up to four waveforms; the last fills the lanes that remain. */
-  load(rows: Numbers, samples: number, wide: boolean): Lanes {
-    const lanes = this.take(samples, wide);
+  load(rows: Numbers, samples: number, isFloat64: boolean): Lanes {
+    const lanes = this.take(samples, isFloat64);
     this.workspace.load(rows, 0, lanes);
     return lanes;
   }

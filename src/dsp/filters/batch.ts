@@ -39,7 +39,7 @@ export class Batches {
   #withRows<T>(rows: Numbers, action: (trace: Trace) => T): T {
     const { samples, period, start } = this.sampling;
     const arena = this.#arena;
-    const wide = !(rows instanceof Float32Array);
-    return arena.scoped(() => action(new Trace(arena, arena.load(rows, samples, wide), period, start)));
+    const isFloat64 = !(rows instanceof Float32Array);
+    return arena.scoped(() => action(new Trace(arena, arena.load(rows, samples, isFloat64), period, start)));
   }
 }

@@ -15,7 +15,9 @@ type Method = "direct" | "fft";
 
 function convolverFor({ arena, lanes }: Trace, taps: Taps, method?: Method): Convolver {
   const byFft = method ? method === "fft" : !taps.form && taps.values.length > MOST_DIRECT_TAPS;
-  return byFft ? fftConvolver(arena.workspace, taps.values) : convolver(arena.workspace, taps, lanes.wide);
+  return byFft
+    ? fftConvolver(arena.workspace, taps.values)
+    : convolver(arena.workspace, taps, lanes.isFloat64);
 }
 
 /** The valid part of a convolution. An output has the time of its newest input, plus `offset` samples. */

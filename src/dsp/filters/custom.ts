@@ -34,7 +34,12 @@ export function defineFilter(definition: FilterDefinition): Filter {
     for (let lane = 0; lane < LANES; lane++) {
       bound.apply(trace.lanes.row(lane), rows.subarray(lane * output.samples, (lane + 1) * output.samples));
     }
-    return new Trace(arena, arena.load(rows, output.samples, trace.lanes.wide), output.period, output.start);
+    return new Trace(
+      arena,
+      arena.load(rows, output.samples, trace.lanes.isFloat64),
+      output.period,
+      output.start,
+    );
   };
   return new Filter(() => run, definition.inverse?.bind(definition));
 }

@@ -40,7 +40,7 @@ export class Filter {
 
   /** @internal */
   run(trace: Trace): Trace {
-    const periodAndWidth = trace.lanes.wide ? trace.period : -trace.period;
+    const periodAndWidth = trace.lanes.isFloat64 ? trace.period : -trace.period;
     return trace.arena.once(this, periodAndWidth, () => this.#design(trace))(trace);
   }
 

@@ -71,8 +71,8 @@ export function derivative(gain = 1): Filter {
 export function haar(stride = 2): Filter {
   checkWhole("stride", stride, 1, LIMITS.waveformSamples);
   return new Filter(() => ({ arena, lanes, period, start }) => {
-    const result = arena.take(Math.ceil(lanes.length / stride), lanes.wide);
-    arena.run.haar(lanes.wide, lanes.address, result.address, lanes.length, stride);
+    const result = arena.take(Math.ceil(lanes.length / stride), lanes.isFloat64);
+    arena.run.haar(lanes.isFloat64, lanes.address, result.address, lanes.length, stride);
     return new Trace(arena, result, period * stride, start);
   });
 }

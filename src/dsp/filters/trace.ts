@@ -30,7 +30,7 @@ export class Trace implements Sampling {
 
   /** A trace to be filled, on the same axis unless it is shorter or begins `delay` samples later. */
   blank(samples: number = this.samples, delay = 0): Trace {
-    return this.holding(this.arena.take(samples, this.lanes.wide), delay);
+    return this.holding(this.arena.take(samples, this.lanes.isFloat64), delay);
   }
 
   /** Other samples of the same period, which begin `delay` samples later. */
@@ -75,10 +75,10 @@ export class Trace implements Sampling {
 
   /** gain · x + offset. */
   affine(gain: number, offsets: PerLane): Trace {
-    const { wide, address, length } = this.lanes;
+    const { isFloat64, address, length } = this.lanes;
     const result = this.blank();
     const { arena } = this;
-    arena.run.affine(wide, address, result.lanes.address, length, gain, arena.argument(offsets));
+    arena.run.affine(isFloat64, address, result.lanes.address, length, gain, arena.argument(offsets));
     return result;
   }
 

@@ -5,9 +5,9 @@ export const OPERATIONS = { add: 0, subtract: 1, multiply: 2, divide: 3, negativ
 
 /** Combines lanes of the target's width sample by sample; an operand of length 1 stands for every sample. */
 export function arithmetic(operation: number, a: Lanes, b: Lanes, target: Lanes): void {
-  const { workspace, wide, address, length } = target;
+  const { workspace, isFloat64, address, length } = target;
   workspace.run.arithmetic(
-    wide,
+    isFloat64,
     operation,
     a.address,
     a.length > 1,

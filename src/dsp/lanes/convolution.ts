@@ -11,16 +11,16 @@ const TAPS_PER_RAMPS = 8;
 export type Convolver = (source: Lanes, target: Lanes, first: number) => void;
 
 /** Prepares taps for traces of one width. The valid part of a convolution starts at `first` = taps - 1. */
-export function convolver(workspace: Workspace, { values, form }: Taps, wide: boolean): Convolver {
+export function convolver(workspace: Workspace, { values, form }: Taps, isFloat64: boolean): Convolver {
   const ramps = form && values.length > TAPS_PER_RAMPS ? rampConvolver(workspace, form) : undefined;
   if (ramps) return ramps;
   if (form && values.length > TAPS_PER_RECURSION * form.pieces.length) {
     return (source, target, first) => convolvePiecewise(form, values.length, source, target, first);
   }
-  const taps = workspace.kernel.copyIn(wide ? values : Float32Array.from(values));
+  const taps = workspace.kernel.copyIn(isFloat64 ? values : Float32Array.from(values));
   return ({ address, length }, target, first) =>
     workspace.run.convolveDirect(
-      wide,
+      isFloat64,
       address,
       length,
       taps,
@@ -45,9 +45,9 @@ function rampConvolver(workspace: Workspace, { pieces, decay }: Piecewise): Conv
   const slope = pieces[0].polynomial?.[1] ?? 0;
   const jumps = [start, second - start - slope * rampEnd, third - second, -third];
   const weights = workspace.kernel.copyIn(Float64Array.of(slope, ...jumps));
-  return ({ wide, address, length }, target, first) =>
+  return ({ isFloat64, address, length }, target, first) =>
     workspace.run.convolveRamps(
-      wide,
+      isFloat64,
       address,
       length,
       target.address,
@@ -67,7 +67,7 @@ function convolvePiecewise(
   target: Lanes,
   first: number,
 ): void {
-  const { workspace, wide, address, length } = source;
+  const { workspace, isFloat64, address, length } = source;
   const { run } = workspace;
   const count = target.length + 1;
   const sums = workspace.scratch(count, true);
@@ -75,12 +75,12 @@ function convolvePiecewise(
   for (const { start, span, polynomial, exponential } of pieces) {
     const from = first - 1 - start;
     if (polynomial)
-      run.addPolynomialTaps(wide, address, length, sums.address, from, count, span, ...polynomial);
+      run.addPolynomialTaps(isFloat64, address, length, sums.address, from, count, span, ...polynomial);
     if (!exponential) continue;
     const { ratio, falling, rising } = exponential;
     const across = ratio ** span;
     run.addExponentialTaps(
-      wide,
+      isFloat64,
       address,
       length,
       sums.address,
@@ -93,7 +93,7 @@ function convolvePiecewise(
       false,
     );
     run.addExponentialTaps(
-      wide,
+      isFloat64,
       address,
       length,
       sums.address,
@@ -107,7 +107,7 @@ function convolvePiecewise(
     );
   }
   run.finishSums(
-    wide,
+    isFloat64,
     sums.address,
     target.address,
     target.length,

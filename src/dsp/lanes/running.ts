@@ -13,16 +13,16 @@ export interface Recursion {
 
 /** A recursive filter whose state is float64 at either width. */
 export function recursive(source: Lanes, target: Lanes, { b, a, passed = 0 }: Recursion): void {
-  const { workspace, wide, address, length } = source;
+  const { workspace, isFloat64, address, length } = source;
   const [b0, b1 = 0, b2 = 0] = b;
   const [a1 = 0, a2 = 0, a3 = 0] = a;
-  workspace.run.recursive(wide, address, target.address, length, b0, b1, b2, a1, a2, a3, passed);
+  workspace.run.recursive(isFloat64, address, target.address, length, b0, b1, b2, a1, a2, a3, passed);
 }
 
 /** Mean of the newest `rise` samples minus that of the `fall` before the gap. Valid from rise + flat + fall − 1. */
 export function trapezoid(source: Lanes, target: Lanes, rise: number, flat: number, fall: number): void {
   source.workspace.run.trapezoid(
-    source.wide,
+    source.isFloat64,
     source.address,
     target.address,
     source.length,
@@ -35,7 +35,7 @@ export function trapezoid(source: Lanes, target: Lanes, rise: number, flat: numb
 /** Trailing mean of `width` >= 1 samples, the history filled with the first; or the same from the end. */
 export function movingMean(source: Lanes, target: Lanes, width: number, backward: boolean): void {
   source.workspace.run.movingMean(
-    source.wide,
+    source.isFloat64,
     source.address,
     target.address,
     source.length,

@@ -19,13 +19,13 @@ export class Lanes {
     readonly address: number,
     readonly length: number,
     /** float64 instead of float32. */
-    readonly wide: boolean,
+    readonly isFloat64: boolean,
   ) {}
 
   /** Do not keep this: it becomes invalid when the workspace grows. */
   get values(): Samples {
     if (this.#values.length === 0) {
-      const type = this.wide ? Float64Array : Float32Array;
+      const type = this.isFloat64 ? Float64Array : Float32Array;
       this.#values = this.workspace.kernel.view<Samples>(type, this.address, LANES * this.length);
     }
     return this.#values;
@@ -33,7 +33,12 @@ export class Lanes {
 
   /** The samples from `start` up to `end`, in the same memory. */
   slice(start: number, end: number): Lanes {
-    return new Lanes(this.workspace, this.address + start * sampleBytes(this.wide), end - start, this.wide);
+    return new Lanes(
+      this.workspace,
+      this.address + start * sampleBytes(this.isFloat64),
+      end - start,
+      this.isFloat64,
+    );
   }
 
   /** A copy of the samples of one lane. */
@@ -46,13 +51,13 @@ export class Lanes {
 
   /** Sets every sample of the lanes whose bits are in `mask`. */
   fillLanes(mask: number, value: number): void {
-    this.workspace.run.fillLanes(this.wide, this.address, this.length, mask, value);
+    this.workspace.run.fillLanes(this.isFloat64, this.address, this.length, mask, value);
   }
 }
 
 /** The bytes of one sample of all lanes. */
-export function sampleBytes(wide: boolean): number {
-  return LANES * (wide ? 8 : 4);
+export function sampleBytes(isFloat64: boolean): number {
+  return LANES * (isFloat64 ? 8 : 4);
 }
 
 /** An instance of the DSP kernels with its memory. Allocate once, then run any number of rows through. */
@@ -70,17 +75,17 @@ export class Workspace {
     return this.#doubles;
   }
 
-  lanes(length: number, wide: boolean): Lanes {
-    return new Lanes(this, this.kernel.allocate(length * sampleBytes(wide)), length, wide);
+  lanes(length: number, isFloat64: boolean): Lanes {
+    return new Lanes(this, this.kernel.allocate(length * sampleBytes(isFloat64)), length, isFloat64);
   }
 
   /** Memory that the next call of `scratch`, `load`, `store` or a convolution overwrites. */
-  scratch(length: number, wide: boolean): Lanes {
-    const needed = wide ? length : Math.ceil(length / 2);
+  scratch(length: number, isFloat64: boolean): Lanes {
+    const needed = isFloat64 ? length : Math.ceil(length / 2);
     if (needed > this.#scratch.length) {
       this.#scratch = this.lanes(Math.max(needed, 2 * this.#scratch.length), true);
     }
-    return new Lanes(this, this.#scratch.address, length, wide);
+    return new Lanes(this, this.#scratch.address, length, isFloat64);
   }
 
   /** Runs `action`, then frees what it allocated. */
@@ -95,10 +100,10 @@ export class Workspace {
 
   /** Fills the lanes with rows from `firstRow` on; lanes beyond the last row repeat it. */
   load(rows: Numbers, firstRow: number, target: Lanes): void {
-    const { length, wide } = target;
-    const buffer = this.scratch(length, wide);
+    const { length, isFloat64 } = target;
+    const buffer = this.scratch(length, isFloat64);
     const signed = rows instanceof Int16Array;
-    const shorts = !wide && (signed || rows instanceof Uint16Array);
+    const shorts = !isFloat64 && (signed || rows instanceof Uint16Array);
     const view = shorts
       ? this.kernel.view<Int16Array | Uint16Array>(
           signed ? Int16Array : Uint16Array,
@@ -114,14 +119,14 @@ export class Workspace {
       view.copyWithin(filled, filled - length, filled);
     }
     if (shorts) this.run.interleaveShorts(signed, buffer.address, target.address, length);
-    else this.run.interleave(wide, buffer.address, target.address, length);
+    else this.run.interleave(isFloat64, buffer.address, target.address, length);
   }
 
   /** Writes the lanes to rows from `firstRow` on, as far as `rows` reaches. */
   store(source: Lanes, rows: Exclude<Numbers, BigInt64Array | BigUint64Array>, firstRow: number): void {
-    const { length, wide } = source;
-    const buffer = this.scratch(length, wide);
-    this.run.separate(wide, source.address, buffer.address, length);
+    const { length, isFloat64 } = source;
+    const buffer = this.scratch(length, isFloat64);
+    this.run.separate(isFloat64, source.address, buffer.address, length);
     rows.set(buffer.values.subarray(0, rows.length - firstRow * length), firstRow * length);
   }
 }

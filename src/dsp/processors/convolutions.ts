@@ -10,10 +10,10 @@ import { checkAxis } from "./reductions.js";
 // Chains mostly run in float32. There, on 8192 samples, both methods take the same time for 128 taps.
 const TAPS_PER_TRANSFORM = 120;
 
-function quickestConvolver({ workspace, wide }: Lanes, taps: Taps, outputs: number): Convolver {
+function quickestConvolver({ workspace, isFloat64 }: Lanes, taps: Taps, outputs: number): Convolver {
   const count = taps.values.length;
   const isLong = !taps.form && count * outputs > TAPS_PER_TRANSFORM * (count + outputs);
-  return isLong ? fftConvolver(workspace, taps.values) : convolver(workspace, taps, wide);
+  return isLong ? fftConvolver(workspace, taps.values) : convolver(workspace, taps, isFloat64);
 }
 
 function checkLengths({ n, m, p }: Setup, needed: number): void {
@@ -49,9 +49,9 @@ const CONTINUATIONS: Readonly<Record<string, (i: number, last: number) => number
 
 /** A convolution that keeps the length, on a trace that is continued at both ends. */
 function continuedConvolution(wIn: Lanes, taps: Taps, mode: string, wOut: Lanes): () => void {
-  const { workspace, length, wide } = wIn;
+  const { workspace, length, isFloat64 } = wIn;
   const margin = taps.values.length >> 1;
-  const padded = workspace.lanes(length + 2 * margin, wide);
+  const padded = workspace.lanes(length + 2 * margin, isFloat64);
   const convolve = quickestConvolver(wIn, taps, length);
   const [sourceOf, last] = [CONTINUATIONS[mode], length - 1];
   return () => {

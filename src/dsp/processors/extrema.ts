@@ -9,11 +9,11 @@ export function findExtremes(
   source: Lanes,
   targets: Partial<Record<(typeof RESULTS)[number], Lanes>>,
 ): () => void {
-  const { workspace, wide, address, length } = source;
+  const { workspace, isFloat64, address, length } = source;
   const results = workspace.lanes(RESULTS.length, true);
   const wanted = RESULTS.flatMap((name, index) => (targets[name] ? [{ index, target: targets[name] }] : []));
   return () => {
-    workspace.run.extremes(wide, address, length, results.address);
+    workspace.run.extremes(isFloat64, address, length, results.address);
     const { values } = results;
     for (const { index, target } of wanted) {
       const to = target.values;
@@ -41,7 +41,7 @@ const minMaxNorm: LaneProcessor = {
   name: "min_max_norm",
   signature: "w_in[n], each a_min, each a_max, out w_out[n]",
   lanes(wIn: Lanes, least: Lanes, most: Lanes, wOut: Lanes): () => void {
-    const scale = wIn.workspace.lanes(1, wIn.wide);
+    const scale = wIn.workspace.lanes(1, wIn.isFloat64);
     return () => {
       for (let lane = 0; lane < LANES; lane++) {
         const [a, b] = [Math.abs(least.values[lane]), Math.abs(most.values[lane])];
@@ -59,10 +59,10 @@ const minMaxNorm: LaneProcessor = {
 const timeOverThreshold: LaneProcessor = {
   name: "time_over_threshold",
   signature: "w_in[n], a_threshold, out n_samples",
-  lanes({ workspace, wide, address, length }: Lanes, threshold: number, count: Lanes): () => void {
+  lanes({ workspace, isFloat64, address, length }: Lanes, threshold: number, count: Lanes): () => void {
     const notAbove = workspace.lanes(2, true);
     return () => {
-      workspace.run.runsWithin(wide, address, length, -Infinity, threshold, notAbove.address);
+      workspace.run.runsWithin(isFloat64, address, length, -Infinity, threshold, notAbove.address);
       for (let lane = 0; lane < LANES; lane++) count.values[lane] = length - notAbove.values[lane];
     };
   },
@@ -77,11 +77,11 @@ const saturation: LaneProcessor = {
   signature: "w_in[n], bit_depth_in, out n_lo_out, out n_hi_out",
   check: ({ bit_depth_in: bits }) =>
     demand(Number.isInteger(bits) && bits > 0, "bit_depth_in", "it must be a whole number above 0"),
-  lanes({ workspace, wide, address, length }: Lanes, bits: number, ...counts: Lanes[]): () => void {
+  lanes({ workspace, isFloat64, address, length }: Lanes, bits: number, ...counts: Lanes[]): () => void {
     const found = workspace.lanes(2, true);
     return () => {
       for (const [index, level] of [0, 2 ** bits - bits].entries()) {
-        workspace.run.runsWithin(wide, address, length, level, level, found.address);
+        workspace.run.runsWithin(isFloat64, address, length, level, level, found.address);
         counts[index].values.set(found.values.subarray(0, LANES));
       }
     };

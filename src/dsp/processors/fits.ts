@@ -12,7 +12,7 @@ const linearSlopeFit: LaneProcessor = {
   signature: "w_in[n], out mean, out stdev, out slope, out intercept",
   check: ({ n }) => demand(n >= 2, "w_in", "a line needs 2 samples"),
   lanes: (
-    { workspace, wide, address, length }: Lanes,
+    { workspace, isFloat64, address, length }: Lanes,
     mean: Lanes,
     stdev: Lanes,
     slope: Lanes,
@@ -20,7 +20,7 @@ const linearSlopeFit: LaneProcessor = {
   ) =>
     workspace.run.fitLine.bind(
       null,
-      wide,
+      isFloat64,
       address,
       length,
       mean.address,
@@ -49,14 +49,14 @@ const polyFit: Factory = {
         `the degree must be below ${n}, and at most ${MOST_DEGREE}`,
       );
     },
-    lanes({ workspace, wide, address, length }: Lanes, parameters: Lanes): () => void {
+    lanes({ workspace, isFloat64, address, length }: Lanes, parameters: Lanes): () => void {
       const rows = polynomialFit(wholeNumbers(0, length - 1), parameters.length - 1).map((weights) =>
         workspace.kernel.copyIn(weights),
       );
       const places = rows.map((_, j) => parameters.slice(j, j + 1).address);
       return () => {
         for (let j = 0; j < rows.length; j++)
-          workspace.run.weightedSum(wide, address, length, rows[j], places[j]);
+          workspace.run.weightedSum(isFloat64, address, length, rows[j], places[j]);
       };
     },
   }),
@@ -64,12 +64,12 @@ const polyFit: Factory = {
 
 /** Prepares the comparison with a polynomial whose coefficients, lowest power first, lie in `parts`. */
 function comparing(wIn: Lanes, parts: Lanes[], exponentiate: boolean, mean: Lanes, rms: Lanes): () => void {
-  const { workspace, wide, address, length } = wIn;
+  const { workspace, isFloat64, address, length } = wIn;
   const powers = workspace.lanes(parts.length * parts[0].length, true);
   return () => {
     for (let i = 0; i < parts.length; i++) powers.values.set(parts[i].values, LANES * i);
     workspace.run.residuals(
-      wide,
+      isFloat64,
       address,
       length,
       powers.address,
@@ -113,13 +113,13 @@ const logCheck: LaneProcessor = {
   name: "log_check",
   signature: "w_in[n], out w_log[n]",
   lanes(wIn: Lanes, wLog: Lanes): () => void {
-    const { workspace, wide, address, length } = wIn;
+    const { workspace, isFloat64, address, length } = wIn;
     const [least, most] = [workspace.lanes(1, true), workspace.lanes(1, true)];
     const search = findExtremes(wIn, { least, most });
     return () => {
-      const logarithms = wide ? wLog : workspace.scratch(length, true);
-      workspace.run.logarithm(wide, address, logarithms.address, length);
-      if (!wide) workspace.run.changeWidth(true, logarithms.address, wLog.address, length);
+      const logarithms = isFloat64 ? wLog : workspace.scratch(length, true);
+      workspace.run.logarithm(isFloat64, address, logarithms.address, length);
+      if (!isFloat64) workspace.run.changeWidth(true, logarithms.address, wLog.address, length);
       search();
       for (let lane = 0; lane < LANES; lane++) {
         if (least.values[lane] <= 0 || most.values[lane] === Infinity) wLog.fillLanes(1 << lane, Number.NaN);

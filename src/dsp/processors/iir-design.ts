@@ -83,17 +83,17 @@ function digital({ poles, zeros, gain }: Prototype, band: string, shares: readon
 function cascade(name: string, sections: readonly Recursion[]): LaneProcessor {
   const steadyGain = responseAt(new Complex(1), sections).re;
   const lanes = (wIn: Lanes, wOut: Lanes): (() => void) => {
-    const { workspace, wide, length } = wIn;
+    const { workspace, isFloat64, length } = wIn;
     const level = workspace.lanes(1, true);
     return () => {
-      const work = wide ? wOut : workspace.scratch(length, true);
-      if (!wide) workspace.run.changeWidth(false, wIn.address, work.address, length);
+      const work = isFloat64 ? wOut : workspace.scratch(length, true);
+      if (!isFloat64) workspace.run.changeWidth(false, wIn.address, work.address, length);
       level.values.set(wIn.values.subarray(0, LANES));
-      arithmetic(OPERATIONS.subtract, wide ? wIn : work, level, work);
+      arithmetic(OPERATIONS.subtract, isFloat64 ? wIn : work, level, work);
       for (const section of sections) recursive(work, work, section);
       for (let lane = 0; lane < LANES; lane++) level.values[lane] *= steadyGain;
       arithmetic(OPERATIONS.add, work, level, work);
-      if (!wide) workspace.run.changeWidth(true, work.address, wOut.address, length);
+      if (!isFloat64) workspace.run.changeWidth(true, work.address, wOut.address, length);
     };
   };
   return { name, signature: "w_in[n], out w_out[n]", lanes };

@@ -74,7 +74,7 @@ const multiTFilter: LaneProcessor = {
   leavesGaps: true,
   refusal: { argument: "vt_max_in", problem: "each time must be the index of a sample of the waveform" },
   lanes(wIn: Lanes, levels: Lanes, maxima: Lanes, minima: Lanes, tOut: Lanes): () => number {
-    const { workspace, wide, address, length } = wIn;
+    const { workspace, isFloat64, address, length } = wIn;
     const [peaks, onsets] = [workspace.lanes(maxima.length, true), workspace.lanes(maxima.length, true)];
     const unique = new Float64Array(maxima.length);
     return () => {
@@ -83,7 +83,15 @@ const multiTFilter: LaneProcessor = {
       let refused = 0;
       for (let i = 0; i < peaks.length; i++) {
         const [from, to] = [peaks, onsets].map((lanes) => lanes.slice(i, i + 1).address);
-        const notIndices = workspace.run.crossing(wide, address, length, levels.address, from, false, to);
+        const notIndices = workspace.run.crossing(
+          isFloat64,
+          address,
+          length,
+          levels.address,
+          from,
+          false,
+          to,
+        );
         // NaN marks an unused place in the list.
         refused |= notIndices & ~workspace.run.nanLanes(true, from, 1);
       }

@@ -53,7 +53,7 @@ function cubicPickoff(wIn: Lanes, times: Lanes, isSpline: boolean, aOut: Lanes):
     if (time >= 0 && time <= length - 1) {
       value = i === time ? w.at(i) : isSpline ? naturalSpline(w)(i, time - i) : hermite(w, i, time - i);
     }
-    aOut.values[lane] = wIn.wide ? value : Math.fround(value);
+    aOut.values[lane] = wIn.isFloat64 ? value : Math.fround(value);
   }
 }
 
@@ -71,10 +71,10 @@ const fixedTimePickoff: LaneProcessor = {
   },
   lanes(wIn: Lanes, times: Lanes, mode: string, aOut: Lanes): () => void {
     if (mode === "h" || mode === "s") return () => cubicPickoff(wIn, times, mode === "s", aOut);
-    const { workspace, wide, address, length } = wIn;
+    const { workspace, isFloat64, address, length } = wIn;
     return workspace.run.pickOff.bind(
       null,
-      wide,
+      isFloat64,
       address,
       length,
       times.address,
@@ -93,12 +93,13 @@ const trapPickoff: LaneProcessor = {
   signature: "w_in[n], rise: i, flat: i, each t_pickoff, out a_out",
   check: checkTrapezoid,
   lanes: (
-    { workspace, wide, address, length }: Lanes,
+    { workspace, isFloat64, address, length }: Lanes,
     rise: number,
     flat: number,
     times: Lanes,
     aOut: Lanes,
-  ) => workspace.run.trapezoidAt.bind(null, wide, address, length, rise, flat, times.address, aOut.address),
+  ) =>
+    workspace.run.trapezoidAt.bind(null, isFloat64, address, length, rise, flat, times.address, aOut.address),
 };
 
 /**

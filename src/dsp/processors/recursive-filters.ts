@@ -18,7 +18,7 @@ const blSubtract: LaneProcessor = {
   name: "bl_subtract",
   signature: "w_in[n], each a_baseline, out w_out[n]",
   lanes(wIn: Lanes, baseline: Lanes, wOut: Lanes): () => void {
-    const level = wIn.workspace.lanes(1, wIn.wide);
+    const level = wIn.workspace.lanes(1, wIn.isFloat64);
     return () => {
       level.values.set(baseline.values);
       arithmetic(OPERATIONS.subtract, wIn, level, wOut);

@@ -9,11 +9,20 @@ function copyingWindows(
   startFor: (time: number) => number,
   repeatFirst: boolean,
 ): () => void {
-  const { workspace, wide, address, length } = wIn;
+  const { workspace, isFloat64, address, length } = wIn;
   return () => {
     for (let lane = 0; lane < LANES; lane++) {
       const start = Math.min(Math.max(startFor(times.values[lane]), -wOut.length), length);
-      workspace.run.copyWindow(wide, lane, address, length, start, wOut.address, wOut.length, repeatFirst);
+      workspace.run.copyWindow(
+        isFloat64,
+        lane,
+        address,
+        length,
+        start,
+        wOut.address,
+        wOut.length,
+        repeatFirst,
+      );
     }
   };
 }
@@ -66,9 +75,9 @@ const upsampler: LaneProcessor = {
   check: ({ upsample }) =>
     demand(upsample > 0 && upsample <= 2 ** 20, "upsample", "it must be positive, and at most 2^20"),
   lanes:
-    ({ workspace, wide, address, length }: Lanes, factor: number, wOut: Lanes) =>
+    ({ workspace, isFloat64, address, length }: Lanes, factor: number, wOut: Lanes) =>
     () =>
-      workspace.run.repeatSamples(wide, address, length, wOut.address, wOut.length, snapToWhole(factor)),
+      workspace.run.repeatSamples(isFloat64, address, length, wOut.address, wOut.length, snapToWhole(factor)),
 };
 
 function haarDetail({ values }: Lanes, target: Lanes): void {
@@ -92,15 +101,15 @@ const wavelet: LaneProcessor = {
     demand(m === needed, "w_out", `it has ${m} samples, where ${needed} are needed`);
   },
   lanes(wIn: Lanes, levels: number, _: string, kind: string, wOut: Lanes): () => void {
-    const { workspace, wide } = wIn;
+    const { workspace, isFloat64 } = wIn;
     const approximations = Array.from({ length: levels }, (_, level) =>
-      level === 0 ? wIn : workspace.lanes(Math.ceil(wIn.length / 2 ** level), wide),
+      level === 0 ? wIn : workspace.lanes(Math.ceil(wIn.length / 2 ** level), isFloat64),
     );
     return () => {
       for (const [level, source] of approximations.entries()) {
         const target = approximations[level + 1] ?? wOut;
         if (target === wOut && kind === "d") haarDetail(source, target);
-        else workspace.run.haar(wide, source.address, target.address, source.length, 2);
+        else workspace.run.haar(isFloat64, source.address, target.address, source.length, 2);
       }
     };
   },

@@ -21,7 +21,7 @@ const timePointThresh: LaneProcessor = {
     checkStart(snapToWhole(setup.t_start), setup.n, "t_start");
   },
   lanes: (
-    { workspace, wide, address, length }: Lanes,
+    { workspace, isFloat64, address, length }: Lanes,
     levels: Lanes,
     starts: Lanes,
     walk: number,
@@ -29,7 +29,7 @@ const timePointThresh: LaneProcessor = {
   ) =>
     workspace.run.crossing.bind(
       null,
-      wide,
+      isFloat64,
       address,
       length,
       levels.address,
@@ -48,9 +48,9 @@ const interpolatedTimePointThresh: LaneProcessor = {
   name: "interpolated_time_point_thresh",
   signature: "w_in[n], each a_threshold, each t_start, walk_forward: l, mode_in: 'ibcafrnl', out t_out",
   lanes(wIn: Lanes, levels: Lanes, starts: Lanes, walk: number, mode: string, tOut: Lanes): () => void {
-    const { workspace, wide, address, length } = wIn;
+    const { workspace, isFloat64, address, length } = wIn;
     const search = [levels.address, starts.address, walk > 0, mode.charCodeAt(0), tOut.address] as const;
-    return workspace.run.interpolatedCrossing.bind(null, wide, address, length, ...search);
+    return workspace.run.interpolatedCrossing.bind(null, isFloat64, address, length, ...search);
   },
 };
 
@@ -65,13 +65,13 @@ const biLevelZeroCrossings: LaneProcessor = {
     "w_in[n], each a_pos_threshold_in, each a_neg_threshold_in, each gate_time_in, each t_start_in, " +
     "out n_crossings_out: I, out polarity_out[m], out t_trig_times_out[m]",
   check: (setup) => checkStart(setup.t_start_in, setup.n, "t_start_in"),
-  lanes({ workspace, wide, address, length }: Lanes, ...others: Lanes[]): () => number {
+  lanes({ workspace, isFloat64, address, length }: Lanes, ...others: Lanes[]): () => number {
     const [highs, lows, gates, starts, counts] = others.map((lanes) => lanes.address);
     const [polarities, times] = others.slice(-2);
     const lists = [polarities.address, times.address, times.length] as const;
     const search = workspace.run.gatedZeros.bind(
       null,
-      wide,
+      isFloat64,
       address,
       length,
       highs,
@@ -112,7 +112,7 @@ const centroid: LaneProcessor = {
         while (crosses && values[LANES * from + lane] <= 0) from += step;
         while (crosses && values[LANES * to + lane] >= 0) to -= step;
         const centre = crosses ? roundEven((from + to) / 2) + shift : Number.NaN;
-        result.values[lane] = wIn.wide ? centre : Math.fround(centre);
+        result.values[lane] = wIn.isFloat64 ? centre : Math.fround(centre);
       }
     };
   },

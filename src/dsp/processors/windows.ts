@@ -21,9 +21,9 @@ const trapFilter: LaneProcessor = {
   signature: "w_in[n], rise: i, flat: i, out w_out[n]",
   check: checkTrapezoid,
   lanes:
-    ({ workspace, wide, address, length }: Lanes, rise: number, flat: number, wOut: Lanes) =>
+    ({ workspace, isFloat64, address, length }: Lanes, rise: number, flat: number, wOut: Lanes) =>
     () =>
-      workspace.run.trapezoidSum(wide, address, wOut.address, length, rise, flat),
+      workspace.run.trapezoidSum(isFloat64, address, wOut.address, length, rise, flat),
 };
 
 /**
@@ -92,7 +92,7 @@ const movingWindowMulti: LaneProcessor = {
     demand([0, 1, 2].includes(mw_type), "mw_type", "it must be 0, 1 or 2");
   },
   lanes: (wIn: Lanes, length: number, passes: number, type: number, wOut: Lanes) => () => {
-    const spare = wIn.workspace.scratch(wIn.length, wIn.wide);
+    const spare = wIn.workspace.scratch(wIn.length, wIn.isFloat64);
     let source = wIn;
     for (let pass = 0; pass < passes; pass++) {
       const target = (passes - pass) % 2 === 1 ? wOut : spare;
@@ -116,7 +116,7 @@ const avgCurrent: LaneProcessor = {
   },
   lanes(wIn: Lanes, length: number, wOut: Lanes): () => void {
     const later = wIn.slice(wIn.length - wOut.length, wIn.length);
-    const divisor = wIn.workspace.lanes(1, wIn.wide);
+    const divisor = wIn.workspace.lanes(1, wIn.isFloat64);
     divisor.values.fill(length);
     return () => {
       arithmetic(OPERATIONS.subtract, later, wIn, wOut);

@@ -50,7 +50,7 @@ export class WaveformLoader {
   /** The period of the windowed waveforms, or of the whole ones if there are none. */
   readonly edgePeriod: number;
   readonly #waveforms: string[];
-  readonly #alwaysWide: boolean;
+  readonly #alwaysFloat64: boolean;
   readonly #arena = new Arena();
 
   constructor(sample: Block, reads: Routine<unknown>["reads"], chosen?: string) {
@@ -67,7 +67,7 @@ export class WaveformLoader {
     checkPositive(PRESUM_RATE, this.presumRate);
     this.#waveforms = windowed && reads === "whole and windowed" ? [name, WINDOWED] : [name];
     // A SiPM's thresholds are medians within bounds, which one rounded sample can move.
-    this.#alwaysWide = reads === "sipm";
+    this.#alwaysFloat64 = reads === "sipm";
     this.inputs = [...this.#waveforms];
     if (stated !== undefined) this.inputs.push(PRESUM_RATE);
     if (GIVEN_BASELINE in sample.columns) this.inputs.push(GIVEN_BASELINE);
@@ -128,8 +128,13 @@ export class WaveformLoader {
     const { samples, period, start } = samplingAt(column, row);
     const { values } = column;
     // float32 holds a 16-bit sample exactly, and is twice as fast.
-    const wide = this.#alwaysWide || (values.BYTES_PER_ELEMENT > 2 && !(values instanceof Float32Array));
-    const lanes = this.#arena.load(values.subarray(row * samples, (row + rows) * samples), samples, wide);
+    const isFloat64 =
+      this.#alwaysFloat64 || (values.BYTES_PER_ELEMENT > 2 && !(values instanceof Float32Array));
+    const lanes = this.#arena.load(
+      values.subarray(row * samples, (row + rows) * samples),
+      samples,
+      isFloat64,
+    );
     return new Trace(this.#arena, lanes, period, start);
   }
 }

@@ -12,7 +12,7 @@ export interface ShowOptions {
 }
 
 const ROWS_IN_A_TABLE = 10;
-/** Text takes many times the memory of the numbers, so blocks are smaller than usual. */
+/** A 2-byte sample takes roughly 32 times its size as a JavaScript number, its string and its place in a line. */
 const BLOCK_DIVISOR = 32;
 
 /** An object's contents as text, in pieces that are whole lines. */

@@ -20,7 +20,7 @@ function directOf<T>(
   first: i32,
   count: i32,
 ): void {
-  const step = Lane.step<T>();
+  const stride = Lane.stride<T>();
   const tapsEnd = taps + <usize>tapCount * sizeof<T>();
   for (let i = 0; i < count; ) {
     const k = first + i;
@@ -37,7 +37,7 @@ function directOf<T>(
     let s3 = s0;
     let s4 = s0;
     let s5 = s0;
-    for (let t = taps, p = Lane.at<T>(source, k); t < tapsEnd; t += sizeof<T>(), p -= step) {
+    for (let t = taps, p = Lane.at<T>(source, k); t < tapsEnd; t += sizeof<T>(), p -= stride) {
       const tap = v128.load_splat<T>(t);
       s0 = v128.add<T>(s0, v128.mul<T>(tap, v128.load(p)));
       s1 = v128.add<T>(s1, v128.mul<T>(tap, v128.load(p, 4 * sizeof<T>())));
@@ -47,18 +47,18 @@ function directOf<T>(
       s5 = v128.add<T>(s5, v128.mul<T>(tap, v128.load(p, 20 * sizeof<T>())));
     }
     v128.store(output, s0);
-    v128.store(output + step, s1);
-    v128.store(output + 2 * step, s2);
-    v128.store(output + 3 * step, s3);
-    v128.store(output + 4 * step, s4);
-    v128.store(output + 5 * step, s5);
+    v128.store(output + stride, s1);
+    v128.store(output + 2 * stride, s2);
+    v128.store(output + 3 * stride, s3);
+    v128.store(output + 4 * stride, s4);
+    v128.store(output + 5 * stride, s5);
     i += 6;
   }
 }
 
 /** Any taps, which have the trace's type. */
 export function convolveDirect(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   length: i32,
   taps: usize,
@@ -67,7 +67,7 @@ export function convolveDirect(
   first: i32,
   count: i32,
 ): void {
-  if (wide) {
+  if (isFloat64) {
     directOf<f64>(source, length, taps, tapCount, target, first, count);
     directOf<f64>(source + 16, length, taps, tapCount, target + 16, first, count);
   } else {
@@ -131,7 +131,7 @@ function polynomialOf<T>(
 
 /** Adds to the f64 trace `sums` the response to the taps c0 + c1 u + c2 u^2, u < span. */
 export function addPolynomialTaps(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   length: i32,
   sums: usize,
@@ -142,7 +142,7 @@ export function addPolynomialTaps(
   c1: f64,
   c2: f64,
 ): void {
-  if (wide) polynomialOf<f64>(source, length, sums, first, count, span, c0, c1, c2);
+  if (isFloat64) polynomialOf<f64>(source, length, sums, first, count, span, c0, c1, c2);
   else polynomialOf<f32>(source, length, sums, first, count, span, c0, c1, c2);
 }
 
@@ -191,7 +191,7 @@ function exponentialOf<T>(
 
 /** As `addPolynomialTaps`, for the taps weight ratio^u, or weight ratio^(span - 1 - u) if rising. */
 export function addExponentialTaps(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   length: i32,
   sums: usize,
@@ -203,7 +203,8 @@ export function addExponentialTaps(
   ratioToSpan: f64,
   rising: bool,
 ): void {
-  if (wide) exponentialOf<f64>(source, length, sums, first, count, span, weight, ratio, ratioToSpan, rising);
+  if (isFloat64)
+    exponentialOf<f64>(source, length, sums, first, count, span, weight, ratio, ratioToSpan, rising);
   else exponentialOf<f32>(source, length, sums, first, count, span, weight, ratio, ratioToSpan, rising);
 }
 
@@ -238,7 +239,7 @@ function differenceOf<T>(
 
 /** target[i] = sums[i + 1] - decay sums[i] - excess source[first + i]. */
 export function finishSums(
-  wide: bool,
+  isFloat64: bool,
   sums: usize,
   target: usize,
   count: i32,
@@ -248,6 +249,6 @@ export function finishSums(
   first: i32,
   excess: f64,
 ): void {
-  if (wide) differenceOf<f64>(sums, target, count, decay, source, length, first, excess);
+  if (isFloat64) differenceOf<f64>(sums, target, count, decay, source, length, first, excess);
   else differenceOf<f32>(sums, target, count, decay, source, length, first, excess);
 }

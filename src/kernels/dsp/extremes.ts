@@ -33,7 +33,7 @@ function locate<T>(
 }
 
 function extremesOf<T>(source: usize, length: i32, results: usize): void {
-  const step = Lane.step<T>();
+  const stride = Lane.stride<T>();
   let least = v128.load(source);
   let most = least;
   let leastFrom = i32x4.splat(0);
@@ -43,7 +43,7 @@ function extremesOf<T>(source: usize, length: i32, results: usize): void {
     let low = least;
     let high = most;
     let p = Lane.at<T>(source, from);
-    for (; p + 4 * step <= end; p += 4 * step) {
+    for (; p + 4 * stride <= end; p += 4 * stride) {
       const a = v128.load(p);
       const b = v128.load(p, 4 * sizeof<T>());
       const c = v128.load(p, 8 * sizeof<T>());
@@ -51,7 +51,7 @@ function extremesOf<T>(source: usize, length: i32, results: usize): void {
       low = v128.pmin<T>(low, v128.pmin<T>(v128.pmin<T>(a, b), v128.pmin<T>(c, d)));
       high = v128.pmax<T>(high, v128.pmax<T>(v128.pmax<T>(a, b), v128.pmax<T>(c, d)));
     }
-    for (; p < end; p += step) {
+    for (; p < end; p += stride) {
       low = v128.pmin<T>(low, v128.load(p));
       high = v128.pmax<T>(high, v128.load(p));
     }
@@ -65,8 +65,8 @@ function extremesOf<T>(source: usize, length: i32, results: usize): void {
 }
 
 /** Four results: the first index of the minimum, that of the maximum, the minimum, the maximum. */
-export function extremes(wide: bool, source: usize, length: i32, results: usize): void {
-  if (wide) {
+export function extremes(isFloat64: bool, source: usize, length: i32, results: usize): void {
+  if (isFloat64) {
     extremesOf<f64>(source, length, results);
     extremesOf<f64>(source + 16, length, results + 16);
   } else {
@@ -76,7 +76,7 @@ export function extremes(wide: bool, source: usize, length: i32, results: usize)
 
 function nanOf<T>(source: usize, length: i32): i32 {
   let seen = i32x4.splat(0);
-  for (let p = source, end = Lane.at<T>(source, length); p < end; p += Lane.step<T>()) {
+  for (let p = source, end = Lane.at<T>(source, length); p < end; p += Lane.stride<T>()) {
     const x = v128.load(p);
     seen = v128.or(seen, v128.ne<T>(x, x));
   }
@@ -84,8 +84,8 @@ function nanOf<T>(source: usize, length: i32): i32 {
 }
 
 /** A bit for each lane that holds a NaN. */
-export function nanLanes(wide: bool, source: usize, length: i32): i32 {
-  return wide
+export function nanLanes(isFloat64: bool, source: usize, length: i32): i32 {
+  return isFloat64
     ? nanOf<f64>(source, length) | (nanOf<f64>(source + 16, length) << 2)
     : nanOf<f32>(source, length);
 }

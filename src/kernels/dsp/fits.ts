@@ -16,7 +16,7 @@ function lineOf<T>(
   let sumHigh = count;
   let sumsLow = count;
   let sumsHigh = count;
-  for (let p = source, end = Lane.at<T>(source, length); p < end; p += Lane.step<T>()) {
+  for (let p = source, end = Lane.at<T>(source, length); p < end; p += Lane.stride<T>()) {
     const x = v128.load(p);
     const deviation = v128.sub<T>(x, average);
     count = v128.add<T>(count, one);
@@ -54,7 +54,7 @@ function solveLine<T>(n: f64, sum: v128, sums: v128, slope: usize, intercept: us
  * type: chains subtract this mean and use this spread as a threshold, so they round as dspeed's do.
  */
 export function fitLine(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   length: i32,
   mean: usize,
@@ -62,7 +62,7 @@ export function fitLine(
   slope: usize,
   intercept: usize,
 ): void {
-  if (wide) {
+  if (isFloat64) {
     lineOf<f64>(source, length, mean, spread, slope, intercept);
     lineOf<f64>(source + 16, length, mean + 16, spread + 16, slope + 16, intercept + 16);
   } else {
@@ -82,8 +82,14 @@ function weightedSumOf<T>(source: usize, length: i32, weights: usize, result: us
 }
 
 /** The sum of the samples times f64 weights, which all lanes share, as one sample of the trace's type. */
-export function weightedSum(wide: bool, source: usize, length: i32, weights: usize, result: usize): void {
-  if (wide) weightedSumOf<f64>(source, length, weights, result);
+export function weightedSum(
+  isFloat64: bool,
+  source: usize,
+  length: i32,
+  weights: usize,
+  result: usize,
+): void {
+  if (isFloat64) weightedSumOf<f64>(source, length, weights, result);
   else weightedSumOf<f32>(source, length, weights, result);
 }
 
@@ -125,7 +131,7 @@ function residualsOf<T>(
   let weightedHigh = index;
   let squaresLow = index;
   let squaresHigh = index;
-  for (let p = source, end = Lane.at<T>(source, length); p < end; p += Lane.step<T>()) {
+  for (let p = source, end = Lane.at<T>(source, length); p < end; p += Lane.stride<T>()) {
     let low = v128.load(highest);
     let high = v128.load(highest, 16);
     for (let q = highest; q > powers; ) {
@@ -160,7 +166,7 @@ function residualsOf<T>(
  * Gives the sum of the residuals with weights 1, 1/2, 1/3 and so on, which dspeed calls their mean, and their rms.
  */
 export function residuals(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   length: i32,
   powers: usize,
@@ -169,6 +175,6 @@ export function residuals(
   mean: usize,
   rms: usize,
 ): void {
-  if (wide) residualsOf<f64>(source, length, powers, terms, exponentiate, mean, rms);
+  if (isFloat64) residualsOf<f64>(source, length, powers, terms, exponentiate, mean, rms);
   else residualsOf<f32>(source, length, powers, terms, exponentiate, mean, rms);
 }

@@ -1,16 +1,16 @@
-// Four waveforms lie interleaved: sample i of lane l is number 4 i + l of a trace. T is f32 or f64.
-// Exports take `wide` (the traces are f64) first. Per-lane results are four f64 in a row.
+// Four waveforms lie interleaved, one in each SIMD lane: sample i of lane l is number 4 i + l of a trace. T is f32 or f64.
+// Exports take `isFloat64`, which selects T, first. Per-lane results are four f64 in a row.
 
 /** Access to the four lanes of a sample as two f64x2 halves, whatever the trace's type. */
 // biome-ignore lint/complexity/noStaticOnlyClass: only methods can carry @inline for both compilers
 export class Lane {
   /** Bytes from one sample to the next. */
-  @inline static step<T>(): usize {
+  @inline static stride<T>(): usize {
     return <usize>(4 * sizeof<T>());
   }
 
   @inline static at<T>(trace: usize, index: i32): usize {
-    return trace + <usize>index * Lane.step<T>();
+    return trace + <usize>index * Lane.stride<T>();
   }
 
   /** As `at`, but outside the trace it points at zeros. */

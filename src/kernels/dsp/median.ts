@@ -67,7 +67,7 @@ function deviationOf<T>(lane: usize, length: i32, from: f64, to: f64, spare: usi
 
 /** The median absolute deviation of the samples from `from` to `to`; `spare` is an f64 trace as long. */
 export function medianDeviation(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   length: i32,
   from: f64,
@@ -76,7 +76,7 @@ export function medianDeviation(
   results: usize,
 ): void {
   for (let lane: usize = 0; lane < 4; lane++) {
-    const deviation = wide
+    const deviation = isFloat64
       ? deviationOf<f64>(source + 8 * lane, length, from, to, spare)
       : deviationOf<f32>(source + 4 * lane, length, from, to, spare);
     store<f64>(results + 8 * lane, deviation);

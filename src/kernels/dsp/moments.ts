@@ -10,7 +10,7 @@ function momentsOf<T>(source: usize, length: i32, results: usize): void {
   let squaresHigh = sumLow;
   let sumsLow = sumLow;
   let sumsHigh = sumLow;
-  for (let p = source, end = Lane.at<T>(source, length); p < end; p += Lane.step<T>()) {
+  for (let p = source, end = Lane.at<T>(source, length); p < end; p += Lane.stride<T>()) {
     const low = f64x2.sub(Lane.low<T>(p), originLow);
     const high = f64x2.sub(Lane.high<T>(p), originHigh);
     sumLow = f64x2.add(sumLow, low);
@@ -26,8 +26,8 @@ function momentsOf<T>(source: usize, length: i32, results: usize): void {
 }
 
 /** Three results: with d[i] = x[i] - x[0], the sums of d, of d^2 and of (length - i) d. */
-export function moments(wide: bool, source: usize, length: i32, results: usize): void {
-  if (wide) momentsOf<f64>(source, length, results);
+export function moments(isFloat64: bool, source: usize, length: i32, results: usize): void {
+  if (isFloat64) momentsOf<f64>(source, length, results);
   else momentsOf<f32>(source, length, results);
 }
 
@@ -65,7 +65,7 @@ function logarithmOf<T>(source: usize, target: usize, length: i32): void {
 }
 
 /** The natural logarithm, into an f64 trace. It means nothing for a sample that is not positive and finite. */
-export function logarithm(wide: bool, source: usize, target: usize, length: i32): void {
-  if (wide) logarithmOf<f64>(source, target, length);
+export function logarithm(isFloat64: bool, source: usize, target: usize, length: i32): void {
+  if (isFloat64) logarithmOf<f64>(source, target, length);
   else logarithmOf<f32>(source, target, length);
 }

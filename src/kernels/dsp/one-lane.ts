@@ -31,12 +31,12 @@ export class OneLane {
 }
 
 /** Sets every sample of the lanes whose bits are in `mask`. */
-export function fillLanes(wide: bool, target: usize, length: i32, mask: i32, value: f64): void {
+export function fillLanes(isFloat64: bool, target: usize, length: i32, mask: i32, value: f64): void {
   const bits = i32x4.splat(mask);
-  const low = i32x4.ne(v128.and(bits, wide ? i32x4(1, 1, 2, 2) : i32x4(1, 2, 4, 8)), i32x4.splat(0));
-  const high = wide ? i32x4.ne(v128.and(bits, i32x4(4, 4, 8, 8)), i32x4.splat(0)) : low;
-  const filler = wide ? f64x2.splat(value) : f32x4.splat(<f32>value);
-  const end = wide ? Lane.at<f64>(target, length) : Lane.at<f32>(target, length);
+  const low = i32x4.ne(v128.and(bits, isFloat64 ? i32x4(1, 1, 2, 2) : i32x4(1, 2, 4, 8)), i32x4.splat(0));
+  const high = isFloat64 ? i32x4.ne(v128.and(bits, i32x4(4, 4, 8, 8)), i32x4.splat(0)) : low;
+  const filler = isFloat64 ? f64x2.splat(value) : f32x4.splat(<f32>value);
+  const end = isFloat64 ? Lane.at<f64>(target, length) : Lane.at<f32>(target, length);
   for (let p = target; p < end; p += 32) v128.store(p, v128.bitselect(filler, v128.load(p), low));
   for (let p = target + 16; p < end; p += 32) v128.store(p, v128.bitselect(filler, v128.load(p), high));
 }

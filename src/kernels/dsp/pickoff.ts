@@ -27,8 +27,15 @@ function pickOffOf<T>(source: usize, length: i32, times: usize, mode: i32, value
 }
 
 /** Each lane at its time, or NaN outside the trace. Returns a bit for each lane whose time the mode refuses. */
-export function pickOff(wide: bool, source: usize, length: i32, times: usize, mode: i32, values: usize): i32 {
-  return wide
+export function pickOff(
+  isFloat64: bool,
+  source: usize,
+  length: i32,
+  times: usize,
+  mode: i32,
+  values: usize,
+): i32 {
+  return isFloat64
     ? pickOffOf<f64>(source, length, times, mode, values)
     : pickOffOf<f32>(source, length, times, mode, values);
 }
@@ -66,7 +73,7 @@ function trapezoidAtOf<T>(
 
 /** The trapezoid of means at each lane's time, or NaN where it does not fit. */
 export function trapezoidAt(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   length: i32,
   rise: i32,
@@ -74,6 +81,6 @@ export function trapezoidAt(
   times: usize,
   values: usize,
 ): void {
-  if (wide) trapezoidAtOf<f64>(source, length, rise, flat, times, values);
+  if (isFloat64) trapezoidAtOf<f64>(source, length, rise, flat, times, values);
   else trapezoidAtOf<f32>(source, length, rise, flat, times, values);
 }

@@ -12,28 +12,28 @@ function affineOf<T>(source: usize, target: usize, length: i32, gain: v128, offs
 
 /** gain x + offset, with an offset for each lane, rounded once. */
 export function affine(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   target: usize,
   length: i32,
   gain: f64,
   offsets: usize,
 ): void {
-  if (wide) affineOf<f64>(source, target, length, f64x2.splat(gain), offsets);
+  if (isFloat64) affineOf<f64>(source, target, length, f64x2.splat(gain), offsets);
   else affineOf<f32>(source, target, length, f64x2.splat(gain), offsets);
 }
 
 function haarOf<T>(source: usize, target: usize, length: i32, stride: i32): void {
   const scale = v128.splat<T>(<T>Math.SQRT1_2);
-  for (let i = 0, p = target; i < length; i += stride, p += Lane.step<T>()) {
+  for (let i = 0, p = target; i < length; i += stride, p += Lane.stride<T>()) {
     const next = v128.load(Lane.at<T>(source, min(i + 1, length - 1)));
     v128.store(p, v128.mul<T>(v128.add<T>(v128.load(Lane.at<T>(source, i)), next), scale));
   }
 }
 
 /** (x[i] + x[i + 1]) / sqrt(2) at every `stride`-th sample; the last sample follows itself. */
-export function haar(wide: bool, source: usize, target: usize, length: i32, stride: i32): void {
-  if (wide) {
+export function haar(isFloat64: bool, source: usize, target: usize, length: i32, stride: i32): void {
+  if (isFloat64) {
     haarOf<f64>(source, target, length, stride);
     haarOf<f64>(source + 16, target + 16, length, stride);
   } else {

@@ -56,7 +56,7 @@ function rampsOf<T>(
 
 /** Outputs `first` onward of the convolution. `weights` holds five f64: the slope and the jumps. */
 export function convolveRamps(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   length: i32,
   target: usize,
@@ -67,6 +67,6 @@ export function convolveRamps(
   end: i32,
   weights: usize,
 ): void {
-  if (wide) rampsOf<f64>(source, length, target, first, count, rampEnd, middle, end, weights);
+  if (isFloat64) rampsOf<f64>(source, length, target, first, count, rampEnd, middle, end, weights);
   else rampsOf<f32>(source, length, target, first, count, rampEnd, middle, end, weights);
 }

@@ -67,7 +67,7 @@ function general<T>(
 }
 
 export function recursive(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   target: usize,
   length: i32,
@@ -79,9 +79,9 @@ export function recursive(
   a3: f64,
   passed: i32,
 ): void {
-  memory.copy(target, source, <usize>min(passed, length) * (wide ? 32 : 16));
+  memory.copy(target, source, <usize>min(passed, length) * (isFloat64 ? 32 : 16));
   if (a1 === -1 && b2 === 0 && a2 === 0 && a3 === 0) {
-    if (wide) integrating<f64>(source, target, length, b0, b1, passed);
+    if (isFloat64) integrating<f64>(source, target, length, b0, b1, passed);
     else integrating<f32>(source, target, length, b0, b1, passed);
     return;
   }
@@ -91,6 +91,6 @@ export function recursive(
   const g1 = f64x2.splat(-a1);
   const g2 = f64x2.splat(-a2);
   const g3 = f64x2.splat(-a3);
-  if (wide) general<f64>(source, target, length, f0, f1, f2, g1, g2, g3, passed);
+  if (isFloat64) general<f64>(source, target, length, f0, f1, f2, g1, g2, g3, passed);
   else general<f32>(source, target, length, f0, f1, f2, g1, g2, g3, passed);
 }

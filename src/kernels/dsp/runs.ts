@@ -16,7 +16,7 @@ function runsOf<T>(
 ): void {
   const thresholdLow = v128.load(thresholds);
   const thresholdHigh = v128.load(thresholds, 16);
-  const step: usize = backward ? <usize>0 - Lane.step<T>() : Lane.step<T>();
+  const step: usize = backward ? <usize>0 - Lane.stride<T>() : Lane.stride<T>();
   const wanted = i32x4.splat(least);
   // A run that is under way at the first sample has no crossing: it starts out too long to count.
   let run = wanted;
@@ -45,7 +45,7 @@ function runsOf<T>(
  * first result is their number; the others are their first samples, counted along the search.
  */
 export function runsAbove(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   length: i32,
   thresholds: usize,
@@ -54,7 +54,7 @@ export function runsAbove(
   most: i32,
   results: usize,
 ): void {
-  if (wide) runsOf<f64>(source, length, thresholds, least, backward, most, results);
+  if (isFloat64) runsOf<f64>(source, length, thresholds, least, backward, most, results);
   else runsOf<f32>(source, length, thresholds, least, backward, most, results);
 }
 
@@ -62,7 +62,7 @@ function withinOf<T>(source: usize, length: i32, from: v128, to: v128, results: 
   let count = i32x4.splat(0);
   let run = count;
   let longest = count;
-  for (let p = source, end = Lane.at<T>(source, length); p < end; p += Lane.step<T>()) {
+  for (let p = source, end = Lane.at<T>(source, length); p < end; p += Lane.stride<T>()) {
     const low = Lane.low<T>(p);
     const high = Lane.high<T>(p);
     const inside = joined(
@@ -78,7 +78,14 @@ function withinOf<T>(source: usize, length: i32, from: v128, to: v128, results: 
 }
 
 /** Two results: the number of samples from `from` to `to`, and their longest run. */
-export function runsWithin(wide: bool, source: usize, length: i32, from: f64, to: f64, results: usize): void {
-  if (wide) withinOf<f64>(source, length, f64x2.splat(from), f64x2.splat(to), results);
+export function runsWithin(
+  isFloat64: bool,
+  source: usize,
+  length: i32,
+  from: f64,
+  to: f64,
+  results: usize,
+): void {
+  if (isFloat64) withinOf<f64>(source, length, f64x2.splat(from), f64x2.splat(to), results);
   else withinOf<f32>(source, length, f64x2.splat(from), f64x2.splat(to), results);
 }

@@ -20,7 +20,7 @@ function sweep<T>(
   for (
     let p = target, end = Lane.at<T>(target, length);
     p < end;
-    p += Lane.step<T>(), a += aStep, b += bStep
+    p += Lane.stride<T>(), a += aStep, b += bStep
   ) {
     v128.store(p, inline.always(operate<T>(operation, v128.load(a), v128.load(b))));
   }
@@ -35,8 +35,8 @@ function arithmeticOf<T>(
   target: usize,
   length: i32,
 ): void {
-  const aStep: usize = aIsTrace ? Lane.step<T>() : 0;
-  const bStep: usize = bIsTrace ? Lane.step<T>() : 0;
+  const aStep: usize = aIsTrace ? Lane.stride<T>() : 0;
+  const bStep: usize = bIsTrace ? Lane.stride<T>() : 0;
   // With a constant operation, the compiler removes the branches from each inlined loop.
   if (operation === 0) inline.always(sweep<T>(0, a, aStep, b, bStep, target, length));
   else if (operation === 1) inline.always(sweep<T>(1, a, aStep, b, bStep, target, length));
@@ -46,7 +46,7 @@ function arithmeticOf<T>(
 
 /** Sum, difference, product, quotient, negative or magnitude. An operand that is not a trace is one sample. */
 export function arithmetic(
-  wide: bool,
+  isFloat64: bool,
   operation: i32,
   a: usize,
   aIsTrace: bool,
@@ -55,7 +55,7 @@ export function arithmetic(
   target: usize,
   length: i32,
 ): void {
-  if (wide) {
+  if (isFloat64) {
     arithmeticOf<f64>(operation, a, aIsTrace, b, bIsTrace, target, length);
     arithmeticOf<f64>(operation, a + 16, aIsTrace, b + 16, bIsTrace, target + 16, length);
   } else {
@@ -72,30 +72,30 @@ function repeatOf<T>(source: usize, length: i32, target: usize, count: i32, fact
     const from = <i32>(<f64>i * factor - lead);
     if (from >= count) break;
     const start = Lane.at<T>(target, max(from, 0));
-    for (; p < start; p += Lane.step<T>()) v128.store(p, missing);
+    for (; p < start; p += Lane.stride<T>()) v128.store(p, missing);
     const x = v128.load(Lane.at<T>(source, i));
     const end = Lane.at<T>(target, min(max(from + <i32>factor, 0), count));
-    for (p = start; p + 3 * Lane.step<T>() < end; p += 4 * Lane.step<T>()) {
+    for (p = start; p + 3 * Lane.stride<T>() < end; p += 4 * Lane.stride<T>()) {
       v128.store(p, x);
       v128.store(p, x, 4 * sizeof<T>());
       v128.store(p, x, 8 * sizeof<T>());
       v128.store(p, x, 12 * sizeof<T>());
     }
-    for (; p < end; p += Lane.step<T>()) v128.store(p, x);
+    for (; p < end; p += Lane.stride<T>()) v128.store(p, x);
   }
-  for (; p < last; p += Lane.step<T>()) v128.store(p, missing);
+  for (; p < last; p += Lane.stride<T>()) v128.store(p, missing);
 }
 
 /** Repeats sample i `factor` times, centred on i * factor; what no sample reaches is NaN. */
 export function repeatSamples(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   length: i32,
   target: usize,
   count: i32,
   factor: f64,
 ): void {
-  if (wide) {
+  if (isFloat64) {
     repeatOf<f64>(source, length, target, count, factor);
     repeatOf<f64>(source + 16, length, target + 16, count, factor);
   } else {
@@ -166,7 +166,7 @@ function windowOf<T>(
 
 /** Copies one lane from `start` on. Beyond the trace lies NaN, and before it too unless `repeatFirst`. */
 export function copyWindow(
-  wide: bool,
+  isFloat64: bool,
   lane: i32,
   source: usize,
   length: i32,
@@ -175,7 +175,7 @@ export function copyWindow(
   count: i32,
   repeatFirst: bool,
 ): void {
-  if (wide)
+  if (isFloat64)
     windowOf<f64>(source + 8 * <usize>lane, length, start, target + 8 * <usize>lane, count, repeatFirst);
   else windowOf<f32>(source + 4 * <usize>lane, length, start, target + 4 * <usize>lane, count, repeatFirst);
 }

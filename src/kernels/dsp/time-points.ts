@@ -17,7 +17,7 @@ function lastBeforeCrossing<T>(trace: usize, level: f64, start: i32, end: i32, s
     while (p !== stop && <f64>load<T>(p) > level);
   }
   while (p !== stop && <f64>load<T>(p) === level) p += stride;
-  return p === stop ? NaN : <f64>(<i32>((p - trace) / Lane.step<T>()) - step);
+  return p === stop ? NaN : <f64>(<i32>((p - trace) / Lane.stride<T>()) - step);
 }
 
 function crossingOf<T>(
@@ -43,7 +43,7 @@ function crossingOf<T>(
 
 /** Walks from each lane's start, which must be the index of a sample, to its level. */
 export function crossing(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   length: i32,
   levels: usize,
@@ -51,7 +51,7 @@ export function crossing(
   forward: bool,
   times: usize,
 ): i32 {
-  return wide
+  return isFloat64
     ? crossingOf<f64>(source, length, levels, starts, forward, times)
     : crossingOf<f32>(source, length, levels, starts, forward, times);
 }
@@ -77,7 +77,7 @@ function crossingTime<T>(trace: usize, length: i32, level: f64, start: f64, forw
 
 /** As `crossing`, from any time, and with the place between the two samples chosen by `mode`. */
 export function interpolatedCrossing(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   length: i32,
   levels: usize,
@@ -89,7 +89,7 @@ export function interpolatedCrossing(
   for (let lane = 0; lane < 4; lane++) {
     const level = OneLane.scalar(levels, lane);
     const start = OneLane.scalar(starts, lane);
-    if (wide) {
+    if (isFloat64) {
       const time = crossingTime<f64>(OneLane.of<f64>(source, lane), length, level, start, forward, mode);
       OneLane.put<f64>(times, lane, time);
     } else {
@@ -171,7 +171,7 @@ function gatedZerosOf<T>(
 
 /** Counts the zeros between crossings of two thresholds less than the gate apart, and lists the first `room`. */
 export function gatedZeros(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   length: i32,
   highs: usize,
@@ -190,8 +190,8 @@ export function gatedZeros(
       const high = OneLane.scalar(highs, lane);
       const low = OneLane.scalar(lows, lane);
       const gate = OneLane.scalar(gates, lane);
-      const at = <usize>(lane * (wide ? 8 : 4));
-      const count = wide
+      const at = <usize>(lane * (isFloat64 ? 8 : 4));
+      const count = isFloat64
         ? gatedZerosOf<f64>(
             source + at,
             length,

@@ -45,8 +45,8 @@ function interleaveFrom<S, T>(rows: usize, target: usize, length: i32): void {
 }
 
 /** Four consecutive rows, of the trace's own type, into lanes. */
-export function interleave(wide: bool, rows: usize, target: usize, length: i32): void {
-  if (wide) interleaveFrom<f64, f64>(rows, target, length);
+export function interleave(isFloat64: bool, rows: usize, target: usize, length: i32): void {
+  if (isFloat64) interleaveFrom<f64, f64>(rows, target, length);
   else interleaveFrom<f32, f32>(rows, target, length);
 }
 
@@ -79,8 +79,8 @@ function separateAs<T>(source: usize, rows: usize, length: i32): void {
 }
 
 /** Lanes into four consecutive rows of the same type. */
-export function separate(wide: bool, source: usize, rows: usize, length: i32): void {
-  if (wide) separateAs<f64>(source, rows, length);
+export function separate(isFloat64: bool, source: usize, rows: usize, length: i32): void {
+  if (isFloat64) separateAs<f64>(source, rows, length);
   else separateAs<f32>(source, rows, length);
 }
 
@@ -92,7 +92,7 @@ function convertTo<S, T>(source: usize, target: usize, length: i32): void {
 }
 
 /** A trace into one of the other width. */
-export function changeWidth(wide: bool, source: usize, target: usize, length: i32): void {
-  if (wide) convertTo<f64, f32>(source, target, length);
+export function changeWidth(isFloat64: bool, source: usize, target: usize, length: i32): void {
+  if (isFloat64) convertTo<f64, f32>(source, target, length);
   else convertTo<f32, f64>(source, target, length);
 }

@@ -2,7 +2,7 @@
 import { Lane } from "./lane";
 
 // Running sums stay in the trace's own type, as dspeed's do, so that thresholds are crossed at the same samples.
-// A vector holds only two f64 lanes, so wide traces take two passes, 16 bytes apart.
+// A vector holds only two f64 lanes, so f64 traces take two passes, 16 bytes apart.
 
 function trapezoidOf<T>(source: usize, target: usize, length: i32, rise: i32, flat: i32, fall: i32): void {
   const perRise = v128.splat<T>(<T>1 / <T>rise);
@@ -19,11 +19,11 @@ function trapezoidOf<T>(source: usize, target: usize, length: i32, rise: i32, fl
     sum = v128.add<T>(sum, v128.sub<T>(v128.mul<T>(newer, perRise), v128.mul<T>(older, perFall)));
     v128.store(Lane.at<T>(target, i), sum);
   }
-  const second = source - <usize>rise * Lane.step<T>();
-  const third = second - <usize>flat * Lane.step<T>();
-  const fourth = third - <usize>fall * Lane.step<T>();
+  const second = source - <usize>rise * Lane.stride<T>();
+  const third = second - <usize>flat * Lane.stride<T>();
+  const fourth = third - <usize>fall * Lane.stride<T>();
   const end = Lane.at<T>(0, length);
-  for (let p = Lane.at<T>(0, i); p < end; p += Lane.step<T>()) {
+  for (let p = Lane.at<T>(0, i); p < end; p += Lane.stride<T>()) {
     const newer = v128.sub<T>(v128.load(source + p), v128.load(second + p));
     const older = v128.sub<T>(v128.load(third + p), v128.load(fourth + p));
     sum = v128.add<T>(sum, v128.sub<T>(v128.mul<T>(newer, perRise), v128.mul<T>(older, perFall)));
@@ -33,7 +33,7 @@ function trapezoidOf<T>(source: usize, target: usize, length: i32, rise: i32, fl
 
 /** Mean of the newest `rise` samples minus that of the `fall` samples before the gap; zeros lie before 0. */
 export function trapezoid(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   target: usize,
   length: i32,
@@ -41,7 +41,7 @@ export function trapezoid(
   flat: i32,
   fall: i32,
 ): void {
-  if (wide) {
+  if (isFloat64) {
     trapezoidOf<f64>(source, target, length, rise, flat, fall);
     trapezoidOf<f64>(source + 16, target + 16, length, rise, flat, fall);
   } else {
@@ -62,14 +62,14 @@ function trapezoidSumOf<T>(source: usize, target: usize, length: i32, rise: i32,
 
 /** The symmetric trapezoid of sums instead of means. */
 export function trapezoidSum(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   target: usize,
   length: i32,
   rise: i32,
   flat: i32,
 ): void {
-  if (wide) {
+  if (isFloat64) {
     trapezoidSumOf<f64>(source, target, length, rise, flat);
     trapezoidSumOf<f64>(source + 16, target + 16, length, rise, flat);
   } else {
@@ -79,7 +79,7 @@ export function trapezoidSum(
 
 function movingMeanOf<T>(source: usize, target: usize, length: i32, width: f64, backward: bool): void {
   const divisor = v128.splat<T>(<T>width);
-  const step: usize = backward ? <usize>0 - Lane.step<T>() : Lane.step<T>();
+  const step: usize = backward ? <usize>0 - Lane.stride<T>() : Lane.stride<T>();
   const start = Lane.at<T>(0, backward ? length - 1 : 0);
   const edge = v128.load(source + start);
   const filled = start + <usize>min(<i32>width, length) * step;
@@ -99,14 +99,14 @@ function movingMeanOf<T>(source: usize, target: usize, length: i32, width: f64, 
 
 /** Trailing mean of `width` samples, the history filled with the first; or the same from the end. */
 export function movingMean(
-  wide: bool,
+  isFloat64: bool,
   source: usize,
   target: usize,
   length: i32,
   width: f64,
   backward: bool,
 ): void {
-  if (wide) {
+  if (isFloat64) {
     movingMeanOf<f64>(source, target, length, width, backward);
     movingMeanOf<f64>(source + 16, target + 16, length, width, backward);
   } else {

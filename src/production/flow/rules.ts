@@ -4,7 +4,7 @@ import type { SimulationTier, Tier } from "../config/tiers.js";
 
 export interface PlannedJob {
   readonly inputs: readonly string[];
-  /** Inputs that must exist, but whose age does not count. */
+  /** Inputs that must exist, but whose age does not count; Snakemake calls them ancient. */
   readonly ancient: readonly string[];
   /** For the rule's `hpge` call. */
   readonly arguments: readonly string[];

@@ -17,14 +17,14 @@ const rows = Uint16Array.from(
 const sumOver = (count: number, term: (j: number) => number) =>
   Array.from({ length: count }, (_, j) => term(j)).reduce((a, b) => a + b, 0);
 
-describe.each([false, true])("lane kernels, wide: %s", (wide) => {
+describe.each([false, true])("lane kernels, isFloat64: %s", (isFloat64) => {
   function compare(
     count: number,
     run: (source: Lanes, target: Lanes) => void,
     define: (x: number[]) => number[],
   ) {
     const workspace = new Workspace();
-    const [source, target] = [workspace.lanes(LENGTH, wide), workspace.lanes(count, wide)];
+    const [source, target] = [workspace.lanes(LENGTH, isFloat64), workspace.lanes(count, isFloat64)];
     workspace.load(rows, 0, source);
     run(source, target);
     const found = new Float64Array(ROWS * count);
@@ -32,7 +32,7 @@ describe.each([false, true])("lane kernels, wide: %s", (wide) => {
     const expected = [0, 1, 2].flatMap((row) => define([...rows.subarray(row * LENGTH, (row + 1) * LENGTH)]));
     const scale = Math.max(...expected.map(Math.abs));
     const worst = Math.max(...expected.map((value, i) => Math.abs(value - found[i])));
-    expect(worst / scale).toBeLessThan(wide ? 1e-11 : 3e-6);
+    expect(worst / scale).toBeLessThan(isFloat64 ? 1e-11 : 3e-6);
   }
 
   it.each([
@@ -91,7 +91,7 @@ describe.each([false, true])("lane kernels, wide: %s", (wide) => {
     ]) {
       compare(
         count,
-        (source, target) => convolver(source.workspace, taps[name], wide)(source, target, first),
+        (source, target) => convolver(source.workspace, taps[name], isFloat64)(source, target, first),
         (x) =>
           Array.from({ length: count }, (_, k) => sumOver(h.length, (j) => h[j] * (x[first + k - j] ?? 0))),
       );
