@@ -73,6 +73,25 @@ longTest("finds a stray capacitance and an open-loop gain that nobody mentioned"
   expect(fit.warnings).toContain("also varies stray, inverse_open_loop");
 });
 
+longTest("warns if one steep point decides the depletion voltage", async () => {
+  // The curve of example:ppc, which depletes at 1554.5 V.
+  const curve = {
+    1088.15: 20.72,
+    1321.33: 11.46,
+    1512.53: 3.344,
+    1521.86: 2.817,
+    1523.41: 2.74,
+    1710: 1.947,
+  };
+  const warningsWith = async (...biases) => {
+    const points = [1088.15, 1321.33, ...biases, 1710].map((bias) => ({ bias, capacitance: curve[bias] }));
+    return (await fitted(example("ppc"), { points, model: "scale", accuracy: "draft" })).warnings;
+  };
+  expect(await warningsWith(1523.41)).toContain("the point at 1523.41 V decides the depletion voltage");
+  expect(await warningsWith(1512.53, 1521.86, 1523.41)).not.toContain("decides");
+  expect(await warningsWith()).not.toContain("decides");
+});
+
 it("says when the data cannot tell two parameters apart", async () => {
   const fit = await fitted(plates(10), { ...BARE, depletionVoltage: 400, model: "scale_offset" });
   expect(fit.warnings).toContain("cannot tell scale from offset");

@@ -35,7 +35,10 @@ export const FLASHCAM_SATURATION = 65_520;
  */
 export const USUAL_DECAY_NS = 400_000;
 
-/** A default for any detector: the best rise depends on its noise, and `hpge dsp optimize` finds it. */
+/**
+ * A default for any detector: the best rise depends on its noise, and `hpge dsp optimize` finds it. On baselines of
+ * three LEGEND channels, 4 or 8 µs gives the least noise, and 16 µs gives 14 to 84 % more than that.
+ */
 const RISE_NS = 8000;
 /**
  * Half of the flat top must outlast the drift on either side of the pulse's centre, so this allows for 2.5 µs. A faster
@@ -44,9 +47,16 @@ const RISE_NS = 8000;
 const FLAT_NS = 5000;
 /**
  * With a slow preamplifier, half of the flat top is this much drift, plus that many time constants: exp(−7) is 0.1 %.
+ * Simulated pulses of the four examples end within 1.4 µs of their middle. Behind time constants of 0.3 and 1 µs, they
+ * lose at most 1.1e-5 of their energy, and 2.4e-5 with half the drift.
  */
 const SLOW_PREAMPLIFIER = { driftNs: 1500, timeConstants: 7 };
-/** The rise and the flat top take at most these fractions of the time after the trigger. That leaves 3/8 of it for the drift. */
+/**
+ * The rise and the flat top take at most these fractions of the time after the trigger. The energy is read a rise and
+ * half a flat top after the pulse's centre, so that leaves 3/8 of the time for the drift. On a measured Th-228 run with
+ * 16 µs after the trigger, half the rise's share gives lines at 239 and 583 keV that are 10 % narrower, and double
+ * 20 to 35 % wider.
+ */
 const MOST_SHARE = { rise: 1 / 4, flat: 3 / 4 };
 /** Measured pulses are aligned on their edge, so slow ones begin early. The baseline ends this long before the trigger. */
 const GUARD = { ns: 2000, mostShare: 1 / 4 };

@@ -8,7 +8,8 @@ import { LANES } from "../lanes/workspace.js";
 
 /**
  * A pulse has its full height this long after its middle, in ns: drift takes up to about 2 µs. That height is the mean
- * up to twice as long.
+ * up to twice as long. On simulated pulses of the four examples, half of this puts `t99` of noise-free ICPC pulses up
+ * to 66 ns off, against 8 ns. Double gains nothing, and is worse behind a preamplifier that overshoots.
  */
 const SETTLED_NS = 2000;
 /** In standard deviations. The highest of 5000 samples of Gaussian noise exceeds it in 0.14 % of the traces. */

@@ -78,6 +78,12 @@ const SCALE_PER_OUTER_FACE = 4;
 /** At a contact's free rim, the finest width is at most this many times that in the crystal. */
 const OUTER_RIM_FACTOR = 3;
 
+// These two sort edges by their exponents (`edge-shape.ts`), of which a sheet's rim has the least, 1/2.
+/** Up to this, π/2θ, a contact ends on a surface that is flat to within 7°. */
+const FLAT_RIM_EXPONENT = 0.52;
+/** Below this, π/θ, free metal is a wedge of under 60°. That leaves out the right angles of a block, at 2/3. */
+const FREE_RIM_EXPONENT = 0.6;
+
 /** No edge has a length scale below this share of the crystal's size, since conductors that touch would give 0. */
 const LEAST_SCALE = 0.01;
 /** A direction's component below this counts as zero. */
@@ -108,7 +114,7 @@ interface AxisNeeds {
  */
 function cutEdgeFactor({ sectors }: EdgeSample): number {
   const singular = sectors.filter(
-    ({ material, exponent }) => material === CRYSTAL && Math.abs(exponent - 0.5) > 0.02,
+    ({ material, exponent }) => material === CRYSTAL && exponent > FLAT_RIM_EXPONENT,
   );
   return Math.min(1, ...singular.map(({ exponent }) => exponent ** 2));
 }
@@ -238,7 +244,7 @@ export class GridNeeds {
         1,
         materials[CRYSTAL].permittivity / materials[material].permittivity,
       );
-      const isFreeRim = sectors.length === 1 && exponent < 0.6 && conductor < contactCount;
+      const isFreeRim = sectors.length === 1 && exponent < FREE_RIM_EXPONENT && conductor < contactCount;
       return (
         (FINEST * (isFreeRim ? Math.min(OUTER_RIM_FACTOR, permittivityRatio) : permittivityRatio)) **
         (1 / (2 * exponent))

@@ -42,11 +42,18 @@ const LEVELS: Record<Accuracy, { raise: number; coarseness: number; nodes: numbe
  */
 const COARSEST = 12;
 /**
- * Below depletion the error lies at the undepleted boundary, so the grid is coarser at edges and finer in the bulk.
- * Against the 2D solver, on the four examples at six biases, `across` 12 leaves potentials with errors of up to
- * 0.8 % of the bias, and 9 leaves 1.3 %. Half or double `coarseness` changes the work by under 25 %.
+ * Each attempt widens the elements by this factor. At the edges of eight test detectors that saves 3 to 32 % of the
+ * nodes, so the grid that fits uses most of its budget.
  */
-const BELOW_DEPLETION = { coarseness: 2.5, across: 12 };
+const WIDENING = 1.25;
+/**
+ * Below depletion the error lies at the undepleted boundary, so the grid is coarser at edges and finer in the bulk.
+ * Against the 2D solver, on the four examples at 25 to 93 % of their depletion voltages, weighting potentials err by
+ * up to 0.22, 0.14 and 0.12 with 12, 16 and 24 elements `across`, and potentials by 3.6, 2.1 and 0.5 % of the bias.
+ * `leastAcross` serves `draft`, and grids with too many nodes.
+ * Half or double `coarseness` changes the work by under 25 %.
+ */
+const BELOW_DEPLETION = { coarseness: 2.5, across: 24, leastAcross: 12 };
 
 /** The elements that an accuracy asks for, or if they have too many nodes, coarser ones. */
 function affordableAxes(
@@ -57,8 +64,9 @@ function affordableAxes(
 ): AxisElements[] {
   const level = LEVELS[accuracy];
   const budget = Math.floor(Math.min(level.nodes, LIMITS.gridValues / assembly.contacts.length));
-  const { coarseness: factor, across } = isDepleted ? { coarseness: 1, across: 1 } : BELOW_DEPLETION;
-  let [coarseness, raise] = [factor * level.coarseness, level.raise];
+  const wanted = isDepleted ? { coarseness: 1, across: 1, leastAcross: 1 } : BELOW_DEPLETION;
+  let [coarseness, raise] = [wanted.coarseness * level.coarseness, level.raise];
+  let across = accuracy === "draft" ? wanted.leastAcross : wanted.across;
   for (let attempt = 0; ; attempt++) {
     const axes = AXES.map((axis) =>
       withDegreeRaised(elementsAlong(needs, axis, { coarseness, across }), raise),
@@ -71,7 +79,8 @@ function affordableAxes(
       return axes;
     }
     if (raise > 0 && coarseness >= 1) raise--;
-    else if (coarseness < COARSEST) coarseness *= 1.25;
+    else if (across > wanted.leastAcross) across = Math.max(wanted.leastAcross, across / WIDENING);
+    else if (coarseness < COARSEST) coarseness *= WIDENING;
     else if (raise > -1) [coarseness, raise] = [3, -1];
     else
       checkLimit(nodeCount(axes), budget, "nodes of the coarsest useful grid", {

@@ -1,5 +1,6 @@
 import { sum } from "d3-array";
 import type { Detector } from "../../geometry/detector.js";
+import { dot } from "../../numerics/arrays.js";
 import type { Estimate } from "../../numerics/estimate.js";
 import { propagateError } from "../../numerics/matrix.js";
 import { chiSquaredTail } from "../../numerics/special.js";
@@ -18,6 +19,13 @@ const STRONG_CORRELATION = 0.9;
 const HALL_UNLIKELY = 1e-3;
 /** V. Detectors deplete at hundreds of volts or more, so a lower result suggests a table in kV. */
 const LOWEST_PLAUSIBLE_VOLTAGE = 10;
+/** A point decides the depletion voltage if it gives more of that voltage's variance than all else together. */
+const DECIDING_SHARE = 0.5;
+/**
+ * The curve is steep where |d ln C / d ln V| is above this. That of example:ppc is 13 to 29 from 95 to 98 % of its
+ * depletion voltage. At the points that weigh most in 14 other fits it is at most 8.4.
+ */
+const STEEP = 10;
 
 /** A measured point beside the fit. */
 export interface FittedPoint extends Required<CvPoint> {
@@ -56,6 +64,17 @@ export interface ImpurityFit {
 
 const squares = (values: readonly number[]): number => sum(values, (value) => value ** 2);
 
+/** For each number that follows from the parameters, its gradient at `values`, by forward differences. */
+function gradientsOf(
+  { parameters }: Objective,
+  values: readonly number[],
+  compute: (at: readonly number[]) => number[],
+): number[][] {
+  const steps = parameters.map(({ scale }) => 1e-6 * scale);
+  const moved = steps.map((step, k) => compute(values.with(k, values[k] + step)));
+  return compute(values).map((value, i) => moved.map((other, k) => (other[i] - value) / steps[k]));
+}
+
 /** The errors, correlations and χ² at a minimum. `sign` is that of the bias. */
 export function statisticsOf(
   detector: Detector,
@@ -67,16 +86,8 @@ export function statisticsOf(
   const { parameters, measurements, hall, model } = objective;
   /** Propagates the covariance to numbers that follow from the parameters. */
   const estimates = (compute: (at: readonly number[]) => number[]): Estimate[] => {
-    const centre = compute(values);
-    const steps = parameters.map(({ scale }) => 1e-6 * scale);
-    const moved = steps.map((step, k) => compute(values.with(k, values[k] + step)));
-    return centre.map((value, i) => ({
-      val: value,
-      unc: propagateError(
-        moved.map((other, k) => (other[i] - value) / steps[k]),
-        covariance,
-      ),
-    }));
+    const gradients = gradientsOf(objective, values, compute);
+    return compute(values).map((val, i) => ({ val, unc: propagateError(gradients[i], covariance) }));
   };
   const curve = curveAt(values);
   const residuals = [
@@ -135,6 +146,28 @@ function degeneracyWarnings({ parameters }: Objective, { free, errors, covarianc
   ];
 }
 
+/**
+ * A steep point that decides the depletion voltage, and whose error is more the solver's than the measurement's. One
+ * standard error of a point moves the voltage by gᵀCj, where C is the covariance, and g and j are the gradients of
+ * the voltage and of the point's residual.
+ */
+function decidingSteepPoint(objective: Objective, minimum: Minimum): CvPoint | undefined {
+  const { values, covariance, outliers, weighting, curveAt } = minimum;
+  const [ofVoltage, ...ofPoints] = gradientsOf(objective, values, (at) => {
+    const curve = curveAt(at);
+    return [curve.depletionVoltage, ...objective.pointResiduals(at, curve, weighting)];
+  });
+  const response = covariance.map((row) => dot(row, ofVoltage));
+  const [voltage, variance] = [curveAt(values).depletionVoltage, dot(response, ofVoltage)];
+  return objective.measurements.points.find(({ capacitance, error }, i) => {
+    const shift = Math.abs(dot(response, ofPoints[i]));
+    const slope = (shift / variance) * voltage * weighting.scatter * weighting.errors[i];
+    // The two errors add in quadrature.
+    const isSolverErrorLarger = weighting.errors[i] > (Math.SQRT2 * error) / capacitance;
+    return !outliers[i] && shift ** 2 > DECIDING_SHARE * variance && slope > STEEP && isSolverErrorLarger;
+  });
+}
+
 /** What a user must know before trusting a fit. */
 export function fitWarnings(objective: Objective, minimum: Minimum, fit: ImpurityFit): string[] {
   const { readout, model, parameters, measurements } = objective;
@@ -143,6 +176,7 @@ export function fitWarnings(objective: Objective, minimum: Minimum, fit: Impurit
   const [offDepletion = 0] = objective.depletionResiduals(minimum.curveAt(minimum.values));
   const voltage = Math.abs(fit.depletionVoltage.val);
   const { hall, points } = fit;
+  const steep = decidingSteepPoint(objective, minimum);
   return [
     voltage < LOWEST_PLAUSIBLE_VOLTAGE &&
       `the fitted depletion voltage is only ${voltage.toPrecision(2)} V. Check that the voltages are in V, not kV`,
@@ -161,6 +195,8 @@ export function fitWarnings(objective: Objective, minimum: Minimum, fit: Impurit
       `the points scatter ${fit.errorScale.toFixed(1)} times as much as their errors allow, so those errors are multiplied by that. The model may lack a term`,
     Math.abs(offDepletion) > 3 &&
       `the fitted depletion voltage is ${Math.abs(offDepletion).toFixed(0)} standard errors from the given ${measurements.depletion?.voltage} V`,
+    steep &&
+      `the point at ${steep.bias} V decides the depletion voltage, and the curve is steep there, so the stated errors may be off by a factor of 2 or 3. Measure more points near it`,
     ...degeneracyWarnings(objective, minimum),
   ].filter((warning) => typeof warning === "string");
 }

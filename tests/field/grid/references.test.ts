@@ -134,11 +134,33 @@ describe("a detector under --3d", () => {
     }
   });
 
-  longTest("has the stated errors far below depletion", async () => {
-    const [found, wanted] = await inBothSolvers({ bias: 400 });
+  /** Whether the 2D solver has each point's region within `reach` mm of it. */
+  function expectRegionsWithin(found, wanted, reach) {
+    const [own, exact] = [found, wanted].map(samplerOf);
+    const regions = new Set();
+    for (const [x, y, z] of pointsInCrystal(found.map, new Scene(found.assembly), 0.1, 4000)) {
+      const region = own.moveTo(x, y, z);
+      regions.add(region);
+      const isAt = (mm, angle) =>
+        exact.moveTo(Math.hypot(x, y) + mm * Math.cos(angle), 0, z + mm * Math.sin(angle)) === region;
+      const isNear = [0, 0.25, 0.5, 0.75, 1].some((share) =>
+        [...Array(16).keys()].some((turn) => isAt(share * reach, (turn * Math.PI) / 8)),
+      );
+      expect(isNear, `${region} at ${[x, y, z]}`).toBe(true);
+    }
+    expect([...regions].sort()).toEqual(["depleted", "undepleted"]);
+  }
+
+  // Far below depletion the depleted layer is thin. Just below it, the undepleted region ends in a thin tip.
+  longTest.each([
+    ["bege", 400, 0.1],
+    ["ppc", 1446, 0.12],
+  ])("has the stated errors and boundary below depletion: %s at %i V", async (name, bias, most) => {
+    const [found, wanted] = await inBothSolvers({ bias }, await loadAnyDetector(`example:${name}`));
+    expectRegionsWithin(found, wanted, 0.03 * Math.max(2 * found.detector.radius, found.detector.height));
     const { potential, weighting } = errorsOf(found, wanted, 0.03);
     expect(potential).toBeLessThan(0.01);
-    expect(weighting).toBeLessThan(0.15);
+    expect(weighting).toBeLessThan(most);
     expect(Math.abs(-found.capacitanceMatrix[0][1] / wanted.capacitance - 1)).toBeLessThan(0.1);
     expect(Math.abs(found.depletionVoltage / wanted.depletionVoltage - 1)).toBeLessThan(0.005);
   });
