@@ -49,9 +49,9 @@ const WIDENING = 1.25;
 /**
  * Below depletion the error lies at the undepleted boundary, so the grid is coarser at edges and finer in the bulk.
  * Against the 2D solver, on the four examples at 25 to 93 % of their depletion voltages, weighting potentials err by
- * up to 0.22, 0.14 and 0.12 with 12, 16 and 24 elements `across`, and potentials by 3.6, 2.1 and 0.5 % of the bias.
- * `leastAcross` serves `draft`, and grids with too many nodes.
- * Half or double `coarseness` changes the work by under 25 %.
+ * up to 0.12 and potentials by 0.5 % of the bias. With 16 elements `across` there are errors of 0.14 and 2.1 %, and
+ * with 12 of 0.22 and 3.6 %. `leastAcross` serves `draft`, and grids with too many nodes. Half or double
+ * `coarseness` changes the work by under 25 %.
  */
 const BELOW_DEPLETION = { coarseness: 2.5, across: 24, leastAcross: 12 };
 
