@@ -32,6 +32,7 @@ async function measuredCurve(): Promise<string> {
   const [lowest] = (await scanBias(fit.detector, { biases: [points[0].bias] })).points;
   const residuals = fit.points.map(({ capacitance, fitted }) => capacitance - fitted);
   const worst = fit.points[residuals.findIndex((each) => Math.abs(each) === max(residuals, Math.abs))];
+  const leftOut = fit.points.filter(({ isOutlier }) => isOutlier).map(({ bias }) => bias);
   const rows = [
     ["Depletion voltage", `${plusMinus(fit.depletionVoltage, 0)} V`, "2150 to 2200 V, measured"],
     ["Density at the p+ face", `${plusMinus(fit.profile[0], 2)} × 10⁹ cm⁻³`, "10.12 in the config"],
@@ -57,7 +58,8 @@ ${markdownTable(["", "Fitted", "Known otherwise"], rows)}
 
 The last four rows are the [fit's parameters](inverse.md). The residuals are ${Math.sqrt(mean(residuals, (each) => each ** 2) ?? 0).toFixed(2)} pF rms, where the two scans differ by up to 1.1 pF. The largest is
 ${Math.abs(worst.capacitance - worst.fitted).toFixed(1)} pF, of ${worst.capacitance} pF at ${worst.bias} V. The points scatter ${fit.errorScale.toFixed(0)} times as much as the default error of 0.5 %, and the errors above
-include that. The hollow point is left out; it lies below the capacitance of the depleted detector.
+include that. The hollow points, at ${leftOut.join(" and ")} V, are left out of the fit, but count in these residuals. The one at
+2200 V lies below the capacitance of the depleted detector. The errors do not cover the difference between the scans.
 
 An ideal set-up does not describe the curve: it would read ${lowest.capacitance.toFixed(1)} pF at ${points[0].bias} V, where ${points[0].capacitance} pF was measured. A finite open-loop
 gain explains that, but the preamplifier's was not measured, so this is a fit and no test of the solver.`;

@@ -111,10 +111,15 @@ describeNeeding(["data"], "the measured curve of OPPI", () => {
       const voltage = fit.depletion_voltage_in_V.val;
       expect(voltage).toBeGreaterThan(2150);
       expect(voltage).toBeLessThan(2200);
-      const misses = fit.points.map((point) => Math.abs(point.capacitance_in_pF - point.fitted_in_pF));
-      expect(Math.max(...misses.slice(1))).toBeLessThan(1.1);
-      // The scans differ by 13 % at 2000 V, and only one of them reaches down to this point.
-      expect(misses[0] / fit.points[0].capacitance_in_pF).toBeLessThan(0.05);
+      const kept = fit.points.filter((point) => !point.outlier);
+      for (const point of kept)
+        expect(Math.abs(point.capacitance_in_pF - point.fitted_in_pF)).toBeLessThan(1.1);
+      // At each of these two biases the scans disagree by over 20 %, and the fit follows the other one.
+      const leftOut = fit.points.filter((point) => point.outlier);
+      expect(leftOut.map((point) => [point.bias_in_V, point.capacitance_in_pF])).toEqual([
+        [2100, 6.29],
+        [2200, 1.32],
+      ]);
       expect(readFileSync(scratch("oppi.svg"), "utf8")).toContain("Measured − fit");
       const field = JSON.parse(hpgeOk(["field", config, "--crystal", scratch("oppi.yaml"), "--json"]));
       expect(field.depletion_voltage_in_V / voltage).toBeCloseTo(1, 3);

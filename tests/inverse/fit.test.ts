@@ -1,12 +1,15 @@
 import { expect, it } from "vitest";
 import { impurityDensity } from "../../src/field/index.js";
 import { createDetector } from "../../src/geometry/index.js";
+import { loadDetector } from "../../src/index.js";
 import { fitImpurities } from "../../src/inverse/index.js";
+import { readCvTable } from "../../src/jobs/inverse/cv-file.js";
 import { exampleMetadata } from "../../src/metadata/examples.js";
 import { describeLegend, describeSiggen } from "../../src/metadata/index.js";
 import references from "../field/curve-references.json" with { type: "json" };
 import { example, PER_DENSITY, PERMITTIVITY } from "../field/detectors.js";
-import { isThorough, longTest } from "../support/needs.js";
+import { sharedData } from "../support/environment.js";
+import { describeNeeding, isThorough, longTest } from "../support/needs.js";
 import { BARE, CLOSED_FORMS, DENSITY, ICPC_CONFIG, plates } from "./cases.js";
 import { seededFit } from "./seeded.js";
 
@@ -184,4 +187,29 @@ it.runIf(isThorough).each(seeds)("recovers random detector %i within its errors"
   // Where the curve ends flat, its 16 points cannot fix the voltage to 0.5 %.
   expect(Math.abs(voltageMiss)).toBeLessThan(Math.max(5e-3, 3 * error));
   expect(Math.max(...pulls.map(Math.abs))).toBeLessThan(3.5);
+});
+
+describeNeeding(["data", "time"], "the fit of OPPI's noisy curve", () => {
+  // The model holds every linear profile, so the config's own gradient is only the start.
+  it("has the same values and errors from any start", async () => {
+    const oppi = await loadDetector(sharedData("measured", "oppi.config"));
+    const points = await readCvTable(sharedData("measured", "oppi-cv.csv"));
+    const results = [];
+    for (const factor of [1, 0.6, 1.5]) {
+      const { profile } = oppi.impurity;
+      const impurity = { ...oppi.impurity, profile: { ...profile, gradient: factor * profile.gradient } };
+      const fit = await fitImpurities({ ...oppi, impurity }, { points });
+      results.push([fit.depletionVoltage, fit.profile[0], fit.profile.at(-1), fit.parameters[0].val]);
+    }
+    const [first, ...others] = results;
+    for (const other of others) {
+      expect(Math.abs(other[3] / first[3] - 1), "the scale shows that the start differs").toBeGreaterThan(
+        0.2,
+      );
+      for (const k of [0, 1, 2]) {
+        expect(Math.abs(other[k].val - first[k].val)).toBeLessThan(first[k].unc / 3);
+        expect(Math.abs(other[k].unc / first[k].unc - 1)).toBeLessThan(0.25);
+      }
+    }
+  });
 });

@@ -53,7 +53,7 @@ export interface ImpurityFit {
   /** Of the points and the depletion voltage, with their stated errors. Outliers and priors are not counted. */
   readonly chiSquared: number;
   readonly degreesOfFreedom: number;
-  /** The factor on the points' errors behind all other errors. It is above 1 if χ² is too large for chance. */
+  /** The factor by which the fit multiplied the points' stated errors. It is above 1 if χ² is too large for chance. */
   readonly errorScale: number;
   /** How many Hall measurements served as priors, and their χ². */
   readonly hall?: { readonly points: number; readonly chiSquared: number };
@@ -159,11 +159,12 @@ function decidingSteepPoint(objective: Objective, minimum: Minimum): CvPoint | u
   });
   const response = covariance.map((row) => dot(row, ofVoltage));
   const [voltage, variance] = [curveAt(values).depletionVoltage, dot(response, ofVoltage)];
-  return objective.measurements.points.find(({ capacitance, error }, i) => {
+  const errors = objective.pointErrors(weighting);
+  return objective.measurements.points.find((_, i) => {
     const shift = Math.abs(dot(response, ofPoints[i]));
-    const slope = (shift / variance) * voltage * weighting.scatter * weighting.errors[i];
+    const slope = (shift / variance) * voltage * errors[i];
     // The two errors add in quadrature.
-    const isSolverErrorLarger = weighting.errors[i] > (Math.SQRT2 * error) / capacitance;
+    const isSolverErrorLarger = Math.SQRT2 * weighting.solverErrors[i] > errors[i];
     return !outliers[i] && shift ** 2 > DECIDING_SHARE * variance && slope > STEEP && isSolverErrorLarger;
   });
 }

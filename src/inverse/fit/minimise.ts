@@ -24,8 +24,6 @@ const SHORTEST_STEP = 1e-3;
 const CHI_SQUARED_NOISE = 1;
 /** The solver's depletion voltage is good to this share, which matters where the curve is steep. */
 const VOLTAGE_ERROR = 2e-4;
-/** Keeps the weight of a point finite where all its other errors are 0. */
-const LEAST_ERROR = 1e-4;
 /** Guards against a fit that does not converge. */
 const MOST_STEPS = { draft: 12, normal: 5 };
 
@@ -80,15 +78,10 @@ function extrapolation(solved: Solved): Minimum["curveAt"] {
   };
 }
 
-/** The relative error of each point. The first direction is nearly a change of scale, and so of voltage. */
-function errorsOf({ measurements }: Objective, { prediction, slopes }: Solved): number[] {
-  return measurements.points.map(({ capacitance, error }, i) =>
-    Math.hypot(
-      error / capacitance,
-      prediction.points[i].error,
-      VOLTAGE_ERROR * (slopes.prediction.points[i].slopes[0] ?? 0),
-      LEAST_ERROR,
-    ),
+/** The solver's relative error at each point. The first direction is nearly a change of scale, and so of voltage. */
+function solverErrorsOf({ prediction, slopes }: Solved): number[] {
+  return prediction.points.map(({ error }, i) =>
+    Math.hypot(error, VOLTAGE_ERROR * (slopes.prediction.points[i].slopes[0] ?? 0)),
   );
 }
 
@@ -116,7 +109,7 @@ export async function minimise(
   };
   const fitAt = (solved: Solved): Minimum => {
     const curveAt = extrapolation(solved);
-    return { ...linearFit(objective, curveAt, solved.values, errorsOf(objective, solved)), curveAt };
+    return { ...linearFit(objective, curveAt, solved.values, solverErrorsOf(solved)), curveAt };
   };
   const descend = async (
     start: Solved,

@@ -9,6 +9,8 @@ const HALL_SCATTER = 0.1;
 const HALL_SCALE_ERROR = 0.2;
 /** Residuals count as squares up to this many errors, and only logarithmically beyond. 99.7 % of Gaussian errors lie within it. */
 const SQUARED_UP_TO = 3;
+/** Keeps the weight of a point finite where all its other errors are 0. */
+const LEAST_ERROR = 1e-4;
 
 /** Hall measurements in 1e9 cm⁻³, at distances u from the seed end in mm. */
 export interface Hall {
@@ -26,9 +28,9 @@ export interface Curve {
 
 /** The errors that residuals are divided by. */
 export interface Weighting {
-  /** Of each point, as a share of its capacitance: the measurement's and the solver's together. */
-  readonly errors: readonly number[];
-  /** The factor on those, where the points scatter more than they allow. */
+  /** Of each point, as a share of its capacitance. They change from one mesh to the next. */
+  readonly solverErrors: readonly number[];
+  /** The factor on the measurement's errors, where the points scatter more than those allow. */
   readonly scatter: number;
 }
 
@@ -57,16 +59,22 @@ export class Objective {
     return values.slice(first, first + this.readout.length);
   }
 
+  /**
+   * The relative error of each point. The scatter leaves the solver's part alone: if it multiplied that too, the
+   * mesh would decide the weights of a noisy measurement.
+   */
+  pointErrors({ solverErrors, scatter }: Weighting): number[] {
+    return this.measurements.points.map(({ capacitance, error }, i) =>
+      Math.hypot(scatter * Math.hypot(error / capacitance, LEAST_ERROR), solverErrors[i]),
+    );
+  }
+
   /** ln(measured / expected) for each point, divided by its error. */
-  pointResiduals(
-    values: readonly number[],
-    { capacitances }: Curve,
-    { errors, scatter }: Weighting,
-  ): number[] {
+  pointResiduals(values: readonly number[], { capacitances }: Curve, weighting: Weighting): number[] {
     const readout = this.readoutOf(values);
+    const errors = this.pointErrors(weighting);
     return this.measurements.points.map(
-      ({ capacitance }, i) =>
-        Math.log(capacitance / reading(capacitances[i], readout)) / (scatter * errors[i]),
+      ({ capacitance }, i) => Math.log(capacitance / reading(capacitances[i], readout)) / errors[i],
     );
   }
 
