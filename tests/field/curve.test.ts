@@ -22,6 +22,12 @@ it("the benchmark detector's curve is within 0.5 % of the highest accuracy", asy
   await expectCurve(detector, {}, references.benchmark, isThorough ? undefined : [0, 15, 16, 17, 19]);
 });
 
+// At 1700 V on this shared mesh, two levels agree by chance.
+longTest("so is its steep part, on a mesh for a few voltages", async () => {
+  const detector = createDetector(describeSiggen(ICPC_CONFIG, "icpc"));
+  await expectCurve(detector, {}, references.benchmark, [15, 16, 17, 19]);
+});
+
 it.each(isThorough ? Object.keys(references.examples) : ["ppc"])("so is that of example:%s", async (name) => {
   await expectCurve(example(name), {}, references.examples[name], isThorough ? undefined : [5, 7, 8]);
 });

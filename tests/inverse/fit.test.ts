@@ -175,11 +175,9 @@ it.runIf(isThorough)("recovers the benchmark detector from the curve of the high
   expect(Math.abs(fit.depletionVoltage.val / 2116 - 1)).toBeLessThan(1e-3);
 });
 
-// Each takes several seconds.
-const seeds = Array.from(
-  { length: Math.min(40, Number(process.env.HPGE_FUZZ_RUNS ?? 2)) },
-  (_, seed) => seed + 1,
-);
+// Each takes several seconds. The fit of seed 7 starts from a crystal that pinches off.
+const runs = Math.min(40, Number(process.env.HPGE_FUZZ_RUNS ?? 0));
+const seeds = runs > 0 ? Array.from({ length: runs }, (_, seed) => seed + 1) : [1, 2, 7];
 it.runIf(isThorough).each(seeds)("recovers random detector %i within its errors", async (seed) => {
   const { fit, pulls, voltageMiss } = await seededFit(seed);
   const error = fit.depletionVoltage.unc / fit.depletionVoltage.val;
