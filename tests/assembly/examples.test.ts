@@ -28,7 +28,7 @@ const expectFullCharge = (field, site) => expect(Math.abs(signalSum(field, site)
 
 // The field values of the axisymmetric examples are checked at full accuracy in tests/field/axial.test.ts.
 describeNeeding(["data"], "the examples of SolidStateDetectors.jl", () => {
-  it("load, apart from the two that it cannot load, with a warning for each defect", async () => {
+  longTest("load, apart from the two that it cannot load, with a warning for each defect", async () => {
     const reports = await validateFiles([sharedData("ssd")]);
     expect(reports.filter(({ faults }) => faults.length === 0)).toHaveLength(21);
     expect(reports.flatMap(({ faults }) => faults.map(({ message }) => message))).toEqual([

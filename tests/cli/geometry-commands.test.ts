@@ -72,7 +72,7 @@ it("reports a misspelt key, an impossible shape and each fault of the crystal to
 });
 
 describe("hpge validate", () => {
-  it("passes the examples", () => {
+  longTest("passes the examples", () => {
     expect(hpge(["validate", examples])).toMatchObject({
       status: 0,
       stderr: "",
@@ -80,7 +80,7 @@ describe("hpge validate", () => {
     });
   });
 
-  it("reports every fault of a folder in one go", () => {
+  longTest("reports every fault of a folder in one go", () => {
     save("faulty/diodes/V1A.json", {
       ...icpc({ borehole: hollow(5, 90), groove: groove(13, 10) }),
       production: { enrichment: 88 },
@@ -144,7 +144,7 @@ describe("hpge build", () => {
     expect(readFileSync(scratch("array.OBJ"), "utf8").match(/^o /gm)).toHaveLength(4);
   });
 
-  it("keeps earlier output unless a new one is complete and -w is given", () => {
+  longTest("keeps earlier output unless a new one is complete and -w is given", () => {
     const output = save("kept.gdml", "earlier");
     expect(hpge(["build", "example:bege", "-o", output]).stderr).toMatch(/--overwrite/);
     expect(hpge(["build", "example:bege", "example:bege", "-wo", output]).stderr).toMatch(

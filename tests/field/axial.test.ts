@@ -116,7 +116,7 @@ describe("axisymmetric assemblies against closed forms", () => {
     expectWithin(-strength[0], 0.6 * (20 * k + q / 100), 5e-3);
   });
 
-  it("gives the depleted width of plates of either type at any bias", async () => {
+  longTest("gives the depleted width of plates of either type at any bias", async () => {
     const cases = fc.tuple(fc.constantFrom(-1, 1), fc.double({ min: 0.05, max: 0.9, noNaN: true }));
     await fc.assert(
       fc.asyncProperty(cases, async ([sign, share]) => {

@@ -111,7 +111,7 @@ describe.each(Object.entries(CASES))("%s", (_name, shape) => {
     );
   });
 
-  it.each([0.13, 0.52, 0.94])("depleted to %f of the way", async (share) => {
+  longTest.each([0.13, 0.52, 0.94])("depleted to %f of the way", async (share) => {
     const edge = nplus + share * (pplus - nplus);
     const field = await solveField(detector, { ...BARE, bias: spaceChargePotential(shape, edge, nplus) });
     expect(field.depleted).toBe(false);

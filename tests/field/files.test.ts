@@ -66,7 +66,7 @@ describe("a saved field", () => {
   });
 });
 
-it("probes in the dead layer get the bias, and those outside nothing", () => {
+longTest("probes in the dead layer get the bias, and those outside nothing", () => {
   writeFileSync(scratch("points.csv"), "\ufeffZ_in_mm;r_in_mm\r\n10,5;5\r\n\r\n0;0\r\n-3;1\r\n");
   writeFileSync(scratch("dead.csv"), `r_in_mm,z_in_mm\n0,${example("bege").height - 0.1}\n`);
   const { stdout, stderr } = hpge([

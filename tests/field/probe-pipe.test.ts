@@ -1,8 +1,9 @@
 import { execFileSync } from "node:child_process";
-import { expect, it } from "vitest";
+import { expect } from "vitest";
+import { longTest } from "../support/needs.js";
 import { hpgeBin } from "../support/processes.js";
 
-it.each(["r_in_mm,z_in_mm\n10,15\n", "x_in_mm,y_in_mm,z_in_mm\n6,8,15\n"])(
+longTest.each(["r_in_mm,z_in_mm\n10,15\n", "x_in_mm,y_in_mm,z_in_mm\n6,8,15\n"])(
   "reads the probes %j from a pipe",
   (table) => {
     const script = 'printf %s "$2" | "$0" "$1" field example:bege --json --probe /dev/stdin';

@@ -86,7 +86,7 @@ longTest.each([
 });
 
 // The depletion voltage and the minimum field in V/cm that mjd_fieldgen prints at 0.1 mm.
-it.each([
+longTest.each([
   [
     { impurity_radial_add: -0.3, impurity_radial_mult: 1.4, impurity_rpower: 2, impurity_quadratic: -0.2 },
     1994,

@@ -51,7 +51,7 @@ beforeAll(async () => {
 });
 
 describe("ls and show", () => {
-  it("list types, shapes, units, packing and links", () => {
+  longTest("list types, shapes, units, packing and links", () => {
     const listing = hpgeOk(["lh5", "ls", first]);
     expect(listing).toMatch(/^ {6}energy +array<1>\{real\} +2 +float32 +keV +shuffle\+gzip$/m);
     expect(listing).toMatch(/^ {2}V99000A +-> \/ch1$/m);
@@ -223,7 +223,7 @@ describe("an earlier output stays whole", () => {
     writeFileSync(output, "earlier");
   });
 
-  it("when the disk fills", () => {
+  longTest("when the disk fills", () => {
     const { status, stderr } = spawnSync(
       "sh",
       ["-c", 'ulimit -f 2000; exec "$@"', "sh", process.execPath, ...args],

@@ -47,7 +47,7 @@ it.each(["fields-v1.lh5", "fields-grid-v1.lh5"])("draws the profile of the detec
   expect(texts(await plot("profile", join(root, "tests", "fixtures", file)))).toContain("z (mm)");
 });
 
-it.each([
+longTest.each([
   [["profil", "example:bege", "-o", "x.svg"], /Did you mean profile/],
   [["profile", "example:bege", "-o", "x.pdf"], /\.svg or \.png/],
   [["3d", "example:bege", "--part", "nplus=#12", "-o", "x.svg"], /not a colour/],

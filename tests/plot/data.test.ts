@@ -5,6 +5,7 @@ import { COLOUR_MAPS, colourise, colourTable, SERIES } from "../../src/plot/colo
 import { binEdges, binOf } from "../../src/plot/data/histogram.js";
 import { ticksOf } from "../../src/plot/frame/scale.js";
 import { plotAoe, plotCapacitance, plotSpectrum, plotWaveforms } from "../../src/plot/index.js";
+import { longTest } from "../support/needs.js";
 import { elements, linesIn, picture, scales, texts } from "./read-figure.js";
 
 const step = { values: [0, 0, 500, 1000, 1000], period: 100, start: 1000 };
@@ -100,7 +101,7 @@ describe("histograms", () => {
     expect(y.pixel(4) - y.pixel(6)).toBeGreaterThan(230);
   });
 
-  it("colours each A/E bin as the bar says", async () => {
+  longTest("colours each A/E bin as the bar says", async () => {
     const { reading, at } = await picture(
       plotAoe({ energyEdges: [0, 100, 200], aoeEdges: [0, 1, 2], counts: [10, 40, 0, 90] }, { log: false }),
     );

@@ -15,6 +15,7 @@ import { showQuantity } from "../../src/plot/section/quantities.js";
 import { rasterise } from "../../src/plot/section/raster.js";
 import { undepletedRegions } from "../../src/plot/section/undepleted.js";
 import { driftPaths } from "../../src/signal/drift-paths.js";
+import { longTest } from "../support/needs.js";
 import { elements, linesIn, picture, scales, texts } from "./read-figure.js";
 
 const icpc = createDetector(exampleDescription("icpc"));
@@ -55,7 +56,7 @@ describe("profiles", () => {
     );
   });
 
-  it.each<[Section, (u: number, v: number) => number[]]>([
+  longTest.each<[Section, (u: number, v: number) => number[]]>([
     [{ phi: 30 }, (u, v) => [u * Math.cos(Math.PI / 6), u / 2, v]],
     [{ x: 28 }, (u, v) => [28, u, v]],
     [{ y: -9 }, (u, v) => [u, -9, v]],

@@ -5,6 +5,7 @@ import { exampleDescription } from "../../src/metadata/examples.js";
 import { plotSolid, type SolidOptions } from "../../src/plot/index.js";
 import { edgesOf, meridiansOf, pointsOn } from "../../src/plot/solid/facets.js";
 import { sceneFacets } from "../../src/plot/solid/parts.js";
+import { longTest } from "../support/needs.js";
 import { elements, picture, texts } from "./read-figure.js";
 
 const bege = createDetector(exampleDescription("bege"));
@@ -21,7 +22,7 @@ async function colourAt(options: SolidOptions, detector = bege) {
 }
 const strongest = (colour: number[]) => ["red", "green", "blue"][colour.indexOf(Math.max(...colour))];
 
-it.each<[string, SolidOptions]>([
+longTest.each<[string, SolidOptions]>([
   ["red", { elevation: -90 }],
   ["blue", { elevation: 90 }],
   ["green", { elevation: 90, parts: { nplus: { style: "hidden" } } }],
@@ -58,7 +59,7 @@ it("puts samples and wires on the true surface, as many as asked", async () => {
   expect(new Set(azimuths).size).toBe(7);
 });
 
-it.each(["solid", "wireframe", "mesh", "samples"] as const)(
+longTest.each(["solid", "wireframe", "mesh", "samples"] as const)(
   "draws %s with surroundings and whole labels",
   async (style) => {
     const metal = {

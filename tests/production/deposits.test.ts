@@ -5,7 +5,7 @@ import { HpgeError } from "../../src/core/errors.js";
 import { groupByTime } from "../../src/jobs/deposits/group.js";
 import { type DepositOptions, readDeposits } from "../../src/jobs/deposits/read-deposits.js";
 import { sharedData } from "../support/environment.js";
-import { describeNeeding } from "../support/needs.js";
+import { describeNeeding, longTest } from "../support/needs.js";
 import { sum } from "../support/numbers.js";
 import { scratchFolder } from "../support/scratch.js";
 import { collect, writeFiles } from "./support.js";
@@ -63,7 +63,7 @@ describe("text files of deposits", () => {
     expect(warnings).toEqual([expect.stringMatching(/rows of event 7 lie apart/)]);
   });
 
-  it("stream in blocks of whole events, and refuse an event that returns", async () => {
+  longTest("stream in blocks of whole events, and refuse an event that returns", async () => {
     const rows = Array.from({ length: 150_000 }, (_, row) => `${Math.floor(row / 7)},1,1,1,1,0\n`).join("");
     const blocks = await read("long.csv", HEADER + rows);
     expect(blocks.length).toBeGreaterThan(1);

@@ -7,7 +7,7 @@ import { solveAnyField } from "../../src/jobs/field/solve-any-field.js";
 import { runAnyDetector } from "../../src/jobs/run/run-detector.js";
 import { withStore } from "../../src/lh5/node/open.js";
 import { contactSignals, driftTimeMaps, inducedSignal } from "../../src/signal/index.js";
-import { describeNeeding } from "../support/needs.js";
+import { describeNeeding, longTest } from "../support/needs.js";
 import { scratchFolder } from "../support/scratch.js";
 import { crossing, singleSites } from "./fields.js";
 
@@ -50,7 +50,7 @@ describeNeeding(["time"], "the segmented example", () => {
   });
 });
 
-it("an uncut detector has the same pulses in 3D as in r-z, within 1 % or 3 ns", async () => {
+longTest("an uncut detector has the same pulses in 3D as in r-z, within 1 % or 3 ns", async () => {
   const detector = await loadDetector("example:bege");
   const [axial, spatial] = [
     await solveAnyField(detector),

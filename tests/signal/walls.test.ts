@@ -82,7 +82,7 @@ it("refuses maps whose half-planes pass beside the crystal", async () => {
   expect(() => driftTimeMaps(field)).toThrow(/half-planes of the maps miss/);
 });
 
-it("warns that the losses of a partly depleted cell are unreliable in 3D", async () => {
+longTest("warns that the losses of a partly depleted cell are unreliable in 3D", async () => {
   const side = [0, 1];
   const field = await solve({
     solid: box(side, side, [0, 4]),

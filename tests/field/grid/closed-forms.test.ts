@@ -169,7 +169,7 @@ describe("surfaces that run across the grid", () => {
   });
 });
 
-it.each([
+longTest.each([
   ["strip", [4, 30]],
   ["pixel", [4, 3]],
 ])("gives the weighting potential of a %s", async (_, pad) => {
