@@ -9,7 +9,6 @@ import { hitFile } from "../../src/jobs/hit/hit-file.js";
 import { plotSpectrumFile } from "../../src/jobs/plot/histograms.js";
 import { writeLh5 } from "../../src/lh5/node/save.js";
 import { root } from "../support/environment.js";
-import { longTest } from "../support/needs.js";
 import { hpge, hpgeOk } from "../support/processes.js";
 import { scratchFolder } from "../support/scratch.js";
 import { readBlock } from "./measured-run.js";
@@ -67,7 +66,7 @@ it("writes small numbers so that YAML 1.1 reads them as numbers", () => {
   expect(parFileText("p.yaml", { ch: { failure: 1e-7 as never } }, {} as never)).toContain("failure: 1.0e-7");
 });
 
-longTest("applies the file, leaves the failed channel out, and plots the cuts", async () => {
+it("applies the file, leaves the failed channel out, and plots the cuts", async () => {
   const { stdout, stderr } = hpge(["hit", files[0], "-c", scratch("pars.yaml"), "-o", scratch("hit.lh5")]);
   expect(stdout).toContain(`${ROWS} rows in ch<2>/hit`);
   expect(stderr).toMatch(/ch3\/dsp is left out: its calibration failed/);
