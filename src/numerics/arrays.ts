@@ -1,6 +1,6 @@
 import { bisectRight } from "d3-array";
 
-/** The scalar product of two vectors of one length. */
+/** The scalar product over the length of `a`. `b` may be longer. */
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * b[i];

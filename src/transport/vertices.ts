@@ -2,7 +2,7 @@ import { type Assembly, isAssembly } from "../assembly/assembly.js";
 import { HpgeError } from "../core/errors.js";
 import type { Random } from "../core/random.js";
 import type { Vector3 } from "../csg/solid.js";
-import { plusScaled } from "../csg/vector.js";
+import { dot, plusScaled } from "../csg/vector.js";
 import type { Detector } from "../geometry/detector.js";
 import { pointSampler } from "../geometry/sampling.js";
 import { SURFACES } from "../metadata/shape.js";
@@ -97,7 +97,7 @@ export function discSampler(centre: Vector3, direction: Vector3, diameter: numbe
   return (random) => {
     // A random direction less its part along the beam has a uniform azimuth about the beam.
     const any = isotropic(random);
-    const along = (any[0] * direction[0] + any[1] * direction[1] + any[2] * direction[2]) / length ** 2;
+    const along = dot(any, direction) / length ** 2;
     const across = plusScaled(any, direction, -along);
     return plusScaled(centre, across, ((diameter / 2) * Math.sqrt(random.uniform())) / Math.hypot(...across));
   };

@@ -162,7 +162,7 @@ it.each([
   await expect(fitted(plates(10), { ...BARE, ...options })).rejects.toThrow(message);
 });
 
-it.runIf(isThorough)("recovers the benchmark detector from the curve of the highest accuracy", async () => {
+longTest("recovers the benchmark detector from the curve of the highest accuracy", async () => {
   const truth = createDetector(describeSiggen(ICPC_CONFIG, "icpc"));
   const { biases, capacitances } = references.benchmark;
   const points = biases.map((bias, index) => ({ bias, capacitance: capacitances[index] }));
@@ -178,7 +178,7 @@ it.runIf(isThorough)("recovers the benchmark detector from the curve of the high
 // Each takes several seconds. The fit of seed 7 starts from a crystal that pinches off.
 const runs = Math.min(40, Number(process.env.HPGE_FUZZ_RUNS ?? 0));
 const seeds = runs > 0 ? Array.from({ length: runs }, (_, seed) => seed + 1) : [1, 2, 7];
-it.runIf(isThorough).each(seeds)("recovers random detector %i within its errors", async (seed) => {
+longTest.each(seeds)("recovers random detector %i within its errors", async (seed) => {
   const { fit, pulls, voltageMiss } = await seededFit(seed);
   const error = fit.depletionVoltage.unc / fit.depletionVoltage.val;
   expect(error).toBeLessThan(5e-3);

@@ -51,14 +51,15 @@ export function mapSamples(
 export function withPrecision(program: Program, source: Slot, isFloat64: boolean): Slot {
   if (source.isFloat64 === isFloat64) return source;
   if (source.fixed) return program.constant(source.fixed, isFloat64);
-  return program.once(`width ${source.id}`, () => {
+  return program.once(`precision ${source.id}`, () => {
     const target = program.slot(source.length, isFloat64, source.nan);
     program.add({
       reads: [source],
       writes: [target],
       bind(machine) {
         const [from, to] = [machine.lanes(source), machine.lanes(target)];
-        return () => machine.workspace.run.changeWidth(from.isFloat64, from.address, to.address, from.length);
+        return () =>
+          machine.workspace.run.changePrecision(from.isFloat64, from.address, to.address, from.length);
       },
     });
     return target;

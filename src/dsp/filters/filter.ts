@@ -40,8 +40,8 @@ export class Filter {
 
   /** @internal */
   run(trace: Trace): Trace {
-    const periodAndWidth = trace.lanes.isFloat64 ? trace.period : -trace.period;
-    return trace.arena.once(this, periodAndWidth, () => this.#design(trace))(trace);
+    const periodAndPrecision = trace.lanes.isFloat64 ? trace.period : -trace.period;
+    return trace.arena.once(this, periodAndPrecision, () => this.#design(trace))(trace);
   }
 
   /** Designs the filter for a time axis, and refuses parameters that do not suit it. */

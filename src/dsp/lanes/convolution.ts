@@ -10,7 +10,7 @@ const TAPS_PER_RAMPS = 8;
 /** Fills `target` with outputs `first` onward of y[k] = sum of h[j] x[k - j], where x is 0 outside `source`. */
 export type Convolver = (source: Lanes, target: Lanes, first: number) => void;
 
-/** Prepares taps for traces of one width. The valid part of a convolution starts at `first` = taps - 1. */
+/** Prepares taps for traces of one precision. The valid part of a convolution starts at `first` = taps - 1. */
 export function convolver(workspace: Workspace, { values, form }: Taps, isFloat64: boolean): Convolver {
   const ramps = form && values.length > TAPS_PER_RAMPS ? rampConvolver(workspace, form) : undefined;
   if (ramps) return ramps;

@@ -11,7 +11,7 @@ export interface Recursion {
   readonly passed?: number;
 }
 
-/** A recursive filter whose state is float64 at either width. */
+/** A recursive filter whose state is float64 at either precision. */
 export function recursive(source: Lanes, target: Lanes, { b, a, passed = 0 }: Recursion): void {
   const { workspace, isFloat64, address, length } = source;
   const [b0, b1 = 0, b2 = 0] = b;

@@ -119,7 +119,7 @@ const logCheck: LaneProcessor = {
     return () => {
       const logarithms = isFloat64 ? wLog : workspace.scratch(length, true);
       workspace.run.logarithm(isFloat64, address, logarithms.address, length);
-      if (!isFloat64) workspace.run.changeWidth(true, logarithms.address, wLog.address, length);
+      if (!isFloat64) workspace.run.changePrecision(true, logarithms.address, wLog.address, length);
       search();
       for (let lane = 0; lane < LANES; lane++) {
         if (least.values[lane] <= 0 || most.values[lane] === Infinity) wLog.fillLanes(1 << lane, Number.NaN);

@@ -87,13 +87,13 @@ function cascade(name: string, sections: readonly Recursion[]): LaneProcessor {
     const level = workspace.lanes(1, true);
     return () => {
       const work = isFloat64 ? wOut : workspace.scratch(length, true);
-      if (!isFloat64) workspace.run.changeWidth(false, wIn.address, work.address, length);
+      if (!isFloat64) workspace.run.changePrecision(false, wIn.address, work.address, length);
       level.values.set(wIn.values.subarray(0, LANES));
       arithmetic(OPERATIONS.subtract, isFloat64 ? wIn : work, level, work);
       for (const section of sections) recursive(work, work, section);
       for (let lane = 0; lane < LANES; lane++) level.values[lane] *= steadyGain;
       arithmetic(OPERATIONS.add, work, level, work);
-      if (!isFloat64) workspace.run.changeWidth(true, work.address, wOut.address, length);
+      if (!isFloat64) workspace.run.changePrecision(true, work.address, wOut.address, length);
     };
   };
   return { name, signature: "w_in[n], out w_out[n]", lanes };

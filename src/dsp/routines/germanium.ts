@@ -184,9 +184,9 @@ export class GermaniumAnalysis {
     const { arena, lanes } = corrected;
     return arena.scoped(() => {
       // The sums grow to 1e8, too much for float32.
-      const isFloat64 = lanes.isFloat64 ? lanes : arena.take(lanes.length, true);
-      if (!lanes.isFloat64) arena.run.changeWidth(false, lanes.address, isFloat64.address, lanes.length);
-      const integral = this.#integrate(corrected.holding(isFloat64));
+      const doubles = lanes.isFloat64 ? lanes : arena.take(lanes.length, true);
+      if (!lanes.isFloat64) arena.run.changePrecision(false, lanes.address, doubles.address, lanes.length);
+      const integral = this.#integrate(corrected.holding(doubles));
       return Object.entries(starts).map(([name, times]) => {
         const { min, max } = this.settings[`${name as "qdrift" | "lq"}_int_length`];
         const [first, middle, last] = [0, min, max].map((delay) =>

@@ -93,7 +93,7 @@ export function solvePass(
           (value, node) => value + volts * carriers.columns[COLUMNS * node + COLUMN.nplus],
         );
       sizes.add(carriers);
-      // The first mesh only guides the next, so it needs no check.
+      // The first mesh's result is never accepted, so it needs no check.
       return coarser && !point.hasBubble && hasThinNeck(carriers) ? { ...point, isReliable: false } : point;
     });
     return { mesh, sizes, points };

@@ -10,8 +10,8 @@ const GROUP_SPAN = 1.5;
 const MOST_IN_GROUP = 5;
 /**
  * Each level halves the triangles at the boundary, and the error falls as their square: (c₂ − c₁)/3. Where the curve is
- * steep, two levels can agree by chance, so (c₂ − c₀)/9 counts too. Over 142 points of the examples, in different
- * groups, that lowers the largest error from 0.66 % to 0.36 %.
+ * steep, two levels can agree by chance, so (c₂ − c₀)/9 counts too. Over 142 points of the example and
+ * benchmark detectors, in different groups, that lowers the largest error from 0.66 % to 0.36 %.
  */
 const RICHARDSON = 1 / 3;
 

@@ -1,3 +1,5 @@
+// The size function of a mesh: how long its edges should be at each place.
+//
 // Each size and slope here and in points.ts was varied on the first accepted mesh of `normal`. The detectors were
 // the four examples, one with rounded edges and one above a holder. The largest error is 0.44 of its tolerance.
 // Unless a comment says otherwise, a mesh twice as fine lowers that to 0.36 at best, for up to 40 % more nodes. A

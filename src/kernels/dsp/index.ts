@@ -13,5 +13,5 @@ export { recursive } from "./recursive";
 export { runsAbove, runsWithin } from "./runs";
 export { arithmetic, copyWindow, rebase, repeatSamples, scalarArithmetic } from "./samples";
 export { crossing, gatedZeros, interpolatedCrossing } from "./time-points";
-export { changeWidth, interleave, interleaveShorts, separate } from "./transpose";
+export { changePrecision, interleave, interleaveShorts, separate } from "./transpose";
 export { movingMean, trapezoid, trapezoidSum } from "./windows";

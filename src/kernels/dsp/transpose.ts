@@ -91,8 +91,8 @@ function convertTo<S, T>(source: usize, target: usize, length: i32): void {
   }
 }
 
-/** A trace into one of the other width. */
-export function changeWidth(isFloat64: bool, source: usize, target: usize, length: i32): void {
+/** Copies a trace into one of the other precision. `isFloat64` describes the source. */
+export function changePrecision(isFloat64: bool, source: usize, target: usize, length: i32): void {
   if (isFloat64) convertTo<f64, f32>(source, target, length);
   else convertTo<f32, f64>(source, target, length);
 }
